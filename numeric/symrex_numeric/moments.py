@@ -1,0 +1,102 @@
+"""Responses and moments of z_t = c + P z_{t-1} + Q e_t."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
+
+from symrex_numeric.results import UNIT_TOLERANCE, Array
+
+
+def impulse_responses(P: Array, Q: Array, horizons: int) -> Array:
+    """Entry [h, i, j] is the response of variable i, h periods after a unit innovation j."""
+    responses = np.empty((horizons, *Q.shape))
+    for horizon in range(horizons):
+        responses[horizon] = P @ responses[horizon - 1] if horizon else Q
+    return responses
+
+
+def steady_state(P: Array, constant: Array) -> Array:
+    """The fixed point. It is NaN for a variable that drifts, or whose level a unit root leaves free."""
+    part = stationary_part(P, constant[:, None], drop_unexcited=False)
+    level = constant + part.loading @ np.linalg.solve(np.eye(len(part.T)) - part.T, part.impact[:, 0])
+    return np.where(part.is_stationary, level, np.nan)
+
+
+@dataclass(frozen=True)
+class StationaryPart:
+    """z_t = loading w_{t-1} + Q e_t and w_t = T w_{t-1} + impact e_t, for the stationary z."""
+
+    loading: Array
+    T: Array
+    impact: Array
+    is_stationary: NDArray[np.bool_]
+
+
+def stationary_part(P: Array, Q: Array, drop_unexcited: bool = True) -> StationaryPart:
+    """Split off the unit roots, and find the variables that they do not reach."""
+    states = np.flatnonzero(P.any(axis=0))
+    if not len(states):
+        return StationaryPart(P[:, states], np.zeros((0, 0)), Q[states], np.ones(len(P), bool))
+    T, U, m = linalg.schur(
+        P[np.ix_(states, states)], sort=lambda re, im: np.hypot(re, im) > 1 - UNIT_TOLERANCE
+    )
+    loading, impact = P[:, states] @ U, U.T @ Q[states]
+    if 0 < m < len(T):  # make the two groups of roots independent
+        X = linalg.solve_sylvester(T[:m, :m], -T[m:, m:], -T[:m, m:])
+        loading[:, m:] += loading[:, :m] @ X
+        impact[:m] -= X @ impact[m:]
+    reach = impact[:m] if drop_unexcited else np.eye(m)
+    scale = 1e-9 * max(np.abs(P).max(), 1) * (np.abs(impact).max(initial=0) if drop_unexcited else 1)
+    is_stationary = np.ones(len(P), bool)
+    for _ in range(m):
+        is_stationary &= np.abs(loading[:, :m] @ reach).max(axis=1, initial=0) <= scale
+        reach = T[:m, :m] @ reach
+    return StationaryPart(loading[:, m:], T[m:, m:], impact[m:], is_stationary)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Entry [j, i, k] of `autocovariance` is Cov(z_{i,t}, z_{k,t-j}); NaN where it does not exist."""
+
+    autocovariance: Array
+
+    @property
+    def variance(self) -> Array:
+        return np.maximum(np.diag(self.autocovariance[0]), 0)
+
+    @property
+    def std(self) -> Array:
+        return np.sqrt(self.variance)
+
+    @property
+    def _varying_std(self) -> Array:
+        """Rounding leaves a constant variable a tiny variance, whose correlations mean nothing."""
+        std = self.std
+        return np.where(std > 1e-11 * np.nanmax(std, initial=0), std, np.nan)
+
+    @property
+    def correlation(self) -> Array:
+        return np.clip(self.autocovariance[0] / np.outer(self._varying_std, self._varying_std), -1, 1)
+
+    @property
+    def autocorrelation(self) -> Array:
+        """Entry [j, i] is the correlation of variable i with itself j + 1 periods earlier."""
+        return np.diagonal(self.autocovariance[1:], axis1=1, axis2=2) / self._varying_std**2
+
+
+def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Moments:
+    """Unconditional moments, from the Lyapunov equation of the stationary part."""
+    values, vectors = np.linalg.eigh(shock_covariance)
+    Q = Q @ (vectors * np.sqrt(np.maximum(values, 0)))
+    part = stationary_part(P, Q)
+    H, T, R = part.loading, part.T, part.impact
+    states = linalg.solve_discrete_lyapunov(T, R @ R.T, method="bilinear") if len(T) else T
+    result = [H @ states @ H.T + Q @ Q.T]
+    cross = T @ states @ H.T + R @ Q.T  # Cov(w_t, z_t)
+    for _ in range(lags):
+        result.append(H @ cross)
+        cross = T @ cross
+    exists = np.outer(part.is_stationary, part.is_stationary)
+    return Moments(np.where(exists, np.array(result), np.nan))

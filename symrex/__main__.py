@@ -1,0 +1,3 @@
+from symrex.cli import main
+
+main()

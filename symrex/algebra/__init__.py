@@ -1,0 +1,1 @@
+"""Dated variables, expectations and sums: their trees, their normal form, and the prover."""

@@ -1,0 +1,1 @@
+"""The public functions and result objects. Only what `symrex` exports is public."""

@@ -1,0 +1,141 @@
+"""symrex.derive and its result."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from symrex import limits
+from symrex.algebra.scalar import Scalar
+from symrex.algebra.tree import Node
+from symrex.api.printable import Printable
+from symrex.derivation.document import Check, Document
+from symrex.derivation.result import Derived
+from symrex.derivation.writing import Writer
+from symrex.errors import InputError, LimitError
+from symrex.methods.undetermined import undetermined_coefficients
+from symrex.model.loading import Values, load_model
+from symrex.model.specialize import with_only_symbols
+from symrex.model.system import linear_system
+from symrex.render.report import derivation_report, term_names, where_entries
+from symrex.solver.closed_form import closed_form
+from symrex.solver.glossary import Definition
+
+if TYPE_CHECKING:
+    import sympy
+
+
+@dataclass(frozen=True)
+class NamedRoot:
+    """A root of a polynomial of degree three or more, whose coefficients run from the highest power.
+
+    `rank` counts the roots from 0 by modulus, then by imaginary part.
+    """
+
+    coefficients: "tuple[sympy.Expr, ...]"
+    rank: int
+
+
+def _sympy(node: Node) -> "sympy.Expr":
+    from symrex.api.to_sympy import to_sympy  # SymPy takes longer to import than a derivation
+
+    return to_sympy(node)
+
+
+class Derivation(Printable):
+    """A worked solution. It prints as text, and shows as typeset mathematics in Jupyter."""
+
+    def __init__(self, derived: Derived) -> None:
+        self._derived = derived
+        self._closed = derived.closed
+
+    @property
+    def _document(self) -> Document:
+        return self._derived.document
+
+    def _expression(self, scalar: Scalar) -> "sympy.Expr":
+        return _sympy(self._closed.glossary.tidy(scalar))
+
+    @property
+    def verdict(self) -> str:
+        """"unique", "indeterminate" or "none"."""
+        return self._closed.verdict
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(self._document.checks)
+
+    @property
+    def passed(self) -> bool:
+        """False if a numeric check disagrees with the algebra."""
+        return self._derived.passed
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        system = self._closed.system
+        return (*system.model.text.remarks, *system.notices)
+
+    @cached_property
+    def solution(self) -> "dict[str, dict[str, sympy.Expr]]":
+        """For each variable, its coefficient on each term: "1", "x" or "x(-1)"."""
+        names = term_names(self._closed)
+        rules = self._closed.rules.items()
+        return {str(v.name): {names[a]: self._expression(c) for a, c in rule.items()} for v, rule in rules}
+
+    @cached_property
+    def where(self) -> "dict[str, sympy.Expr | NamedRoot]":
+        """The names that `solution` uses, each in terms of the parameters and earlier names."""
+        glossary = self._closed.glossary
+        result: dict[str, sympy.Expr | NamedRoot] = {}
+        for entry in where_entries(self._closed):
+            if isinstance(entry, Definition):
+                result[str(entry.name)] = self._expression(entry.value)
+            elif entry.factor.degree == 2:
+                result[str(entry.name)] = self._expression(glossary.radical(entry))
+            else:
+                coefficients = tuple(map(self._expression, entry.factor.coefficients[::-1]))
+                result[str(entry.name)] = NamedRoot(coefficients, entry.rank)
+        return result
+
+    @cached_property
+    def equations(self) -> "list[sympy.Eq]":
+        """The solution as equations in dated variables, such as Eq(y[t], b*x[t]/(1 - a*rho))."""
+        writer = Writer(self._closed.glossary)
+        return [_sympy(writer.rule(variable, rule)) for variable, rule in self._closed.rules.items()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return derivation_report(self._derived)
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self._document.title!r}: {self.verdict}, {len(self._document.steps)} steps>"
+
+
+def derive(
+    model: str | os.PathLike[str],
+    *,
+    values: Values | None = None,
+    symbolic: Iterable[str] | None = None,
+    seconds: float = limits.SECONDS,
+) -> Derivation:
+    """Derive a linear model's closed form, prove each step, and check the result against QZ.
+
+    `model` is a file, the name of a built-in example, or the text of a model. `values` override
+    the model's own. If `symbolic` is given, only those parameters stay symbols, and the others
+    are replaced by their values. After `seconds` the algebra stops with a LimitError.
+    """
+    if not seconds > 0:
+        raise InputError("The time limit must be a positive number of seconds.")
+    with limits.time_budget(seconds):
+        loaded = load_model(model, values)
+        if symbolic is not None:
+            loaded = with_only_symbols(loaded, [symbolic] if isinstance(symbolic, str) else list(symbolic))
+        system = linear_system(loaded)
+        try:
+            return Derivation(undetermined_coefficients(closed_form(system)))
+        except LimitError as error:
+            error.fix = error.fix or (
+                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact arithmetic, "
+                "with --symbolic ''; or get the numbers from 'symrex solve'."
+            )
+            raise

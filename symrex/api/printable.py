@@ -1,0 +1,65 @@
+"""What every result can do: show itself, and be saved in any format."""
+
+import json
+import os
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from symrex.derivation.document import Document
+from symrex.render.html import to_html
+from symrex.render.latex import to_latex
+from symrex.render.markdown import to_markdown
+from symrex.render.output import checked_suffix, write_atomically, write_pdf
+from symrex.render.terminal import to_text
+
+FORMATS = (".tex", ".pdf", ".md", ".html", ".json", ".txt")
+
+
+class Printable(ABC):
+    @property
+    @abstractmethod
+    def _document(self) -> Document: ...
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+    def to_latex(self, fragment: bool = False) -> str:
+        """A complete document, or a fragment that needs only amsmath."""
+        return to_latex(self._document, fragment)
+
+    def to_markdown(self) -> str:
+        return to_markdown(self._document)
+
+    def to_html(self) -> str:
+        """A page that needs no script, font or network."""
+        return to_html(self._document)
+
+    def to_text(self, width: int = 88, ascii_only: bool = False) -> str:
+        return to_text(self._document, width, ascii_only)
+
+    def save(self, path: str | os.PathLike[str], fragment: bool = False) -> Path:
+        """Write the format that the suffix names: .tex, .pdf, .md, .html, .json or .txt.
+
+        Without TeX, asking for a PDF writes the .tex and raises TexMissingError.
+        """
+        target = Path(path)
+        suffix = checked_suffix(target, (".tex",) if fragment else FORMATS)
+        if suffix == ".pdf":
+            write_pdf(target, self.to_latex())
+        elif suffix == ".tex":
+            write_atomically(target, self.to_latex(fragment))
+        else:
+            formats = {".md": self.to_markdown, ".html": self.to_html, ".json": self.to_json}
+            write_atomically(target, formats.get(suffix, self.to_text)())
+        return target
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def _repr_markdown_(self) -> str:
+        return self.to_markdown()

@@ -1,0 +1,87 @@
+"""Options and behaviour that the commands share."""
+
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from symrex.errors import InputError, Place, ProofError, SymrexError, TexMissingError
+
+if TYPE_CHECKING:
+    from symrex.api.printable import Printable
+
+WRONG, UNUSABLE = 1, 2
+
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A .rex file, the name of an example, or equations in quotes, separated by ';'.")
+]
+SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter's value. May repeat.")]
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .tex, .pdf, .md, .html, .json or .txt file.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, str]:
+    values = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"'{setting}' gives no value.", Place("--set"), "Write --set name=value.")
+        values[name.strip()] = value
+    return values
+
+
+def refuse_to_overwrite(source: str, output: Path | None) -> None:
+    if output and os.path.isfile(source) and output.exists() and output.samefile(source):  # noqa: PTH113
+        raise InputError("The output would replace the input.", Place(str(output)), "Choose another file name.")
+
+
+@contextmanager
+def reporting_errors(as_json: bool) -> Iterator[None]:
+    """Turn an error into a message that quotes its line, and into the exit status."""
+    try:
+        yield
+    except SymrexError as error:
+        place = error.place
+        lines = [f"{place}: error: {error.cause}" if place else f"error: {error.cause}"]
+        if place and place.text:
+            start = max(0, place.column - 60)
+            quoted = "".join(c if c.isprintable() else " " for c in place.text[start : start + 110])
+            lines += [f"    {quoted}", " " * (3 + place.column - start) + "^"]
+        note("\n".join([*lines, *filter(None, [error.fix])]))
+        if as_json:
+            where = {"file": place.source, "line": place.line or None, "column": place.column or None} if place else {}
+            print(json.dumps({"error": {"cause": error.cause, "fix": error.fix, **where}}))
+        raise typer.Exit(WRONG if isinstance(error, ProofError) else UNUSABLE) from None
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def show(text: str) -> None:
+    encoding = sys.stdout.encoding or "ascii"
+    sys.stdout.write(text.encode(encoding, errors="backslashreplace").decode(encoding))
+
+
+def deliver(result: "Printable", output: Path | None, as_json: bool, fragment: bool = False) -> None:
+    if output:
+        try:
+            note(f"Wrote {result.save(output, fragment)}")
+        except TexMissingError as error:
+            note(str(error))
+    if as_json:
+        print(result.to_json())
+    elif fragment and not output:
+        show(result.to_latex(fragment=True))
+    elif not output:
+        is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+        columns = max(50, min(shutil.get_terminal_size((89, 24)).columns - 1, 100))
+        show(result.to_text(columns, ascii_only=not is_unicode))

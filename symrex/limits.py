@@ -1,0 +1,46 @@
+"""Limits on size and time, so that no input can hang symrex. docs/errors.md lists them."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from symrex.errors import LimitError
+
+FILE_BYTES = 2_000_000
+LINE_CHARACTERS = 10_000
+NESTING = 40
+DIGITS = 200
+EXPONENT = 200
+DATE = 100
+FINITE_SUM_TERMS = 200
+POLYNOMIAL_TERMS = 200_000
+COEFFICIENT_BITS = 100_000
+TERM_PRODUCTS = 30_000_000
+SYSTEM_VARIABLES = 1_000
+BLOCK_EQUATIONS = 16
+BLOCK_STATES = 8
+SECONDS = 20.0
+
+_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def time_budget(seconds: float) -> Iterator[None]:
+    """Make exact arithmetic inside the block stop after `seconds`. An outer budget still holds."""
+    outer = _deadline.get()
+    inner = (time.monotonic() + seconds, seconds)
+    token = _deadline.set(min(inner, outer) if outer else inner)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def spend(term_products: int = 0) -> None:
+    """Call before a costly step. FLINT cannot be interrupted, so big steps are refused up front."""
+    if term_products > TERM_PRODUCTS:
+        raise LimitError("The formulas grow too large to expand.")
+    deadline = _deadline.get()
+    if deadline and time.monotonic() > deadline[0]:
+        raise LimitError(f"The algebra did not finish in {deadline[1]:g} seconds.")

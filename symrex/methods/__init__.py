@@ -1,0 +1,1 @@
+"""One textbook method a file."""

@@ -1,0 +1,1 @@
+"""A model, its parameters, and the linear system and matrices that it gives."""

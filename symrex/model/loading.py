@@ -1,0 +1,56 @@
+"""From what a user names as a model to a Model."""
+
+import os
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from numbers import Real
+from pathlib import Path
+
+from symrex.errors import InputError, Place
+from symrex.model.model import Model, build_model, did_you_mean
+from symrex.notation.excerpt import Document, excerpt_of
+from symrex.notation.files import plain_newlines, read_text
+from symrex.notation.rex import Assignment, assignments, read_rex
+from symrex.notation.words import Scope
+
+Values = Mapping[str, float | Fraction | str]
+
+
+def examples_folder() -> Path:
+    """A wheel carries the examples inside the package; a checkout keeps them beside it."""
+    package = Path(__file__).resolve().parent.parent
+    return next(p for p in (package / "derivations", package.parent / "derivations") if p.is_dir())
+
+
+def load_model(model: str | os.PathLike[str], values: Values | None = None) -> Model:
+    overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
+    if isinstance(model, str) and ("=" in model or "\n" in model) and not _exists(model):
+        return build_model(read_rex(Document("<model>", plain_newlines(model))), overrides)
+    path = _find(os.fspath(model))
+    text, notices = read_text(path)
+    parsed = read_rex(Document(str(path), text))
+    parsed.remarks += notices
+    return build_model(parsed, overrides)
+
+
+def _exists(name: str) -> bool:
+    return os.path.exists(name)  # noqa: PTH110 (Path.exists raises on names that are too long)
+
+
+def _find(name: str) -> Path:
+    examples = {path.stem: path for path in examples_folder().glob("*.rex")}
+    if name in examples and not Path(name).is_file():
+        return examples[name]
+    if not _exists(name):
+        fix = did_you_mean(name, [*examples, *map(str, Path().glob("*.rex"))])
+        fix = fix or "Give a model file, the name of an example, or equations in quotes."
+        raise InputError("There is no such file or example.", Place(name), fix)
+    return Path(name)
+
+
+def _override(name: str, value: object) -> list[Assignment]:
+    if isinstance(value, bool) or not isinstance(value, str | Real) or re.fullmatch("-?inf|nan", str(value)):
+        raise InputError(f"The value of {name} must be a finite number, not {value!r}.")
+    # A float goes through its shortest decimal, so that 0.99 is 99/100, as it is in a file.
+    return list(assignments(excerpt_of(f"{name}={value}", "--set"), Scope()))

@@ -1,0 +1,56 @@
+"""Puts values in the place of all but a few parameters, which keeps a large closed form short."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from symrex.algebra import tree
+from symrex.algebra.normal import Normalizer
+from symrex.algebra.scalar import Scalar
+from symrex.algebra.tidy import Tidier
+from symrex.algebra.tree import Node, Relation
+from symrex.errors import InputError
+from symrex.model.model import Model, did_you_mean
+from symrex.model.parameters import Parameters, symbols_in
+from symrex.notation.excerpt import excerpt_of
+from symrex.notation.rex import names_in
+from symrex.notation.words import Scope
+
+
+def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
+    parameters = model.parameters
+    kept = [s.name for s in names_in([excerpt_of(text, "--symbolic") for text in wanted if text.strip()], Scope())]
+    known = [*parameters.names, *parameters.defined]
+    for name in kept:
+        if name not in known:
+            raise InputError(f"The model has no parameter {name} to keep as a symbol.", fix=did_you_mean(name, known))
+    replace(parameters, names={n: at for n, at in parameters.names.items() if n not in kept}).given_point()
+    numbers: dict[str, Node] = {n: _number(parameters.values[n]) for n in parameters.names if n not in kept}
+
+    def filled(node: Node) -> Node:
+        return tree.rewrite(node, lambda part: numbers.get(part.name) if isinstance(part, tree.Symbol) else None)
+
+    definitions = []
+    for item in parameters.definitions:
+        value = filled(item.value)
+        if item.name not in kept and (constant := Normalizer().scalar(value).constant) is not None:
+            numbers[item.name] = _number(constant)
+        else:
+            definitions.append(replace(item, value=value))
+
+    def relation(old: Relation) -> Relation:
+        return replace(old, sides=tuple(map(filled, old.sides)))
+
+    assumptions = tuple(r for r in map(relation, parameters.assumptions) if symbols_in([r]))
+    names = {name: place for name, place in parameters.names.items() if name in kept}
+    rounded = "" if parameters.are_exact else ", some of them rounded"
+    return replace(
+        model,
+        equations=tuple(replace(e, relation=relation(e.relation)) for e in model.equations),
+        parameters=Parameters(names, tuple(definitions), assumptions, parameters.values, parameters.are_exact),
+        notices=(*model.notices, f"{'The other' if kept else 'All'} parameters are replaced by their values{rounded}."),
+    )
+
+
+def _number(value: Fraction) -> Node:
+    return Tidier()(Scalar.of(value))

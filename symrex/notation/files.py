@@ -1,0 +1,61 @@
+"""Reading users' text files, however they were saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from symrex import limits
+from symrex.errors import InputError, LimitError, Place
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """The file's text with plain newlines, and a notice if its encoding had to be guessed."""
+    place = Place(str(path))
+    try:
+        if not path.is_file() and path.exists():
+            raise InputError("This is not a file.", place)
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.", place) from None
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"A file may hold {limits.FILE_BYTES:,} bytes at most.", place)
+    text, guess = _decode(data, place)
+    if "\0" in text or text.startswith(("PK\x03\x04", "%PDF", "{\\rtf")):
+        raise InputError("This is not a plain text file.", place, "Save it as UTF-8 text.")
+    notices = [f"The file is not UTF-8, and was read as {guess}."] if guess else []
+    return plain_newlines(text), notices
+
+
+def plain_newlines(text: str) -> str:
+    return re.sub(r"\r*\n|[\r\u2028\u2029]", "\n", text.removeprefix("\ufeff")).rstrip("\x1a")
+
+
+def _decode(data: bytes, place: Place) -> tuple[str, str]:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and data.count(0) > len(data) / 4:
+        marked = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(marked or "utf-8"), ""
+    except UnicodeDecodeError as error:
+        if marked:
+            cause = f"The file starts as {marked.upper()}, but byte {error.start} is not valid there."
+            raise InputError(cause, place, "Save it again as UTF-8.") from None
+    # Greek letters stand alone in equations, where a Western accented letter never does.
+    formulas = [re.split(rb"[#%]|//", line)[0] for line in data.splitlines() if b"=" in line]
+    alone = rb"(?<![A-Za-z])[\xc1-\xd6\xd8\xd9\xe1-\xf6\xf8\xf9](?![a-z])"
+    if any(re.search(alone, line) and not line.startswith(b"title") for line in formulas):
+        return data.decode("cp1253", errors="replace"), "Windows-1253 (Greek)"
+    try:
+        return data.decode("cp1252"), "Windows-1252"
+    except UnicodeDecodeError:
+        return data.decode("latin-1"), "Latin-1"

@@ -1,0 +1,146 @@
+"""Trees as one line of text: in the notation of a `.rex` file, or in Python's."""
+
+from symrex.algebra import tree
+from symrex.algebra.names import Name
+from symrex.algebra.normal import date_tree
+from symrex.algebra.tree import TIME, Date, Node
+
+
+def dated_at(date: Date) -> Node:
+    """The subscript t + k - 1."""
+    drift = tuple(sorted(tree.add_drifts(date.drift, ((TIME, 1),)), key=lambda item: (item[0] != TIME, item[1] < 0)))
+    return date_tree(Date(date.offset, drift))
+
+
+def reaches_right(node: Node) -> bool:
+    """Whether an operator at the node's end would swallow a factor written after it."""
+    if isinstance(node, tree.Multiply):
+        return reaches_right(node.factors[-1])
+    if isinstance(node, tree.Expect):
+        return not needs_bracket_after_operator(node.body)
+    return isinstance(node, tree.Sum)
+
+
+def needs_bracket_after_operator(body: Node) -> bool:
+    while isinstance(body, tree.Difference | tree.Expect):
+        body = body.body
+    return not isinstance(body, tree.Variable | tree.Sum)
+
+
+def is_atomic(node: Node) -> bool:
+    """Whether a power can be put on the node without brackets."""
+    if isinstance(node, tree.Call):
+        return node.function == "abs"
+    return isinstance(node, tree.Number | tree.Symbol | tree.Variable | tree.Element | tree.Operator)
+
+
+class PlainPrinter:
+    """The notation of a model file. Subclasses change the spelling and keep the brackets."""
+
+    minus = "-"
+    times = " "
+    signs: dict[str, str] = {}  # noqa: RUF012
+
+    def __call__(self, node: Node) -> str:
+        match node:
+            case tree.Number(value, text):
+                return text or str(value)
+            case tree.Infinity():
+                return self.infinity()
+            case tree.Symbol(name):
+                return self.symbol(name)
+            case tree.Operator(letter):
+                return letter
+            case tree.Variable(name, date):
+                return self.subscripted(name, dated_at(date))
+            case tree.Element(name, index):
+                return self.subscripted(name, index)
+            case tree.Add(terms):
+                return self.sum(terms)
+            case tree.Negate(body):
+                return self.minus + self.wrapped(body, isinstance(body, tree.Add | tree.Negate))
+            case tree.Multiply(factors):
+                return self.product(factors)
+            case tree.Divide(top, bottom):
+                is_single = is_atomic(bottom) or isinstance(bottom, tree.Power | tree.Call)
+                above = self.wrapped(top, isinstance(top, tree.Add | tree.Divide) or reaches_right(top))
+                return f"{above}/{self.wrapped(bottom, not is_single)}"
+            case tree.Power(base, exponent):
+                return self.power(self.wrapped(base, not is_atomic(base)), exponent)
+            case tree.Call(function, arguments):
+                return self.call(function, ", ".join(map(self, arguments)))
+            case tree.Expect(date, body):
+                operator = self.subscripted(Name("E"), dated_at(date))
+                if needs_bracket_after_operator(body):
+                    return f"{operator}[{self(body)}]"
+                return f"{operator} {self(body)}"
+            case tree.Difference(body):
+                return self.symbol(Name("Delta")) + self.times + self.wrapped(body, needs_bracket_after_operator(body))
+            case tree.Sum(index, first, last, body):
+                return f"{self.summation(index, first, last)} {self.wrapped(body, isinstance(body, tree.Add | tree.Negate))}"
+            case tree.Matrix(rows):
+                return "[" + "; ".join(", ".join(map(self, row)) for row in rows) + "]"
+            case tree.Relation(sides, signs):
+                rest = (f" {self.signs.get(sign, sign)} {self(side)}" for sign, side in zip(signs, sides[1:], strict=True))
+                return self(sides[0]) + "".join(rest)
+        raise TypeError(f"cannot print {node!r}")
+
+    def wrapped(self, node: Node, needed: bool) -> str:
+        return f"({self(node)})" if needed else self(node)
+
+    def sum(self, terms: tuple[Node, ...]) -> str:
+        text = self.wrapped(terms[0], isinstance(terms[0], tree.Add))
+        for term in terms[1:]:
+            sign, body = (self.minus, term.body) if isinstance(term, tree.Negate) else ("+", term)
+            text += f" {sign} {self.wrapped(body, isinstance(body, tree.Add | tree.Negate))}"
+        return text
+
+    def product(self, factors: tuple[Node, ...]) -> str:
+        text = ""
+        for position, factor in enumerate(factors):
+            is_last = position == len(factors) - 1
+            needed = isinstance(factor, tree.Add | tree.Negate) or (reaches_right(factor) and not is_last)
+            piece = self.wrapped(factor, needed or (isinstance(factor, tree.Divide) and position > 0))
+            text += (self.between(factors[position - 1], factor, piece) if position else "") + piece
+        return text
+
+    def between(self, before: Node, after: Node, piece: str) -> str:
+        return " * " if piece[0].isdigit() or piece[0] == "." else self.times
+
+    def infinity(self) -> str:
+        return "inf"
+
+    def symbol(self, name: Name) -> str:
+        return name
+
+    def subscripted(self, name: Name, index: Node) -> str:
+        text = self(index).replace(" ", "")
+        return f"{name}_{text}" if len(text) == 1 else f"{name}_{{{text}}}"
+
+    def power(self, base: str, exponent: Node) -> str:
+        return f"{base}^{self.wrapped(exponent, not isinstance(exponent, tree.Number))}"
+
+    def call(self, function: str, arguments: str) -> str:
+        return f"{function}({arguments})"
+
+    def summation(self, index: Name, first: Node, last: Node) -> str:
+        return f"sum_{{{index}={self(first)}}}^{{{self(last)}}}"
+
+
+class PythonPrinter(PlainPrinter):
+    """Formulas in the parameters, with sqrt, exp and log as the only functions."""
+
+    times = "*"
+
+    def between(self, before: Node, after: Node, piece: str) -> str:
+        return "*"
+
+    def power(self, base: str, exponent: Node) -> str:
+        return f"{base}**{self.wrapped(exponent, not is_atomic(exponent))}"
+
+    def call(self, function: str, arguments: str) -> str:
+        return f"sqrt(({arguments})**2)" if function == "abs" else f"{function}({arguments})"
+
+
+plain = PlainPrinter()
+python = PythonPrinter()

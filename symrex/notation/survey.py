@@ -1,0 +1,60 @@
+"""A first pass over a whole text, to learn which names it uses and how."""
+
+import re
+from collections.abc import Sequence
+
+from symrex.algebra.names import is_letter
+from symrex.notation.excerpt import Excerpt
+from symrex.notation.lexer import FUNCTIONS
+from symrex.notation.parser import is_sum, sum_index, words_in
+from symrex.notation.words import EPSILONS, Scope, looks_like_latex, read_word
+
+_FAMILIES = (EPSILONS, ("phi", "varphi"), ("theta", "vartheta"), ("rho", "varrho"))
+
+
+def survey(formulas: Sequence[Excerpt], parameters: Sequence[str], dated: Sequence[str], shocks: Sequence[str]) -> Scope:
+    """The scope of a text, given the names that it declares as undated, dated, and as shocks."""
+    scope = Scope(is_latex=any(looks_like_latex(formula.text) for formula in formulas))
+    scope.whole_words = {*parameters, *dated, *shocks}
+    scope.parameters, scope.variables, scope.shocks = set(parameters), {*dated, *shocks}, set(shocks)
+    undated: dict[str, None] = {}
+    variables: dict[str, None] = {}
+    for formula in formulas:
+        words = list(words_in(formula, scope))
+        indices = frozenset(sum_index(word) for word in words if is_sum(word))
+        if re.match(r"[\s$]*[A-Za-z]+_(t|\{t[^}]*\})[\s&]*=", formula.text):
+            scope.whole_words.add(words[0].letters)
+        for word in words:
+            if not is_sum(word) and word.letters not in (*FUNCTIONS, "E", "Et", "t", *indices):
+                reading = read_word(word, scope, indices)
+                if reading.date:
+                    variables[reading.name] = None
+                elif not reading.index:
+                    undated[reading.name] = None
+    could_split = scope.is_latex
+    scope.parameters |= {name for name in undated if is_letter(name.split("_")[0]) or not could_split}
+    scope.variables |= set(variables)
+    scope.operators = {"L", "Delta"} - set(parameters)
+    scope.parameters -= scope.operators
+    scope.aliases = _aliases([*shocks, *dated], list(variables), merge_epsilons=True)
+    scope.aliases |= _aliases(parameters, list(undated), merge_epsilons=False)
+    return scope
+
+
+def family_spelling(name: str) -> str:
+    """One spelling for all shapes of the name's letters: eps_g for varepsilon_g."""
+    parts = (next((f[0] for f in _FAMILIES if part in f), part) for part in name.split("_"))
+    return "_".join(parts)
+
+
+def _aliases(declared: Sequence[str], used: Sequence[str], merge_epsilons: bool) -> dict[str, str]:
+    """Let ε in the equations be the eps of the header, unless the text tells the two apart."""
+    aliases = {}
+    for name in used:
+        if name not in declared:
+            twins = [other for other in declared if other not in used]
+            if merge_epsilons and family_spelling(name).split("_")[0] == "eps":
+                twins = [*declared, *used]
+            twin = next((t for t in twins if family_spelling(t) == family_spelling(name)), name)
+            aliases[name] = twin
+    return aliases

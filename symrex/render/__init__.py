@@ -1,0 +1,1 @@
+"""A derivation as LaTeX, PDF, Markdown, HTML, terminal text or JSON."""

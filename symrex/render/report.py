@@ -1,0 +1,91 @@
+"""A derivation as JSON. docs/json.md describes every key."""
+
+from dataclasses import asdict
+from typing import Any
+
+from symrex.algebra.forms import COUNTER, Atom, Dated, Series
+from symrex.algebra.scalar import Scalar
+from symrex.derivation.result import Derived
+from symrex.notation.printing import plain, python
+from symrex.render.prose import set_sentence
+from symrex.render.tex_math import latex
+from symrex.solver.closed_form import ClosedForm
+from symrex.solver.glossary import Definition, RootOf
+
+
+def term_names(closed: ClosedForm) -> dict[Atom, str]:
+    """`1`, `x` and `x(-2)`; and a new name for each forecast or sum of an unspecified driver."""
+    names: dict[Atom, str] = {}
+    taken = closed.system.letters
+    stem = next(stem for stem in ("S", "S_", "S__") if not any(name.startswith(stem) and name[len(stem) :].lstrip("_").isdigit() for name in taken))
+    for atom in dict.fromkeys(atom for rule in closed.rules.values() for atom in rule):
+        if atom is None:
+            names[atom] = "1"
+        elif is_forecast(atom):
+            names[atom] = f"{stem}{1 + sum(map(is_forecast, names))}"
+        else:
+            assert isinstance(atom, Dated)
+            names[atom] = atom.process.name + (f"({atom.date})" if atom.date else "")
+    return names
+
+
+def is_forecast(atom: Atom) -> bool:
+    return atom is not None and (isinstance(atom, Series) or atom.information is not None)
+
+
+def where_entries(closed: ClosedForm) -> list[Definition | RootOf]:
+    """The composite parameters, then the roots and names that the solution uses."""
+    rules = closed.rules.values()
+    ratios = (atom.ratio for rule in rules for atom in rule if isinstance(atom, Series))
+    own = closed.glossary.needed_by([*(c for rule in rules for c in rule.values()), *ratios])
+    composites = closed.system.model.parameters.defined
+    return [*(Definition(name, value) for name, value in composites.items()), *own]
+
+
+def derivation_report(derived: Derived) -> dict[str, Any]:
+    closed, document = derived.closed, derived.document
+    glossary, regime = closed.glossary, closed.regime
+
+    def formula(scalar: Scalar) -> str:
+        return python(glossary.tidy(scalar))
+
+    def entry(item: Definition | RootOf) -> dict[str, Any]:
+        if isinstance(item, Definition):
+            return {"name": item.name, "expr": formula(item.value)}
+        result = {"name": item.name, "root_of": [formula(c) for c in item.factor.coefficients[::-1]], "rank": item.rank}
+        return result | ({"radical": formula(glossary.radical(item))} if item.factor.degree == 2 else {})
+
+    def forecast(atom: Dated | Series) -> dict[str, Any]:
+        result: dict[str, Any] = {"variable": atom.process.name, "information": atom.information}
+        if isinstance(atom, Dated):
+            return result | {"date": atom.date}
+        return result | {"ratio": formula(atom.ratio), "power": atom.weight.degree(COUNTER)}
+
+    names, numbers = term_names(closed), document.numbers()
+    position = {step: index for index, step in enumerate(document.steps)}
+    return {
+        "title": document.title,
+        "method": derived.method,
+        "verdict": closed.verdict,
+        "where": list(map(entry, where_entries(closed))),
+        "solution": {v.name: {names[a]: formula(c) for a, c in rule.items()} for v, rule in closed.rules.items()},
+        "forecasts": {name: forecast(atom) for atom, name in names.items() if atom and is_forecast(atom)},
+        "conditions": [plain(step.relation) for step in document.steps if step.status == "condition"],
+        "roots": [
+            {"real": root.value.real, "imaginary": root.value.imag, "stable": root.is_stable}
+            for root in (regime.reference.roots if regime.is_given else ())
+        ],
+        "steps": [
+            {
+                "number": numbers.get(step),
+                "status": step.status,
+                "relation": plain(step.relation),
+                "latex": latex(step.relation),
+                "reason": set_sentence(step.reason, numbers, str, plain),
+                "from": [position[premise] for premise in step.premises],
+            }
+            for step in document.steps
+        ],
+        "checks": list(map(asdict, document.checks)),
+        "notices": [*closed.system.model.text.remarks, *closed.system.notices],
+    }
