@@ -20,7 +20,9 @@ def impulse_responses(P: Array, Q: Array, horizons: int) -> Array:
 def steady_state(P: Array, constant: Array) -> Array:
     """The fixed point. It is NaN for a variable that drifts, or whose level a unit root leaves free."""
     part = stationary_part(P, constant[:, None], drop_unexcited=False)
-    level = constant + part.loading @ np.linalg.solve(np.eye(len(part.T)) - part.T, part.impact[:, 0])
+    level = constant + part.loading @ np.linalg.solve(
+        np.eye(len(part.T)) - part.T, part.impact[:, 0]
+    )
     return np.where(part.is_stationary, level, np.nan)
 
 
@@ -48,7 +50,9 @@ def stationary_part(P: Array, Q: Array, drop_unexcited: bool = True) -> Stationa
         loading[:, m:] += loading[:, :m] @ X
         impact[:m] -= X @ impact[m:]
     reach = impact[:m] if drop_unexcited else np.eye(m)
-    scale = 1e-9 * max(np.abs(P).max(), 1) * (np.abs(impact).max(initial=0) if drop_unexcited else 1)
+    scale = (
+        1e-9 * max(np.abs(P).max(), 1) * (np.abs(impact).max(initial=0) if drop_unexcited else 1)
+    )
     is_stationary = np.ones(len(P), bool)
     for _ in range(m):
         is_stationary &= np.abs(loading[:, :m] @ reach).max(axis=1, initial=0) <= scale
@@ -64,7 +68,7 @@ class Moments:
 
     @property
     def variance(self) -> Array:
-        return np.maximum(np.diag(self.autocovariance[0]), 0)
+        return np.diag(self.autocovariance[0]).clip(min=0)
 
     @property
     def std(self) -> Array:
@@ -78,7 +82,8 @@ class Moments:
 
     @property
     def correlation(self) -> Array:
-        return np.clip(self.autocovariance[0] / np.outer(self._varying_std, self._varying_std), -1, 1)
+        scales = np.outer(self._varying_std, self._varying_std)
+        return np.asarray(self.autocovariance[0] / scales).clip(-1, 1)
 
     @property
     def autocorrelation(self) -> Array:

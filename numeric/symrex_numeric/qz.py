@@ -23,7 +23,9 @@ class StableSubspace:
         count = self.basis.shape[1]
         if count < states:
             return "none"
-        if states and linalg.svdvals(self.basis[:states])[states - 1] < 1e3 * _EPSILON * len(self.basis):
+        if states and linalg.svdvals(self.basis[:states])[states - 1] < 1e3 * _EPSILON * len(
+            self.basis
+        ):
             return "none"
         return "unique" if count == states else "indeterminate"
 

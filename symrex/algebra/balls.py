@@ -21,11 +21,13 @@ def independent_rows(rows: Iterable[Sequence[acb]], wanted: int | None = None) -
             row = list(given)
             for pivot, earlier in basis:
                 if not (factor := row[pivot]).is_zero():
-                    row = [entry - factor * other for entry, other in zip(row, earlier, strict=True)]
+                    row = [
+                        entry - factor * other for entry, other in zip(row, earlier, strict=True)
+                    ]
                     row[pivot] = acb(0)
             live = [j for j, entry in enumerate(row) if entry.is_finite() and not entry.contains(0)]
             if live:
-                pivot = max(live, key=lambda j: abs(row[j]).mid())  # noqa: B023
+                pivot = max(live, key=lambda j: abs(row[j]).mid())
                 basis.append((pivot, [entry / row[pivot] for entry in row]))
                 chosen.append(position)
     return chosen

@@ -59,9 +59,11 @@ class Facts:
         remaining = list(coefficients)
         if len(remaining) > 3:  # private names for the coefficients keep the reductions small
             key = _monic(coefficients)
-            remaining = [Scalar.of(Name(f"#{names[0]}.{n}")) for n in range(len(key) - 1)] + [key[-1]]
+            remaining = [Scalar.of(Name(f"#{names[0]}.{n}")) for n in range(len(key) - 1)] + [
+                key[-1]
+            ]
             for symbol, value in zip(remaining[:-1], key, strict=False):
-                self.define(*symbol.names, value)
+                self.define(min(symbol.names), value)
             self._monic[_monic([self.expanded(c) for c in key])] = remaining
         for name in names:
             root = Scalar.of(name)
@@ -99,7 +101,9 @@ class Facts:
     def with_coefficients_folded(self, scalar: Scalar) -> Scalar:
         """A condition that is linear in its latest names, with each of their coefficients folded."""
         result = ZERO
-        for name in sorted(scalar.names & self.definitions.keys(), key=self._rank.__getitem__, reverse=True):
+        for name in sorted(
+            scalar.names & self.definitions.keys(), key=self._rank.__getitem__, reverse=True
+        ):
             if scalar.degree(name) != 1 or name in scalar.denominator.names:
                 break
             scalar, slope = scalar.coefficients(name)
@@ -113,7 +117,9 @@ class Facts:
         rest = scalar.numerator
         if rest.top.is_constant() or str(rest) in self._known_zero:
             return not rest or not rest.top.is_constant()
-        if not any(generator in self._rank or isinstance(generator, Kernel) for generator in rest.used):
+        if not any(
+            generator in self._rank or isinstance(generator, Kernel) for generator in rest.used
+        ):
             return False
         witness = self.witness
         if witness and all(name in witness for name in rest.names) and witness.is_nonzero(rest):

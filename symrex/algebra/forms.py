@@ -172,7 +172,9 @@ def _never_positive(drift: Drift) -> bool:
     return all(multiple < 0 for _, multiple in drift)
 
 
-def dated(process: Process, date: int = 0, information: int | None = None, drift: Drift = ()) -> Form:
+def dated(
+    process: Process, date: int = 0, information: int | None = None, drift: Drift = ()
+) -> Form:
     if information is not None:
         if date <= information and _never_positive(drift):
             information = None
@@ -217,7 +219,9 @@ def split_on_index(scalar: Scalar, index: Name) -> list[tuple[Scalar, Scalar, Sc
     """Write a scalar as a sum of coefficient * ratio^index * weight(index)."""
     moving = [g for g in scalar.used if index in Scalar.of(g).names]
 
-    def pieces(poly: Scalar, remaining: list[Generator]) -> list[tuple[Scalar, dict[Generator, int]]]:
+    def pieces(
+        poly: Scalar, remaining: list[Generator]
+    ) -> list[tuple[Scalar, dict[Generator, int]]]:
         if not remaining:
             return [(poly, {})] if poly else []
         return [

@@ -53,7 +53,9 @@ class Normalizer:
         match node:
             case tree.Variable(name, date):
                 process = self.process(name)
-                return dated(process, date.offset - process.is_predetermined, information, date.drift)
+                return dated(
+                    process, date.offset - process.is_predetermined, information, date.drift
+                )
             case tree.Add(terms):
                 return Form.total([self.form(term, information) for term in terms])
             case tree.Negate(body):
@@ -114,7 +116,9 @@ class Normalizer:
         if varying and factors[varying[0]][1] < 0:
             place = factors[varying[0]][0].place
             raise NonlinearError("This is not linear: it divides by a variable.", place)
-        scalars = {i: f.coefficient(None) ** factors[i][1] for i, f in enumerate(forms) if not f.atoms}
+        scalars = {
+            i: f.coefficient(None) ** factors[i][1] for i, f in enumerate(forms) if not f.atoms
+        }
         if any(not scalar.names.isdisjoint(_OPERATORS.values()) for scalar in scalars.values()):
             # E_t eps_{t+1} has no atoms left, yet an operator can still bring it into view.
             for i, (node, _) in enumerate(factors):
@@ -143,7 +147,8 @@ class Normalizer:
         powers = list(enumerate(operator.numerator.coefficients(name), -lowest))
         if len(divisor) == 1:
             return Form.total(
-                self._operate(c / divisor[0], moved(Date(power)), information) for power, c in powers
+                self._operate(c / divisor[0], moved(Date(power)), information)
+                for power, c in powers
             )
         index = Name(f"#{self._depth}", is_index=True)
         weight = raised(-divisor[1] / divisor[0], Scalar.of(index)) / divisor[0]
@@ -164,7 +169,9 @@ class Normalizer:
             raise LimitError(f"A finite sum may have {limits.FINITE_SUM_TERMS} terms at most.")
         limits.spend()
         values = (first.plus(Date(step)) for step in range(count.offset))
-        return Form.total(self.form(with_index(node.body, node.index, v), information) for v in values)
+        return Form.total(
+            self.form(with_index(node.body, node.index, v), information) for v in values
+        )
 
     def _summand(self, node: tree.Sum, first: Date, information: int | None) -> Form:
         """The body with its index counted from zero, as the rules for dates assume."""
@@ -176,7 +183,9 @@ class Normalizer:
         if any(ratio.is_one for ratio in tail(fixed, index, first)[1]):
             raise InputError("This sum diverges: it adds a constant term for ever.")
         form, ratios = tail(body, index, first)
-        self.convergence += [ratio for ratio in dict.fromkeys(ratios) if ratio not in self.convergence]
+        self.convergence += [
+            ratio for ratio in dict.fromkeys(ratios) if ratio not in self.convergence
+        ]
         return form
 
 

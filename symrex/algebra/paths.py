@@ -30,18 +30,27 @@ class Path(NamedTuple):
         atoms = (atom for atom in form if isinstance(atom, Dated))
         return total(form[a] * self.vector[a.process] * Scalar.of(self.x) ** a.date for a in atoms)
 
-    def remainders(self, atoms: Sequence[Dated], shortened: Callable[[Scalar], Scalar]) -> dict[Dated, list[Scalar]]:
+    def remainders(
+        self, atoms: Sequence[Dated], shortened: Callable[[Scalar], Scalar]
+    ) -> dict[Dated, list[Scalar]]:
         """Each atom's value on the path, as its coefficients modulo the roots' polynomial.
 
         A variable's earliest value is passed through `shortened`; later ones follow from that.
         """
-        modulus = (polynomial(self.part, Scalar.of(self.x)) ** self.multiplicity).coefficients(self.x)
+        modulus = (polynomial(self.part, Scalar.of(self.x)) ** self.multiplicity).coefficients(
+            self.x
+        )
         found: dict[Dated, list[Scalar]] = {}
         for atom in sorted(atoms, key=lambda atom: atom.date):
             if (earlier := found.get(atom._replace(date=atom.date - 1))) is not None:
                 found[atom] = remainder([ZERO, *earlier], modulus)
             else:
-                found[atom] = list(map(shortened, remainder(self.value(Form.of(atom)).coefficients(self.x), modulus)))
+                found[atom] = list(
+                    map(
+                        shortened,
+                        remainder(self.value(Form.of(atom)).coefficients(self.x), modulus),
+                    )
+                )
         return found
 
 
@@ -63,22 +72,30 @@ def learn_from_paths(
         whole = polynomial(path.whole, Scalar.of(path.x)) ** path.multiplicity
         if not facts.divides(path.part, path.whole):
             return False
-        if any(pseudo_remainder(path.value(e).numerator, whole.numerator, path.x) for e in equations):
+        if any(
+            pseudo_remainder(path.value(e).numerator, whole.numerator, path.x) for e in equations
+        ):
             return False
         values = path.remainders([*states, *map(Dated, rules)], facts.folded)
         initial_states += zip(*(values[state] for state in states), strict=True)
         obeyed: dict[Process, Form] = {}
         for variable in (*(v for v in rules if v not in given_by), *given_by):
             gap = Form.of(Dated(variable)) - rules[variable]
-            if variable in given_by:  # use the equation, and the rules that the path is known to obey
+            if (
+                variable in given_by
+            ):  # use the equation, and the rules that the path is known to obey
                 equation = equations[given_by[variable]]
                 gap = _one_step_back(gap - equation / equation[Dated(variable)], obeyed)
-            terms = ([gap[atom] * c for c in values[atom]] for atom in gap if isinstance(atom, Dated))
+            terms = (
+                [gap[atom] * c for c in values[atom]] for atom in gap if isinstance(atom, Dated)
+            )
             if not all(facts.is_zero(total(column)) for column in zip(*terms, strict=True)):
                 return False
             obeyed[variable] = rules[variable]
     witness = facts.witness
-    if witness is None or len(independent_rows(list(map(witness, row)) for row in initial_states)) < len(states):
+    if witness is None or len(
+        independent_rows(list(map(witness, row)) for row in initial_states)
+    ) < len(states):
         return False
     for equation in equations:
         while any(isinstance(atom, Dated) and atom.date >= 0 for atom in equation):

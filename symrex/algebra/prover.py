@@ -95,7 +95,9 @@ def _subjects(premises: Iterable[Form]) -> list[Process]:
     waiting: dict[Process, set[Process]] = {}
     for premise in premises:
         if premise.atoms and isinstance(first := premise.atoms[0], Dated):
-            uses = {a.process for a in premise.atoms if isinstance(a, Dated) and a.date >= first.date}
+            uses = {
+                a.process for a in premise.atoms if isinstance(a, Dated) and a.date >= first.date
+            }
             waiting.setdefault(first.process, uses - {first.process})
     ordered = []
     while waiting:
@@ -124,7 +126,9 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
         if margin:
             anchors |= set(map(_date, premise.atoms))
             views |= {atom.information for atom in premise.atoms if atom.information is not None}
-        for shift in range(min(dates) - max(anchors) - margin, max(dates) - min(anchors) + margin + 1):
+        for shift in range(
+            min(dates) - max(anchors) - margin, max(dates) - min(anchors) + margin + 1
+        ):
             instance = premise.shifted(shift)
             yield 2 * abs(shift), instance
             for view in sorted(views):

@@ -102,7 +102,9 @@ class Region:
                 top = poly.degree(generator)
                 value = (v * low.value + u * high.value) / (u + v)
                 poly = poly.replace({generator: value}) * (u + v) ** top
-                surely_positive |= {n for n, end in ((generator, low), (partner, high)) if end.strict}
+                surely_positive |= {
+                    n for n, end in ((generator, low), (partner, high)) if end.strict
+                }
             elif end := low or high:
                 poly = poly.replace({generator: end.value + (u if low else -u)})
                 surely_positive |= {generator} if end.strict else set()
@@ -112,7 +114,7 @@ class Region:
         if any(n % 2 and name in free for _, powers in terms for name, n in powers.items()):
             return None
         signs = {1 if count > 0 else -1 for count, _ in terms}
-        if len(signs) == 1 and _never_all_zero([set(p) - surely_positive for _, p in terms]):
+        if len(signs) == 1 and _never_all_zero([set[str](p) - surely_positive for _, p in terms]):
             return signs.pop()
         return None
 

@@ -117,7 +117,9 @@ class Tidier:
             coefficient, powers = coefficient / divisor, []
             for exponent, base in bases.items():
                 if not base.is_one:
-                    extra = min((0, 1, -1, 2), key=lambda n: (coefficient / base**n).weight + abs(n) / 2)  # noqa: B023
+                    extra = min(
+                        (0, 1, -1, 2), key=lambda n: (coefficient / base**n).weight + abs(n) / 2
+                    )
                     coefficient /= base**extra
                     powers.append(self.whole_power(base, exponent + extra))
             terms.append(self.times(coefficient, tree.multiply(*powers)))
@@ -127,7 +129,9 @@ class Tidier:
         if base.top.is_one() and len(base.bottom) == 1 and not base.bottom.is_constant():
             base, exponent = base**-1, -exponent
         written = tree.terms_of(self.expanded(exponent))
-        ordered = sorted(written, key=lambda term: not any(isinstance(n, tree.Symbol) for n in tree.walk(term)))
+        ordered = sorted(
+            written, key=lambda term: not any(isinstance(n, tree.Symbol) for n in tree.walk(term))
+        )
         return tree.Power(self(base), tree.add(*ordered))
 
     def _quotient(self, scalar: Scalar) -> Node:
@@ -139,7 +143,13 @@ class Tidier:
             if isinstance(written, tree.Negate):
                 written, number = written.body, -number if count % 2 else number
             (above if count > 0 else below).append(self._raised(factor, written, abs(count)))
-        if number < 0 and len(above) == 1 and _has_both_signs(above[0]) and size(above[0]) > 7 and below:
+        if (
+            number < 0
+            and len(above) == 1
+            and _has_both_signs(above[0])
+            and size(above[0]) > 7
+            and below
+        ):
             above, number = [_opposite(above[0])], -number
         top = tree.multiply(tree.number(number.numerator), *sorted(above, key=self._position))
         bottom = tree.multiply(tree.number(number.denominator), *sorted(below, key=self._position))
@@ -147,7 +157,8 @@ class Tidier:
 
     def _raised(self, base: Scalar, written: Node, count: int) -> Node:
         if count > 1 and isinstance(written, tree.Power):
-            assert isinstance(kernel := base.used[0], Kernel)
+            kernel = base.used[0]
+            assert isinstance(kernel, Kernel)
             return tree.Power(written.base, self(kernel.arguments[1] * count))
         return tree.power(written, count)
 
@@ -174,7 +185,7 @@ class Tidier:
         else:
             first = min(terms, key=size)
             sign = self._sign(poly) or (-1 if isinstance(first, tree.Negate) else 1)
-        terms.sort(key=self._late_symbols)
+        terms.sort(key=self._late_symbols, reverse=len(terms) == 2)
         written = _ordered_sum(terms if sign > 0 else list(map(tree.negate, terms)))
         return written if sign > 0 else tree.Negate(written)
 
@@ -197,7 +208,10 @@ class Tidier:
                 options.append(tree.add(*(self._group(poly.sibling(part)) for part in parts)))
             if options and not is_small:
                 return options[0]
-        return min((self.expanded(poly), *options), key=lambda node: size(node) + 0.8 * self._late_symbols(node))
+        return min(
+            (self.expanded(poly), *options),
+            key=lambda node: size(node) + 0.8 * self._late_symbols(node),
+        )
 
     def _late_symbols(self, node: Node) -> int:
         """Roots and coefficients are best collected, so that each appears once."""
@@ -218,7 +232,7 @@ class Tidier:
             return tree.Symbol(generator)
         first, last = generator.arguments[0], generator.arguments[-1]
         if generator.function == "element":
-            assert isinstance(name := first.used[0], Name)
+            (name,) = first.names
             return tree.Element(name, self.expanded(last))
         if generator.function != "power":
             return tree.Call(generator.function, tuple(map(self, generator.arguments)))
@@ -259,7 +273,9 @@ def _splits(poly: fmpz_mpoly) -> Iterator[tuple[fmpz_mpoly, fmpz_mpoly]]:
 
 def _factored_size(poly: fmpz_mpoly) -> int:
     factors = poly.factor()[1] if len(poly) > 1 else [(poly, 1)]
-    return sum(len(powers) - powers.count(0) or 1 for part, _ in factors for powers in part.monoms())
+    return sum(
+        len(powers) - powers.count(0) or 1 for part, _ in factors for powers in part.monoms()
+    )
 
 
 def factored_size(scalar: Scalar) -> int:

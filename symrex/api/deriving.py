@@ -54,12 +54,16 @@ class Derivation(Printable):
     def _document(self) -> Document:
         return self._derived.document
 
+    @property
+    def _remarks(self) -> list[str]:
+        return self._closed.system.model.text.remarks
+
     def _expression(self, scalar: Scalar) -> "sympy.Expr":
         return _sympy(self._closed.glossary.tidy(scalar))
 
     @property
     def verdict(self) -> str:
-        """"unique", "indeterminate" or "none"."""
+        """ "unique", "indeterminate" or "none"."""
         return self._closed.verdict
 
     @property
@@ -81,7 +85,10 @@ class Derivation(Printable):
         """For each variable, its coefficient on each term: "1", "x" or "x(-1)"."""
         names = term_names(self._closed)
         rules = self._closed.rules.items()
-        return {str(v.name): {names[a]: self._expression(c) for a, c in rule.items()} for v, rule in rules}
+        return {
+            str(v.name): {names[a]: self._expression(c) for a, c in rule.items()}
+            for v, rule in rules
+        }
 
     @cached_property
     def where(self) -> "dict[str, sympy.Expr | NamedRoot]":
@@ -102,13 +109,18 @@ class Derivation(Printable):
     def equations(self) -> "list[sympy.Eq]":
         """The solution as equations in dated variables, such as Eq(y[t], b*x[t]/(1 - a*rho))."""
         writer = Writer(self._closed.glossary)
-        return [_sympy(writer.rule(variable, rule)) for variable, rule in self._closed.rules.items()]
+        return [
+            _sympy(writer.rule(variable, rule)) for variable, rule in self._closed.rules.items()
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         return derivation_report(self._derived)
 
     def __repr__(self) -> str:
-        return f"<Derivation {self._document.title!r}: {self.verdict}, {len(self._document.steps)} steps>"
+        return (
+            f"<Derivation {self._document.title!r}: {self.verdict}, {len(self._document.steps)}"
+            " steps>"
+        )
 
 
 def derive(
@@ -129,13 +141,15 @@ def derive(
     with limits.time_budget(seconds):
         loaded = load_model(model, values)
         if symbolic is not None:
-            loaded = with_only_symbols(loaded, [symbolic] if isinstance(symbolic, str) else list(symbolic))
+            loaded = with_only_symbols(
+                loaded, [symbolic] if isinstance(symbolic, str) else list(symbolic)
+            )
         system = linear_system(loaded)
         try:
             return Derivation(undetermined_coefficients(closed_form(system)))
         except LimitError as error:
             error.fix = error.fix or (
-                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact arithmetic, "
-                "with --symbolic ''; or get the numbers from 'symrex solve'."
+                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact"
+                " arithmetic, with --symbolic ''; or get the numbers from 'symrex solve'."
             )
             raise

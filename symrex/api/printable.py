@@ -3,6 +3,7 @@
 import json
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,11 @@ class Printable(ABC):
     @property
     @abstractmethod
     def _document(self) -> Document: ...
+
+    @property
+    def _remarks(self) -> Sequence[str]:
+        """Warnings about the input file, which have no place in the document."""
+        return ()
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:

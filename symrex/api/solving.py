@@ -34,8 +34,12 @@ class Solution(Printable):
         return numeric_document(self._statistics)
 
     @property
+    def _remarks(self) -> list[str]:
+        return self._numbers.system.model.text.remarks
+
+    @property
     def verdict(self) -> str:
-        """"unique", "indeterminate" or "none"."""
+        """ "unique", "indeterminate" or "none"."""
         return self._numbers.verdict
 
     @property
@@ -47,7 +51,12 @@ class Solution(Printable):
     def notices(self) -> tuple[str, ...]:
         system = self._numbers.system
         hint = timing_hint(system, self._numbers.solution.verdict)
-        return (*system.model.text.remarks, *system.notices, *self._numbers.notices, *filter(None, [hint]))
+        return (
+            *system.model.text.remarks,
+            *system.notices,
+            *self._numbers.notices,
+            *filter(None, [hint]),
+        )
 
     @property
     def rules(self) -> dict[str, dict[str, float]]:
@@ -57,18 +66,28 @@ class Solution(Printable):
         P, Q, constant = self._statistics.rules
         matrices = self._numbers.matrices
         lags = [
-            f"E({-lag - 1}){process.name}({lead - lag - 1})" if lead else f"{process.name}({-lag - 1})"
+            (
+                f"E({-lag - 1}){process.name}({lead - lag - 1})"
+                if lead
+                else f"{process.name}({-lag - 1})"
+            )
             for process, lead, lag in matrices.columns
         ]
         terms = ["1", *lags, *map(str, matrices.shocks)]
         rows = np.column_stack([constant, P, Q])[self._statistics.positions]
-        return {name: {t: float(c) for t, c in zip(terms, row, strict=True) if c} for name, row in zip(self._names, rows, strict=True)}
+        return {
+            name: {t: float(c) for t, c in zip(terms, row, strict=True) if c}
+            for name, row in zip(self._names, rows, strict=True)
+        }
 
     @property
     def irf(self) -> dict[str, dict[str, Array]]:
         """irf[shock][variable]: deviations from steady state after a unit innovation, from horizon 0."""
         shocks = self._numbers.matrices.shocks if self._names else []
-        return {str(shock): dict(zip(self._names, self._statistics.responses[:, :, n].T, strict=True)) for n, shock in enumerate(shocks)}
+        return {
+            str(shock): dict(zip(self._names, self._statistics.responses[:, :, n].T, strict=True))
+            for n, shock in enumerate(shocks)
+        }
 
     @property
     def steady_state(self) -> dict[str, float]:
@@ -76,7 +95,9 @@ class Solution(Printable):
 
     @property
     def variance(self) -> dict[str, float]:
-        return {name: float(self._statistics.moments.variance[n]) for n, name in enumerate(self._names)}
+        return {
+            name: float(self._statistics.moments.variance[n]) for n, name in enumerate(self._names)
+        }
 
     @property
     def std(self) -> dict[str, float]:
@@ -85,20 +106,41 @@ class Solution(Printable):
     @property
     def correlation(self) -> dict[str, dict[str, float]]:
         rows = self._statistics.moments.correlation.tolist() if self._names else []
-        return {name: dict(zip(self._names, row, strict=True)) for name, row in zip(self._names, rows, strict=True)}
+        return {
+            name: dict(zip(self._names, row, strict=True))
+            for name, row in zip(self._names, rows, strict=True)
+        }
 
     @property
     def autocorrelation(self) -> dict[str, Array]:
         """From lag 1."""
-        rows = self._statistics.moments.autocorrelation.T if self._names else []
+        rows = list(self._statistics.moments.autocorrelation.T) if self._names else []
         return dict(zip(self._names, rows, strict=True))
 
     def to_dict(self) -> dict[str, Any]:
         solution = self._numbers.solution
-        roots = [{"real": r.real, "imaginary": r.imag, "stable": n < solution.stable} for n, r in enumerate(solution.roots)]
-        tables = ("steady_state", "rules", "irf", "variance", "std", "correlation", "autocorrelation")
-        head = {"title": self._numbers.system.model.title, "verdict": self.verdict, "states": solution.states, "roots": roots}
-        result: dict[str, Any] = _for_json(head | {key: getattr(self, key) for key in tables} | {"notices": self.notices})
+        roots = [
+            {"real": r.real, "imaginary": r.imag, "stable": n < solution.stable}
+            for n, r in enumerate(solution.roots)
+        ]
+        tables = (
+            "steady_state",
+            "rules",
+            "irf",
+            "variance",
+            "std",
+            "correlation",
+            "autocorrelation",
+        )
+        head = {
+            "title": self._numbers.system.model.title,
+            "verdict": self.verdict,
+            "states": solution.states,
+            "roots": roots,
+        }
+        result: dict[str, Any] = _for_json(
+            head | {key: getattr(self, key) for key in tables} | {"notices": self.notices}
+        )
         return result
 
     def __repr__(self) -> str:
@@ -115,7 +157,9 @@ def _for_json(value: Any) -> Any:
     return value
 
 
-def solve(model: str | os.PathLike[str], *, values: Values | None = None, horizons: int = 40) -> Solution:
+def solve(
+    model: str | os.PathLike[str], *, values: Values | None = None, horizons: int = 40
+) -> Solution:
     """Solve a linear model numerically: its verdict, rules, responses and moments.
 
     `model` is a file, the name of a built-in example, or the text of a model. `values` override
@@ -124,4 +168,6 @@ def solve(model: str | os.PathLike[str], *, values: Values | None = None, horizo
     if not 1 <= horizons <= _MOST_HORIZONS:
         raise InputError(f"The number of horizons must be between 1 and {_MOST_HORIZONS:,}.")
     with limits.time_budget(limits.SECONDS):
-        return Solution(Statistics(numeric_solution(linear_system(load_model(model, values))), horizons))
+        return Solution(
+            Statistics(numeric_solution(linear_system(load_model(model, values))), horizons)
+        )

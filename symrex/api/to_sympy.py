@@ -7,7 +7,14 @@ from symrex.algebra.tree import Node
 from symrex.notation.printing import dated_at
 
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs}
-_RELATIONS = {"=": sympy.Eq, "<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "!=": sympy.Ne}
+_RELATIONS = {
+    "=": sympy.Eq,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+    "!=": sympy.Ne,
+}
 
 
 def to_sympy(node: Node) -> sympy.Basic:
@@ -34,12 +41,21 @@ def to_sympy(node: Node) -> sympy.Basic:
         case tree.Power(base, exponent):
             return sympy.Pow(to_sympy(base), to_sympy(exponent))
         case tree.Call(function, arguments):
-            return (_FUNCTIONS.get(function) or sympy.Function(str(function)))(*map(to_sympy, arguments))
+            return (_FUNCTIONS.get(function) or sympy.Function(str(function)))(
+                *map(to_sympy, arguments)
+            )
         case tree.Expect(date, body):
             return sympy.Function("E")(to_sympy(dated_at(date)), to_sympy(body))
         case tree.Sum(index, first, last, body):
-            return sympy.Sum(to_sympy(body), (sympy.Symbol(str(index)), to_sympy(first), to_sympy(last)))
+            return sympy.Sum(
+                to_sympy(body), (sympy.Symbol(str(index)), to_sympy(first), to_sympy(last))
+            )
         case tree.Relation(sides, signs):
             parts = list(map(to_sympy, sides))
-            return sympy.And(*(_RELATIONS[s](a, b, evaluate=False) for s, a, b in zip(signs, parts, parts[1:], strict=False)))
+            return sympy.And(
+                *(
+                    _RELATIONS[s](a, b, evaluate=False)
+                    for s, a, b in zip(signs, parts, parts[1:], strict=False)
+                )
+            )
     raise TypeError(f"cannot convert {node!r}")

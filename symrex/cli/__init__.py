@@ -1,5 +1,6 @@
 """The `symrex` command. Each file here is one thin command over the public functions."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -28,12 +29,19 @@ def _show_version(is_asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
 ) -> None:
     pass
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # a tenth of a short run otherwise goes to scanning imported modules
     # Quoted equations may start with a minus sign; a blank in front keeps them from being an option.
-    words = [f" {word}" if word[:1] == "-" and word[:2] != "--" and "=" in word and "_" in word else word for word in sys.argv[1:]]
+    words = [
+        f" {word}" if word[:1] == "-" and word[:2] != "--" and "=" in word and "_" in word else word
+        for word in sys.argv[1:]
+    ]
     app(words, prog_name="symrex")

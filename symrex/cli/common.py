@@ -19,11 +19,21 @@ if TYPE_CHECKING:
 WRONG, UNUSABLE = 1, 2
 
 ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A .rex file, the name of an example, or equations in quotes, separated by ';'.")
+    str,
+    typer.Argument(
+        metavar="MODEL",
+        help="A .rex file, the name of an example, or equations in quotes, separated by ';'.",
+    ),
 ]
-SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter's value. May repeat.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter's value. May repeat."),
+]
 OutputOption = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .tex, .pdf, .md, .html, .json or .txt file.")
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Write a .tex, .pdf, .md, .html, .json or .txt file."
+    ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -33,14 +43,18 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
     for setting in settings or ():
         name, equals, value = setting.partition("=")
         if not equals:
-            raise InputError(f"'{setting}' gives no value.", Place("--set"), "Write --set name=value.")
+            raise InputError(
+                f"'{setting}' gives no value.", Place("--set"), "Write --set name=value."
+            )
         values[name.strip()] = value
     return values
 
 
 def refuse_to_overwrite(source: str, output: Path | None) -> None:
     if output and os.path.isfile(source) and output.exists() and output.samefile(source):  # noqa: PTH113
-        raise InputError("The output would replace the input.", Place(str(output)), "Choose another file name.")
+        raise InputError(
+            "The output would replace the input.", Place(str(output)), "Choose another file name."
+        )
 
 
 @contextmanager
@@ -57,7 +71,11 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
             lines += [f"    {quoted}", " " * (3 + place.column - start) + "^"]
         note("\n".join([*lines, *filter(None, [error.fix])]))
         if as_json:
-            where = {"file": place.source, "line": place.line or None, "column": place.column or None} if place else {}
+            where = (
+                {"file": place.source, "line": place.line or None, "column": place.column or None}
+                if place
+                else {}
+            )
             print(json.dumps({"error": {"cause": error.cause, "fix": error.fix, **where}}))
         raise typer.Exit(WRONG if isinstance(error, ProofError) else UNUSABLE) from None
 
@@ -71,7 +89,11 @@ def show(text: str) -> None:
     sys.stdout.write(text.encode(encoding, errors="backslashreplace").decode(encoding))
 
 
-def deliver(result: "Printable", output: Path | None, as_json: bool, fragment: bool = False) -> None:
+def deliver(
+    result: "Printable", output: Path | None, as_json: bool, fragment: bool = False
+) -> None:
+    for remark in result._remarks:
+        note(f"warning: {remark}")
     if output:
         try:
             note(f"Wrote {result.save(output, fragment)}")

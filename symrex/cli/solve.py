@@ -12,7 +12,9 @@ def command(
     model: common.ModelArgument,
     output: common.OutputOption = None,
     settings: common.SetOption = None,
-    horizons: Annotated[int, typer.Option(help="How many periods of each response to compute.")] = 40,
+    horizons: Annotated[
+        int, typer.Option(help="How many periods of each response to compute.")
+    ] = 40,
     as_json: common.JsonOption = False,
 ) -> None:
     """Solve numerically: the verdict, decision rules, responses and moments."""

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from symrex.algebra.tree import Node, Relation
+from symrex.algebra.tree import Call, Node, Relation
 
+Standing = Literal["proved", "checked numerically", "undecided", "failed"]
 Status = Literal["given", "definition", "guess", "condition", "proved"]
 
 
@@ -19,6 +20,12 @@ class Step:
     premises: tuple["Step", ...] = ()
     label: Node | None = None  # set before it, as the state whose coefficients are matched
     note: str = ""  # set beside it, as the user's name for an equation
+
+    @property
+    def function_call(self) -> Call:
+        """The P(mu) of a step that writes out a polynomial."""
+        assert isinstance(self.relation.left, Call)
+        return self.relation.left
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ Item: TypeAlias = Heading | Paragraph | Display | Table
 @dataclass(frozen=True)
 class Check:
     claim: str
-    standing: Literal["proved", "checked numerically", "undecided", "failed"]
+    standing: Standing
     detail: str = ""
 
 

@@ -26,8 +26,12 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
 
     def is_rewritten(row: int) -> bool:
         form = closed.system.forms[row]
-        variables = [part for part in tree.walk(stated[row].relation) if isinstance(part, tree.Variable)]
-        return form != sheet.residual(stated[row]) or (len(variables) > len(form.atoms) and not blocks[row].is_backward)
+        variables = [
+            part for part in tree.walk(stated[row].relation) if isinstance(part, tree.Variable)
+        ]
+        return form != sheet.residual(stated[row]) or (
+            len(variables) > len(form.atoms) and not blocks[row].is_backward
+        )
 
     rows = list(filter(is_rewritten, range(len(stated))))
     is_shown = [row for row in rows if row not in reduction.eliminated.values()]
@@ -37,7 +41,9 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
     if is_shown and used:
         sheet.section("Substitution")
         removed = list(map(writer.variable, reduction.eliminated))
-        sheet.say("Use {} to eliminate {} from {}:", used, removed, [stated[row] for row in is_shown])
+        sheet.say(
+            "Use {} to eliminate {} from {}:", used, removed, [stated[row] for row in is_shown]
+        )
     elif is_shown:
         sheet.section("Collecting terms")
         sheet.say("Gather the like terms of {}:", [stated[row] for row in is_shown])
@@ -65,7 +71,10 @@ def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list
     sheet.section("The model")
     names = [tree.Variable(name) for name in model.variables]
     sheet.say(by_number(names, "The variable {} obeys", "The variables {} obey"), names)
-    steps = [sheet.state(e.relation, note=e.comment if len(e.comment) <= _SIDE_NOTE else "") for e in system.stated]
+    steps = [
+        sheet.state(e.relation, note=e.comment if len(e.comment) <= _SIDE_NOTE else "")
+        for e in system.stated
+    ]
     for step, equation in zip(steps, system.stated, strict=True):
         if equation.comment and not step.note:
             sheet.say("On {}: {}", step, equation.comment.rstrip(".") + ".")
@@ -73,7 +82,11 @@ def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list
         verb = by_number(shocks, "is an innovation: it has", "are innovations: each has")
         sheet.say("Here {} {} mean zero given the past.", shocks, verb)
     if drivers := [tree.Variable(name) for name in model.exogenous]:
-        sheet.say(by_number(drivers, "The process of {} is", "The processes of {} are") + " left unspecified.", drivers)
+        sheet.say(
+            by_number(drivers, "The process of {} is", "The processes of {} are")
+            + " left unspecified.",
+            drivers,
+        )
     if stocks := [tree.Variable(name, tree.Date(1)) for name in model.predetermined]:
         sheet.say("{} {} chosen at date {}.", stocks, by_number(stocks, "is", "are"), tree.TIME)
     if model.parameters.assumptions:
@@ -81,18 +94,30 @@ def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list
     for notice in system.notices:
         sheet.say("{}", notice)
     if definitions := model.parameters.definitions:
-        sheet.say(by_number(definitions, "The composite parameter is", "The composite parameters are"))
+        sheet.say(
+            by_number(definitions, "The composite parameter is", "The composite parameters are")
+        )
         for item in definitions:
             sheet.state(tree.equation(tree.Symbol(item.name), item.value), "definition")
     return _with_helpers(sheet, writer, system, steps) if system.helpers else steps
 
 
-def _with_helpers(sheet: Worksheet, writer: Writer, system: LinearSystem, steps: list[Step]) -> list[Step]:
+def _with_helpers(
+    sheet: Worksheet, writer: Writer, system: LinearSystem, steps: list[Step]
+) -> list[Step]:
     has_sums = any(isinstance(atom, Series) for helper in system.helpers for atom in helper.meaning)
     sheet.say("Give {} a name:", "each infinite sum" if has_sums else "each old forecast")
-    meanings = [sheet.state(writer.rule(h.process, h.meaning), "definition") for h in system.helpers]
-    recursion = sentence(" Each sum is the bounded solution of the equation that peels off its first term.")
-    sheet.say("The model then has a finite number of terms.{} With {} it reads", recursion if has_sums else "", meanings)
+    meanings = [
+        sheet.state(writer.rule(h.process, h.meaning), "definition") for h in system.helpers
+    ]
+    recursion = sentence(
+        " Each sum is the bounded solution of the equation that peels off its first term."
+    )
+    sheet.say(
+        "The model then has a finite number of terms.{} With {} it reads",
+        recursion if has_sums else "",
+        meanings,
+    )
     rewritten = []
     for row, form in enumerate(system.forms):
         premises = [*steps[row : row + 1], *meanings]
@@ -100,5 +125,10 @@ def _with_helpers(sheet: Worksheet, writer: Writer, system: LinearSystem, steps:
             rewritten.append(steps[row])
         else:
             subject = form.atoms[0]
-            rewritten.append(sheet.deduce(tree.equation(writer.atom(subject), writer.form(form.solved_for(subject))), premises))
+            rewritten.append(
+                sheet.deduce(
+                    tree.equation(writer.atom(subject), writer.form(form.solved_for(subject))),
+                    premises,
+                )
+            )
     return rewritten

@@ -44,21 +44,39 @@ class RootSection:
         growth = tree.Power(tree.Symbol(self.unknown), tree.Symbol(tree.TIME))
         variables = [self.writer.variable(variable) for variable in block.variables]
         cited = sheet.visible(self.equations)
-        opening = sentence("A path along which {} {} proportional to {} solves the homogeneous part of {}", variables, by_number(variables, "is", "are"), growth, cited)
+        opening = sentence(
+            "A path along which {} {} proportional to {} solves the homogeneous part of {}",
+            variables,
+            by_number(variables, "is", "are"),
+            growth,
+            cited,
+        )
         matrix = self._matrix()
-        if len(variables) > 1 and sum(max(map(tree.size, column)) + 1 for column in zip(*matrix.rows, strict=True)) <= _WIDEST_MATRIX:
+        if (
+            len(variables) > 1
+            and sum(max(map(tree.size, column)) + 1 for column in zip(*matrix.rows, strict=True))
+            <= _WIDEST_MATRIX
+        ):
             sheet.say("{} when", opening)
             sheet.trial(matrix, self.equations, block.variables, self.unknown)
             opening = sentence("That is so")
         self._write_factors(opening)
 
     def _matrix(self) -> tree.Matrix:
-        x, rows = Scalar.of(self.unknown), []
+        x = Scalar.of(self.unknown)
+        rows: list[tuple[Node, ...]] = []
         for form, entries in zip(self.block.by_date, self.block.matrix, strict=True):
             depth = -min(atom.date for atom in self.block.own_atoms(form))
-            row = (e.substitute({ROOT: x}) * x ** (depth - self.block.lags[v]) for e, v in zip(entries, self.block.variables, strict=True))
+            row = (
+                e.substitute({ROOT: x}) * x ** (depth - self.block.lags[v])
+                for e, v in zip(entries, self.block.variables, strict=True)
+            )
             nodes = list(row)
-            sign = self.writer.tidy.leading_sign(nodes[len(rows)].coefficients(self.unknown)[-1]) if nodes[len(rows)].degree(self.unknown) > 1 else 1
+            sign = (
+                self.writer.tidy.leading_sign(nodes[len(rows)].coefficients(self.unknown)[-1])
+                if nodes[len(rows)].degree(self.unknown) > 1
+                else 1
+            )
             rows.append(tuple(self._in_unknown(entry * sign) for entry in nodes))
         return tree.Matrix(tuple(rows))
 
@@ -77,20 +95,40 @@ class RootSection:
         polynomials = []
         for group in groups:
             if group is linear:
-                parts = (tree.power(tidy(f.at(Scalar.of(self.unknown)).numerator * self._orientation(f)), f.multiplicity) for f in linear)
+                parts = (
+                    tree.power(
+                        tidy(f.at(Scalar.of(self.unknown)).numerator * self._orientation(f)),
+                        f.multiplicity,
+                    )
+                    for f in linear
+                )
                 body, count = tree.multiply(*parts), 1
             else:
                 written = self._abbreviated(scaled(group[0], glossary), abbreviations)
                 self._coefficients[group[0]] = written
-                terms = (tree.multiply(c, tree.power(x, n)) for n, c in reversed(list(enumerate(written))))
+                terms = (
+                    tree.multiply(c, tree.power(x, n))
+                    for n, c in reversed(list(enumerate(written)))
+                )
                 body, count = tree.add(*map(_without_outer_minus, terms)), group[0].multiplicity
-            polynomials.append((glossary.function_name("polynomial", numbered=len(groups) > 1), body, count))
+            polynomials.append(
+                (glossary.function_name("polynomial", numbered=len(groups) > 1), body, count)
+            )
         if abbreviations:
             with sheet.shown_if(False):
                 definitions = [sheet.define(name, value) for name, value in abbreviations]
-        sheet.say("{} when {} a root of {}", opening, sentence("{} is", self.unknown), "" if len(groups) == 1 else "one of")
-        steps = sheet.characteristic(polynomials, self.equations, self.block.variables, self.unknown)
-        self.polynomials = {factor: step for group, step in zip(groups, steps, strict=True) for factor in group}
+        sheet.say(
+            "{} when {} a root of {}",
+            opening,
+            sentence("{} is", self.unknown),
+            "" if len(groups) == 1 else "one of",
+        )
+        steps = sheet.characteristic(
+            polynomials, self.equations, self.block.variables, self.unknown
+        )
+        self.polynomials = {
+            factor: step for group, step in zip(groups, steps, strict=True) for factor in group
+        }
         if abbreviations:
             sheet.say("where")
             sheet.show(definitions)
@@ -113,7 +151,9 @@ class RootSection:
         is_long = sum(map(tidy.size, factor.coefficients)) > _LONG_POLYNOMIAL
         for coefficient in reversed(factor.coefficients):
             node = tidy.as_factor(coefficient)
-            if tree.size(node) > (4.5 if is_long else 6 if factor.degree == 2 else _LONG_POLYNOMIAL):
+            if tree.size(node) > (
+                4.5 if is_long else 6 if factor.degree == 2 else _LONG_POLYNOMIAL
+            ):
                 sign = glossary.generic.sign(coefficient) or 1
                 name = glossary.function_name("term", numbered=True)
                 abbreviations.append((name, tidy(coefficient * sign)))
@@ -135,10 +175,18 @@ class RootSection:
                     sheet.root(name, radical, self.polynomials[factor])
             elif factor.degree > 2:
                 listed = names if len(names) < 4 else sentence("{}, …, {}", names[0], names[-1])
-                sheet.say("The polynomial in {} does not factor. Call its roots {}, by rising modulus.", self.polynomials[factor], listed)
+                sheet.say(
+                    "The polynomial in {} does not factor. Call its roots {}, by rising modulus.",
+                    self.polynomials[factor],
+                    listed,
+                )
             if factor.multiplicity > 1:
-                sheet.say("Each root of that factor counts {}.", counted(factor.multiplicity, "time"))
-        if zeros := sum(factor.multiplicity for factor in self.block.factors if factor.is_zero_root):
+                sheet.say(
+                    "Each root of that factor counts {}.", counted(factor.multiplicity, "time")
+                )
+        if zeros := sum(
+            factor.multiplicity for factor in self.block.factors if factor.is_zero_root
+        ):
             sheet.say("The lags also bring {} at zero.", counted(zeros, "root"))
 
     def _radicals(self, factor: Factor) -> list[Node]:
@@ -162,9 +210,13 @@ class RootSection:
         radical = tree.Call("sqrt", (min(options, key=tree.size),))
         bottom = tidy(2 * a) if is_spelled_out(a_node, a) else tree.multiply(tree.number(2), a_node)
         top = _without_outer_minus(tree.negate(b_node))
-        pair = [tree.divide(tree.add(top, part), bottom) for part in (tree.Negate(radical), radical)]
+        pair = [
+            tree.divide(tree.add(top, part), bottom) for part in (tree.Negate(radical), radical)
+        ]
         with_minus = glossary.generic((-b - call("sqrt", discriminant)) / (2 * a))
-        return pair if with_minus.overlaps(glossary.generic(glossary.roots(factor)[0])) else pair[::-1]
+        return (
+            pair if with_minus.overlaps(glossary.generic(glossary.roots(factor)[0])) else pair[::-1]
+        )
 
     def write_locations(self) -> None:
         """Which roots are stable: proved from the assumptions where that can be done."""
@@ -174,26 +226,52 @@ class RootSection:
         for factor in self.factors:
             if factor not in open_factors:
                 self._write_proof_of_location(factor)
-        rows = [(label, root) for f in self.factors for label, root in zip(self._labels(f), regime.roots(f), strict=False)]
+        rows = [
+            (label, root)
+            for f in self.factors
+            for label, root in zip(self._labels(f), regime.roots(f), strict=False)
+        ]
         if not rows or not (regime.is_given or open_factors):
             return
         if not regime.is_given:
             stable = [label for label, root in rows if root.is_stable]
             others = [label for label, root in rows if not root.is_stable]
-            parts = [sentence("{} {} {}", group, by_number(group, "is", "are"), word) for group, word in ((stable, "stable"), (others, "unstable")) if group]
+            parts = [
+                sentence("{} {} {}", group, by_number(group, "is", "are"), word)
+                for group, word in ((stable, "stable"), (others, "unstable"))
+                if group
+            ]
             sheet.say("No values settle their size, so take the case in which {}.", parts)
         elif len(rows) == 2 and rows[0][1].value.imag:
             value, side = rows[1][1].value, _standing(rows[1][1])
             digits = _digits(rows[1][1])
-            sheet.say("At the given values they are complex, {} and its conjugate. Their modulus is {}, so both are {}.", complex_decimal(value, digits), decimal(abs(value), digits), side)
+            sheet.say(
+                "At the given values they are complex, {} and its conjugate. Their modulus is {},"
+                " so both are {}.",
+                complex_decimal(value, digits),
+                decimal(abs(value), digits),
+                side,
+            )
         elif len(rows) <= 2:
-            sheet.say("At the given values {}.", [self._described(label, root) for label, root in rows])
+            sheet.say(
+                "At the given values {}.", [self._described(label, root) for label, root in rows]
+            )
         else:
             sheet.say("At the given values they are:")
-            cells = ((label, complex_decimal(r.value, _digits(r)), decimal(abs(r.value), _digits(r)), _standing(r)) for label, r in rows)
+            cells = (
+                (
+                    label,
+                    complex_decimal(r.value, _digits(r)),
+                    decimal(abs(r.value), _digits(r)),
+                    _standing(r),
+                )
+                for label, r in rows
+            )
             sheet.table("lrrl", ("Root", "Value", "Modulus", ""), cells)
         if regime.is_given and len(rows) < sum(f.degree for f in self.factors):
-            sheet.say("A leading coefficient is zero at these values, which sends a root to infinity.")
+            sheet.say(
+                "A leading coefficient is zero at these values, which sends a root to infinity."
+            )
         if any(root.side == "on" for _, root in rows):
             sheet.say("A root on the unit circle counts as stable.")
 
@@ -215,19 +293,36 @@ class RootSection:
         stable = glossary.regime.stable(factor)
         if factor.degree == 1:
             where = "inside" if stable else "outside"
-            sheet.say("The assumptions put {} {} the unit circle.", tidy(factor.rational_root), where)
+            sheet.say(
+                "The assumptions put {} {} the unit circle.", tidy(factor.rational_root), where
+            )
             return
-        assert isinstance(head := self.polynomials[factor].relation.left, tree.Call)
+        head = self.polynomials[factor].function_call
         sheet.say("For all admissible values")
         for condition in conditions:
-            named = () if condition.at is None else (tree.Call(head.function, (tree.number(condition.at),)),)
+            named = (
+                ()
+                if condition.at is None
+                else (tree.Call(head.function, (tree.number(condition.at),)),)
+            )
             signs = ("=",) * len(named) + (">" if condition.sign > 0 else "<",)
-            sheet.inequality(Relation((*named, tidy(condition.value), tree.ZERO), signs), [self.polynomials[factor]])
+            sheet.inequality(
+                Relation((*named, tidy(condition.value), tree.ZERO), signs),
+                [self.polynomials[factor]],
+            )
         first, second = glossary.root_names(factor)
         if stable == 1:
-            sheet.say("The sign changes once between them, so {} lies inside the unit circle and {} outside.", first, second)
+            sheet.say(
+                "The sign changes once between them, so {} lies inside the unit circle and {}"
+                " outside.",
+                first,
+                second,
+            )
         else:
-            sheet.say("By the Schur–Cohn conditions both roots lie {} the unit circle.", "inside" if stable else "outside")
+            sheet.say(
+                "By the Schur–Cohn conditions both roots lie {} the unit circle.",
+                "inside" if stable else "outside",
+            )
 
     def stable_and_unstable(self) -> tuple[list[Node], list[Node]]:
         regime = self.writer.glossary.regime
@@ -241,7 +336,11 @@ class RootSection:
 
 
 def _without_outer_minus(node: Node) -> Node:
-    if isinstance(node, tree.Negate) and isinstance(node.body, tree.Add) and len(node.body.terms) < 3:
+    if (
+        isinstance(node, tree.Negate)
+        and isinstance(node.body, tree.Add)
+        and len(node.body.terms) < 3
+    ):
         return tree.add(*map(tree.negate, node.body.terms))
     return node
 

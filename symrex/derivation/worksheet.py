@@ -16,7 +16,17 @@ from symrex.algebra.points import Valuation
 from symrex.algebra.prover import follows
 from symrex.algebra.scalar import Scalar, product, total
 from symrex.algebra.tree import Node, Relation
-from symrex.derivation.document import Display, Document, Heading, Paragraph, Reference, Sentence, Status, Step, Table
+from symrex.derivation.document import (
+    Display,
+    Document,
+    Heading,
+    Paragraph,
+    Reference,
+    Sentence,
+    Status,
+    Step,
+    Table,
+)
 from symrex.errors import ProofError
 from symrex.model.model import Model
 from symrex.notation.printing import plain
@@ -44,7 +54,9 @@ def _runs(part: object) -> list[str | Node | Reference]:
         if part and all(isinstance(item, Step) for item in part):
             return [Reference(tuple(dict.fromkeys(part)))]
         joints = ["", *[", "] * (len(part) - 2), " and "]
-        return [run for joint, item in zip(joints, part, strict=False) for run in (joint, *_runs(item))]
+        return [
+            run for joint, item in zip(joints, part, strict=False) for run in (joint, *_runs(item))
+        ]
     return [str(part)]
 
 
@@ -77,7 +89,9 @@ class Worksheet:
         else:
             items.append(Paragraph(self._reason))
 
-    def table(self, alignment: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    def table(
+        self, alignment: str, header: Sequence[object], rows: Iterable[Sequence[object]]
+    ) -> None:
         head, *cells = (tuple(sentence("{}", cell) for cell in row) for row in (header, *rows))
         self.document.items.append(Table(alignment, head, tuple(cells)))
 
@@ -101,7 +115,14 @@ class Worksheet:
             found += [step] if step in self._shown else self.visible(step.premises)
         return sorted(set(found), key=self.document.steps.index)
 
-    def _write(self, relation: Relation, status: Status, premises: Iterable[Step] = (), label: Node | None = None, note: str = "") -> Step:
+    def _write(
+        self,
+        relation: Relation,
+        status: Status,
+        premises: Iterable[Step] = (),
+        label: Node | None = None,
+        note: str = "",
+    ) -> Step:
         step = Step(relation, status, self._reason, tuple(dict.fromkeys(premises)), label, note)
         self.document.steps.append(step)
         self.show([step])
@@ -113,7 +134,9 @@ class Worksheet:
             step.reason = self._reason
             self._shown.add(step)
             items = self.document.items
-            if not (items and isinstance(items[-1], Display) and items[-1].is_boxed == self._is_boxed):
+            if not (
+                items and isinstance(items[-1], Display) and items[-1].is_boxed == self._is_boxed
+            ):
                 items.append(Display([], self._is_boxed))
             assert isinstance(items[-1], Display)
             items[-1].steps.append(step)
@@ -130,7 +153,9 @@ class Worksheet:
         if not isinstance(node, tree.Call) or node.function not in self._functions:
             return None
         variable, body = self._functions[node.function]
-        return tree.rewrite(body, lambda part: node.arguments[0] if part == tree.Symbol(variable) else None)
+        return tree.rewrite(
+            body, lambda part: node.arguments[0] if part == tree.Symbol(variable) else None
+        )
 
     def residual(self, step: Step) -> Form:
         if step not in self._residuals:
@@ -149,7 +174,7 @@ class Worksheet:
 
     def name_roots(self, names: Sequence[Name], polynomial: Step) -> None:
         """Let the names stand for the roots of a polynomial that `characteristic` has written."""
-        assert isinstance(head := polynomial.relation.left, tree.Call)
+        head = polynomial.function_call
         variable, body = self._functions[head.function]
         self.facts.add_roots(names, self.scalar(body).coefficients(variable))
 
@@ -157,8 +182,13 @@ class Worksheet:
 
     def _require(self, is_proved: bool, relation: Relation) -> None:
         if not is_proved:
-            cause = f"This step could not be proved, so the derivation is withheld: {plain(relation)[:300]}"
-            raise ProofError(cause, fix="This is a fault in symrex. 'symrex solve' gives the numbers.")
+            cause = (
+                "This step could not be proved, so the derivation is withheld:"
+                f" {plain(relation)[:300]}"
+            )
+            raise ProofError(
+                cause, fix="This is a fault in symrex. 'symrex solve' gives the numbers."
+            )
 
     def implies(self, premises: Sequence[Step], claim: Form) -> bool:
         return follows(claim, [self.residual(step) for step in premises], self.facts)
@@ -167,7 +197,9 @@ class Worksheet:
         """Prove a step that is on the page already from other premises, as for a converse."""
         self._require(self.implies(premises, self.residual(claim)), claim.relation)
 
-    def deduce(self, relation: Relation, premises: Sequence[Step] = (), label: Node | None = None) -> Step:
+    def deduce(
+        self, relation: Relation, premises: Sequence[Step] = (), label: Node | None = None
+    ) -> Step:
         """A relation that follows from the premises, their time shifts and their expectations."""
         for left, right in pairwise(map(self.form, relation.sides)):
             self._require(self.implies(premises, left - right), relation)
@@ -194,16 +226,22 @@ class Worksheet:
 
     def root(self, name: Name, value: Node, polynomial: Step) -> Step:
         """A formula for one of a polynomial's roots."""
-        assert isinstance(head := polynomial.relation.left, tree.Call)
+        head = polynomial.function_call
         relation = tree.equation(tree.Symbol(name), value)
         self._require(self.facts.is_zero(self.scalar(tree.Call(head.function, (value,)))), relation)
         return self._write(relation, "proved", [polynomial])
 
     def inequality(self, relation: Relation, premises: Sequence[Step] = ()) -> Step:
         """A chain of equalities and strict inequalities that the assumptions prove."""
-        for sign, (left, right) in zip(relation.signs, pairwise(map(self.scalar, relation.sides)), strict=True):
+        for sign, (left, right) in zip(
+            relation.signs, pairwise(map(self.scalar, relation.sides)), strict=True
+        ):
             gap = self.facts.expanded(left - right)
-            found = 0 if self.facts.is_zero(gap) else self.model.parameters.sign(left - right) or self.model.parameters.sign(gap)
+            found = (
+                0
+                if self.facts.is_zero(gap)
+                else self.model.parameters.sign(left - right) or self.model.parameters.sign(gap)
+            )
             self._require(found == {"<": -1, "=": 0, ">": 1}[sign], relation)
         return self._write(relation, "proved", premises)
 
@@ -213,22 +251,40 @@ class Worksheet:
         atoms = [atom for atom in form.atoms if isinstance(atom, Dated)]
         return [total(form[a] * root**a.date for a in atoms if a.process == v) for v in variables]
 
-    def trial(self, matrix: tree.Matrix, equations: Sequence[Step], variables: Sequence[Process], unknown: Name) -> Step:
+    def trial(
+        self,
+        matrix: tree.Matrix,
+        equations: Sequence[Step],
+        variables: Sequence[Process],
+        unknown: Name,
+    ) -> Step:
         """det(matrix) = 0, where each row is an equation on the path z_t = v root^t."""
         relation = tree.equation(tree.Call("det", (matrix,)), tree.ZERO)
         for row, equation in zip(matrix.rows, equations, strict=True):
-            pairs = list(zip(map(self.scalar, row), self._on_path(equation, variables, Scalar.of(unknown)), strict=True))
+            pairs = list(
+                zip(
+                    map(self.scalar, row),
+                    self._on_path(equation, variables, Scalar.of(unknown)),
+                    strict=True,
+                )
+            )
             scale = next(written / found for written, found in pairs if found)
             is_same = all(self.facts.is_zero(written - found * scale) for written, found in pairs)
             self._require(is_same and _is_monomial_in(scale, unknown), relation)
         return self._write(relation, "proved", equations)
 
     def characteristic(
-        self, polynomials: Sequence[tuple[Name, Node, int]], equations: Sequence[Step], variables: Sequence[Process], unknown: Name
+        self,
+        polynomials: Sequence[tuple[Name, Node, int]],
+        equations: Sequence[Step],
+        variables: Sequence[Process],
+        unknown: Name,
     ) -> list[Step]:
         """P(root) = ... = 0 for each factor (name, polynomial, multiplicity) of the determinant."""
         found = determinant([self._on_path(e, variables, Scalar.of(unknown)) for e in equations])
-        written = product(self.facts.expanded(self.scalar(body)) ** count for _, body, count in polynomials)
+        written = product(
+            self.facts.expanded(self.scalar(body)) ** count for _, body, count in polynomials
+        )
         steps = []
         for name, body, _ in polynomials:
             relation = tree.equation(tree.Call(name, (tree.Symbol(unknown),)), body, tree.ZERO)
@@ -237,9 +293,11 @@ class Worksheet:
             steps.append(self._write(relation, "proved", equations))
         return steps
 
-    def path(self, vector: Sequence[Node], polynomial: Step, variables: Sequence[Process], name: Name) -> Step:
+    def path(
+        self, vector: Sequence[Node], polynomial: Step, variables: Sequence[Process], name: Name
+    ) -> Step:
         """The vector v for which v root^t solves the equations whenever the polynomial is zero."""
-        assert isinstance(head := polynomial.relation.left, tree.Call)
+        head = polynomial.function_call
         unknown, _ = self._functions[head.function]
         column = tree.Matrix(tuple((entry,) for entry in vector))
         relation = tree.equation(tree.Call(name, head.arguments), column)
@@ -255,4 +313,7 @@ class Worksheet:
 
 def _is_monomial_in(scalar: Scalar, unknown: Name) -> bool:
     """Whether it is a nonzero constant times a power of the unknown."""
-    return all(sum(map(bool, part.coefficients(unknown))) == 1 for part in (scalar.numerator, scalar.denominator))
+    return all(
+        sum(map(bool, part.coefficients(unknown))) == 1
+        for part in (scalar.numerator, scalar.denominator)
+    )

@@ -1,6 +1,6 @@
 """From normal forms back to trees, in the user's own notation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from fractions import Fraction
 
 from symrex.algebra import tree
@@ -30,14 +30,20 @@ class Writer:
             return atom_tree(atom)
         index = self.index()
         count = Scalar.of(index)
-        term = Dated(atom.process, 0, atom.information, tree.add_drifts(atom.drift, ((index, atom.step),)))
+        term = Dated(
+            atom.process, 0, atom.information, tree.add_drifts(atom.drift, ((index, atom.step),))
+        )
         weight = self.tidy(atom.weight.substitute({COUNTER: count}))
         growth = tree.ONE if atom.ratio.is_one else self.tidy.whole_power(atom.ratio, count)
         body = tree.multiply(weight, growth, atom_tree(term))
         return tree.Sum(index, tree.ZERO, tree.Infinity(), body)
 
     def term(self, atom: Atom, coefficient: Scalar) -> Node:
-        return self.tidy(coefficient) if atom is None else self.tidy.times(coefficient, self.atom(atom))
+        return (
+            self.tidy(coefficient)
+            if atom is None
+            else self.tidy.times(coefficient, self.atom(atom))
+        )
 
     def form(self, form: Form) -> Node:
         return tree.add(*(self.term(atom, coefficient) for atom, coefficient in form.items()))
@@ -60,7 +66,12 @@ class Writer:
                 coefficient, members = -coefficient, [(atom, -sign) for atom, sign in members]
             members.sort(key=lambda member: -member[1])
             outer = members[0][1]
-            inside = tree.add(*(tree.multiply(tree.number(sign * outer), self.atom(atom)) for atom, sign in members))
+            inside = tree.add(
+                *(
+                    tree.multiply(tree.number(sign * outer), self.atom(atom))
+                    for atom, sign in members
+                )
+            )
             return self.tidy.times(coefficient * outer, inside)
 
         return tree.add(*(written(term) if isinstance(term, Scalar) else term for term in terms))
@@ -75,7 +86,9 @@ class Writer:
     def rule(self, variable: Process, value: Form) -> Relation:
         return tree.equation(self.variable(variable), self.form(value))
 
-    def coefficient_after(self, form: Form, change: Callable[[Dated | Series], Form], atom: Atom) -> Node:
+    def coefficient_after(
+        self, form: Form, change: Callable[[Dated | Series], Form], atom: Atom
+    ) -> Node:
         """An atom's coefficient once `change` is applied, with the form's own terms kept apart."""
         terms = []
         for own, coefficient in form.items():
@@ -90,7 +103,9 @@ class Writer:
 
 
 def atom_tree(atom: Dated) -> Node:
-    variable = tree.Variable(atom.process.name, Date(atom.date + atom.process.is_predetermined, atom.drift))
+    variable = tree.Variable(
+        atom.process.name, Date(atom.date + atom.process.is_predetermined, atom.drift)
+    )
     return variable if atom.information is None else tree.Expect(Date(atom.information), variable)
 
 
@@ -108,17 +123,22 @@ def complex_decimal(value: complex, digits: int = 4) -> Node:
     if abs(value.imag) <= 1e-30 * abs(value):
         return decimal(value.real, digits)
     imaginary = tree.multiply(decimal(value.imag, digits), tree.Operator("i"))
-    return tree.add(decimal(value.real if abs(value.real) > 1e-30 * abs(value) else 0, digits), imaginary)
+    return tree.add(
+        decimal(value.real if abs(value.real) > 1e-30 * abs(value) else 0, digits), imaginary
+    )
 
 
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
+def in_words(count: int) -> str:
+    return _COUNTS[count] if count < len(_COUNTS) else str(count)
+
+
 def counted(count: int, noun: str) -> str:
     """'no roots', 'one root', 'two roots'."""
-    return f"{_COUNTS[count] if count < len(_COUNTS) else count} {noun}{'' if count == 1 else 's'}"
+    return f"{in_words(count)} {noun}{'' if count == 1 else 's'}"
 
 
-def by_number(items: object, singular: str, plural: str) -> str:
-    count = items if isinstance(items, int) else len(items)  # type: ignore[arg-type]
-    return singular if count == 1 else plural
+def by_number(items: Sized | int, singular: str, plural: str) -> str:
+    return singular if (items if isinstance(items, int) else len(items)) == 1 else plural

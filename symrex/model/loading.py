@@ -50,7 +50,11 @@ def _find(name: str) -> Path:
 
 
 def _override(name: str, value: object) -> list[Assignment]:
-    if isinstance(value, bool) or not isinstance(value, str | Real) or re.fullmatch("-?inf|nan", str(value)):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, str | Real)
+        or re.fullmatch("-?inf|nan", str(value))
+    ):
         raise InputError(f"The value of {name} must be a finite number, not {value!r}.")
     # A float goes through its shortest decimal, so that 0.99 is 99/100, as it is in a file.
     return list(assignments(excerpt_of(f"{name}={value}", "--set"), Scope()))

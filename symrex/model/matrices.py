@@ -49,7 +49,9 @@ class Matrices(Generic[Entry]):
         return result
 
 
-def matrix_form(system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),)) -> Matrices[Scalar]:
+def matrix_form(
+    system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),)
+) -> Matrices[Scalar]:
     """Longer leads and lags become more entries of z.
 
     An unspecified driver gets the process x_t = news[0] e_t + news[1] e_{t-1} + ..., with an
@@ -63,7 +65,9 @@ def matrix_form(system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),))
     forms = list(system.forms)
     for driver in drivers:
         innovation = driver._replace(is_shock=True)
-        moving_average = Form.total(dated(innovation, -lag) * weight for lag, weight in enumerate(news))
+        moving_average = Form.total(
+            dated(innovation, -lag) * weight for lag, weight in enumerate(news)
+        )
         forms.append(dated(driver) - moving_average)
 
     def position_of(column: Column) -> int:
@@ -71,7 +75,10 @@ def matrix_form(system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),))
             index[column] = len(columns)
             columns.append(column)
             if len(columns) > limits.SYSTEM_VARIABLES:
-                raise LimitError(f"With its leads and lags a model may have {limits.SYSTEM_VARIABLES:,} variables at most.")
+                raise LimitError(
+                    f"With its leads and lags a model may have {limits.SYSTEM_VARIABLES:,}"
+                    " variables at most."
+                )
         return index[column]
 
     def enter(row: int, atom: Dated, coefficient: Scalar) -> None:
@@ -109,7 +116,10 @@ def at_point(matrices: Matrices[Scalar], point: Point, system: LinearSystem) -> 
             try:
                 value = point(entry)
             except ZeroDivisionError:
-                cause = "At these values a coefficient of this equation divides by zero, or is not real."
+                cause = (
+                    "At these values a coefficient of this equation divides by zero, or is not"
+                    " real."
+                )
                 raise InputError(cause, system.place(row)) from None
             if value:
                 result.parts[part][row, column] = value

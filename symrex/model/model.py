@@ -38,7 +38,9 @@ class Model:
         """The parameter sigma_<shock>, in the user's spelling if they have one."""
         own = Name(f"sigma_{shock}", replace(Name("sigma").look, below=(shock.look,)))
         known = (*self.parameters.values, *self.parameters.names, *self.parameters.defined)
-        return next((Name(n, own.look) for n in known if family_spelling(n) == family_spelling(own)), own)
+        return next(
+            (Name(n, own.look) for n in known if family_spelling(n) == family_spelling(own)), own
+        )
 
     def standard_deviation(self, shock: Name) -> Fraction:
         name = self.standard_deviation_name(shock)
@@ -93,15 +95,23 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     return f"Did you mean {close[0]}?" if close else ""
 
 
-def _check_dated_or_not(text: ModelText, dated: dict[Name, Place | None], undated: dict[Name, Place | None]) -> None:
+def _check_dated_or_not(
+    text: ModelText, dated: dict[Name, Place | None], undated: dict[Name, Place | None]
+) -> None:
     if not dated:
         fix = "Write variables with a date, as in y_t = a E_t y_{t+1} + eps_t."
         raise InputError("No name in the model has a date.", text.equations[0].relation.place, fix)
     assigned = {item.name: item.place for item in (*text.values, *text.definitions)}
     for name, place in (assigned | undated).items():
         if name in dated:
-            fix = f"Write {name}_t for the variable, or give the parameter another name, such as {name}bar."
-            cause = f"{name} is used both with a date (line {(dated[name] or Place('')).line}) and without."
+            fix = (
+                f"Write {name}_t for the variable, or give the parameter another name, such as"
+                f" {name}bar."
+            )
+            cause = (
+                f"{name} is used both with a date (line {(dated[name] or Place('')).line}) and"
+                " without."
+            )
             raise InputError(cause, place, fix)
 
 
@@ -126,18 +136,30 @@ def _check_count(text: ModelText, variables: list[Name], dated: dict[Name, Place
     equations = text.equations
     if len(variables) == len(equations):
         return
-    counted = f"The model has {_some(len(equations), 'equation')} for {_some(len(variables), 'variable')}"
+    counted = (
+        f"The model has {_some(len(equations), 'equation')} for {_some(len(variables), 'variable')}"
+    )
     cause = f"{counted} ({', '.join(variables)})." if variables else f"{counted}."
     if len(variables) < len(equations):
-        fix = "Remove an equation, or check that no variable has lost its date or is listed as a shock."
+        fix = (
+            "Remove an equation, or check that no variable has lost its date or is listed as a"
+            " shock."
+        )
         raise InputError(cause, equations[-1].relation.place, fix)
-    uses = Counter(p.name for e in equations for p in tree.walk(e.relation) if isinstance(p, tree.Variable))
+    uses = Counter(
+        p.name for e in equations for p in tree.walk(e.relation) if isinstance(p, tree.Variable)
+    )
     suspect = min(reversed(variables[len(equations) :]), key=uses.__getitem__)
     fix = f"Add an equation for {suspect}; or add 'shocks: {suspect}' if it is an innovation, "
     fix += f"or 'exogenous: {suspect}' to leave its process unspecified."
     for name in variables:
-        if uses[name] == 1 and (end := next((v for v in dated if v != name and name.endswith(v)), "")):
-            suspect, fix = name, f"If {name} is a product, write {name.removesuffix(end)} {end} with a space. {fix}"
+        if uses[name] == 1 and (
+            end := next((v for v in dated if v != name and name.endswith(v)), "")
+        ):
+            suspect, fix = (
+                name,
+                f"If {name} is a product, write {name.removesuffix(end)} {end} with a space. {fix}",
+            )
             break
     raise InputError(cause, dated[suspect], fix)
 
@@ -186,7 +208,9 @@ def _parameters(
     return replace(parameters, assumptions=tuple(kept))
 
 
-def _still_holds(assumption: tree.Relation, parameters: Parameters, overridden: bool, notices: list[str]) -> bool:
+def _still_holds(
+    assumption: tree.Relation, parameters: Parameters, overridden: bool, notices: list[str]
+) -> bool:
     """An override may leave the region, to explore; a file that contradicts itself is an error."""
     point, facts = parameters.point(), parameters.facts()
     for part in inequalities(assumption):
@@ -198,7 +222,11 @@ def _still_holds(assumption: tree.Relation, parameters: Parameters, overridden: 
                 pass
             if not overridden:
                 fix = "Change the value or the assumption."
-                raise InputError(f"The values break the assumption {plain(assumption)}.", assumption.place, fix)
-            notices.append(f"The values break the assumption {plain(assumption)}, so it is dropped.")
+                raise InputError(
+                    f"The values break the assumption {plain(assumption)}.", assumption.place, fix
+                )
+            notices.append(
+                f"The values break the assumption {plain(assumption)}, so it is dropped."
+            )
             return False
     return True

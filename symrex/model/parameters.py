@@ -112,7 +112,9 @@ class Parameters:
             return max(low.value, Fraction(0) if daring < 2 else low.value) + share
         return -share if daring > 1 and rng.random() < 0.3 else share
 
-    def points_near(self, centre: Point, rng: random.Random, spread: Fraction, draws: int) -> Iterator[Point]:
+    def points_near(
+        self, centre: Point, rng: random.Random, spread: Fraction, draws: int
+    ) -> Iterator[Point]:
         """Admissible points in general position, each value moved by up to `spread` of itself."""
         for _ in range(draws):
             values = {}
@@ -158,7 +160,9 @@ def symbols_in(nodes: Iterable[Node]) -> dict[Name, Place | None]:
 def in_order_of_use(assignments: Sequence[Assignment]) -> list[Assignment]:
     """Sorted so that each uses only earlier ones."""
     by_name = {item.name: item for item in assignments}
-    uses = {item.name: [n for n in symbols_in([item.value]) if n in by_name] for item in assignments}
+    uses = {
+        item.name: [n for n in symbols_in([item.value]) if n in by_name] for item in assignments
+    }
     if all(list(by_name).index(n) < i for i, name in enumerate(uses) for n in uses[name]):
         return list(by_name.values())
     try:

@@ -19,16 +19,30 @@ from symrex.notation.words import Scope
 
 def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
     parameters = model.parameters
-    kept = [s.name for s in names_in([excerpt_of(text, "--symbolic") for text in wanted if text.strip()], Scope())]
+    kept = [
+        s.name
+        for s in names_in(
+            [excerpt_of(text, "--symbolic") for text in wanted if text.strip()], Scope()
+        )
+    ]
     known = [*parameters.names, *parameters.defined]
     for name in kept:
         if name not in known:
-            raise InputError(f"The model has no parameter {name} to keep as a symbol.", fix=did_you_mean(name, known))
-    replace(parameters, names={n: at for n, at in parameters.names.items() if n not in kept}).given_point()
-    numbers: dict[str, Node] = {n: _number(parameters.values[n]) for n in parameters.names if n not in kept}
+            raise InputError(
+                f"The model has no parameter {name} to keep as a symbol.",
+                fix=did_you_mean(name, known),
+            )
+    replace(
+        parameters, names={n: at for n, at in parameters.names.items() if n not in kept}
+    ).given_point()
+    numbers: dict[str, Node] = {
+        n: _number(parameters.values[n]) for n in parameters.names if n not in kept
+    }
 
     def filled(node: Node) -> Node:
-        return tree.rewrite(node, lambda part: numbers.get(part.name) if isinstance(part, tree.Symbol) else None)
+        return tree.rewrite(
+            node, lambda part: numbers.get(part.name) if isinstance(part, tree.Symbol) else None
+        )
 
     definitions = []
     for item in parameters.definitions:
@@ -47,8 +61,13 @@ def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
     return replace(
         model,
         equations=tuple(replace(e, relation=relation(e.relation)) for e in model.equations),
-        parameters=Parameters(names, tuple(definitions), assumptions, parameters.values, parameters.are_exact),
-        notices=(*model.notices, f"{'The other' if kept else 'All'} parameters are replaced by their values{rounded}."),
+        parameters=Parameters(
+            names, tuple(definitions), assumptions, parameters.values, parameters.are_exact
+        ),
+        notices=(
+            *model.notices,
+            f"{'The other' if kept else 'All'} parameters are replaced by their values{rounded}.",
+        ),
     )
 
 

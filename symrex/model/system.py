@@ -42,7 +42,9 @@ class LinearSystem:
         """The letters that the user's names are built on."""
         model = self.model
         names = (*model.shocks, *model.exogenous, *(v.name for v in self.variables))
-        return {n.look.base for n in (*names, *model.parameters.names, *model.parameters.defined)} | {*names}
+        return {
+            n.look.base for n in (*names, *model.parameters.names, *model.parameters.defined)
+        } | {*names}
 
     @property
     def has_lagged_expectations(self) -> bool:
@@ -60,12 +62,17 @@ class LinearSystem:
 
         def renamed(atom: Dated | Series) -> Form:
             if isinstance(atom, Dated) and atom.information:
-                return dated(named[Dated(atom.process, atom.date - atom.information, 0)], atom.information)
+                return dated(
+                    named[Dated(atom.process, atom.date - atom.information, 0)], atom.information
+                )
             return Form.of(atom)
 
         return replace(
             self,
-            forms=(*(f.expand(renamed) for f in self.forms), *(dated(p) - Form.of(a) for a, p in named.items())),
+            forms=(
+                *(f.expand(renamed) for f in self.forms),
+                *(dated(p) - Form.of(a) for a, p in named.items()),
+            ),
             variables=(*self.variables, *named.values()),
             helpers=(*self.helpers, *(Helper(p, Form.of(atom)) for atom, p in named.items())),
         )
@@ -95,26 +102,44 @@ def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
         fix = "Write leads and lags with whole numbers, as in x_{t-4}."
         raise InputError("A date or a sum's limit depends on a symbol.", relation.place, fix)
     known = [atom for atom in form.atoms if isinstance(atom, Dated) and atom.information is None]
-    shock = max((atom for atom in known if atom.process.is_shock), key=lambda a: a.date, default=None)
-    if shock and shock.date > 0 and not any(a.date >= shock.date for a in known if not a.process.is_shock):
+    shock = max(
+        (atom for atom in known if atom.process.is_shock), key=lambda a: a.date, default=None
+    )
+    if (
+        shock
+        and shock.date > 0
+        and not any(a.date >= shock.date for a in known if not a.process.is_shock)
+    ):
         early = next((a.process.name for a in known if a.process.is_predetermined), None)
-        cause = f"The innovation {shock.process.name} is dated later than every variable in this equation."
+        cause = (
+            f"The innovation {shock.process.name} is dated later than every variable in this"
+            " equation."
+        )
         fix = f"For a shock that is known in advance, lag it: {shock.process.name}_{{t-1}}."
         fix = f"If it moves {early}, then {early} is not predetermined." if early else fix
         raise InputError(cause, relation.place, fix)
     views = [atom.information for atom in form.atoms if atom.information is not None]
-    others = [min(a.date, 0) if isinstance(a, Dated) else 0 for a in form.atoms if a.information is None]
+    others = [
+        min(a.date, 0) if isinstance(a, Dated) else 0 for a in form.atoms if a.information is None
+    ]
     now = max([*views, *others, *([shock.date] if shock else [])], default=0)
     if now:
         moved = tree.shifted(relation, Date(-now))
         assert isinstance(moved, Relation)
-        notices.append(f"The equation on line {relation.place.line if relation.place else 1} holds at every date, and is shown {abs(now)} period{'s' * (abs(now) > 1)} {'earlier' if now > 0 else 'later'} than it was typed.")
+        line = relation.place.line if relation.place else 1
+        direction = "earlier" if now > 0 else "later"
+        notices.append(
+            f"The equation on line {line} holds at every date, and is shown at a date {direction}"
+            " than typed."
+        )
         relation = moved
         form = model.normalizer().residual(relation)
     if form.expected(0).keys() == form.keys():
         return relation
     if any(isinstance(part, tree.Operator) for part in tree.walk(relation)):
-        sides = [tree.Expect(Date(), side) if tree.is_dated(side) else side for side in relation.sides]
+        sides = [
+            tree.Expect(Date(), side) if tree.is_dated(side) else side for side in relation.sides
+        ]
     else:
         sides = [tree.rewrite(side, lambda node: _expected(node, model)) for side in relation.sides]
     notice = "A future variable written with no E is read as its expectation E_t."
@@ -138,14 +163,18 @@ def _expected(node: Node, model: Model) -> Node | None:
 
 def _helper_processes(letters: str, count: int, taken: Iterable[str]) -> list[Process]:
     letter = unused_letter(letters, set(taken))
-    return [Process(Name(letter) if count == 1 else subscripted(letter, n + 1)) for n in range(count)]
+    return [
+        Process(Name(letter) if count == 1 else subscripted(letter, n + 1)) for n in range(count)
+    ]
 
 
 def _with_sums_named(system: LinearSystem) -> LinearSystem:
     """A sum S_t of r^k E_t x_{t+k} is the bounded solution of S_t = x_t + r E_t S_{t+1}."""
 
     def from_today(atom: Series, power: int) -> Series:
-        return atom._replace(information=0 if atom.step > 0 else None, weight=Scalar.of(COUNTER) ** power)
+        return atom._replace(
+            information=0 if atom.step > 0 else None, weight=Scalar.of(COUNTER) ** power
+        )
 
     wanted: dict[Series, None] = {}
     for row, form in enumerate(system.forms):
@@ -153,7 +182,9 @@ def _with_sums_named(system: LinearSystem) -> LinearSystem:
             if isinstance(atom, Series):
                 if any(generator != COUNTER for generator in atom.weight.used):
                     raise InputError("A sum's weights must be geometric.", system.place(row))
-                wanted |= {from_today(atom, n): None for n in range(atom.weight.degree(COUNTER) + 1)}
+                wanted |= {
+                    from_today(atom, n): None for n in range(atom.weight.degree(COUNTER) + 1)
+                }
     if not wanted:
         return system
     named = dict(zip(wanted, _helper_processes("VWZ", len(wanted), system.letters), strict=True))
@@ -165,7 +196,10 @@ def _with_sums_named(system: LinearSystem) -> LinearSystem:
 
     def recursion(atom: Series) -> Form:
         power = atom.weight.degree(COUNTER)
-        rest = (dated(named[from_today(atom, n)], atom.step, 0) * comb(power, n) for n in range(power + 1))
+        rest = (
+            dated(named[from_today(atom, n)], atom.step, 0) * comb(power, n)
+            for n in range(power + 1)
+        )
         first = Form() if power else dated(atom.process)
         return dated(named[atom]) - first - Form.total(rest) * atom.ratio
 

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_SCRIPTS = ("cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1252")
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
@@ -32,7 +33,14 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     text, guess = _decode(data, place)
     if "\0" in text or text.startswith(("PK\x03\x04", "%PDF", "{\\rtf")):
         raise InputError("This is not a plain text file.", place, "Save it as UTF-8 text.")
-    notices = [f"The file is not UTF-8, and was read as {guess}."] if guess else []
+    notices = (
+        [
+            f"The file is not UTF-8, and was read as {guess}. If its words look wrong, save it as"
+            " UTF-8."
+        ]
+        if guess
+        else []
+    )
     return plain_newlines(text), notices
 
 
@@ -48,14 +56,31 @@ def _decode(data: bytes, place: Place) -> tuple[str, str]:
         return data.decode(marked or "utf-8"), ""
     except UnicodeDecodeError as error:
         if marked:
-            cause = f"The file starts as {marked.upper()}, but byte {error.start} is not valid there."
+            cause = (
+                f"The file starts as {marked.upper()}, but byte {error.start} is not valid there."
+            )
             raise InputError(cause, place, "Save it again as UTF-8.") from None
     # Greek letters stand alone in equations, where a Western accented letter never does.
     formulas = [re.split(rb"[#%]|//", line)[0] for line in data.splitlines() if b"=" in line]
     alone = rb"(?<![A-Za-z])[\xc1-\xd6\xd8\xd9\xe1-\xf6\xf8\xf9](?![a-z])"
     if any(re.search(alone, line) and not line.startswith(b"title") for line in formulas):
         return data.decode("cp1253", errors="replace"), "Windows-1253 (Greek)"
-    try:
-        return data.decode("cp1252"), "Windows-1252"
-    except UnicodeDecodeError:
-        return data.decode("latin-1"), "Latin-1"
+    if (
+        not data.decode("utf-8", errors="ignore").isascii()
+        and len(re.findall("\ufffd", data.decode("utf-8", "replace"))) < 3
+    ):
+        escaped = data.decode("utf-8", errors="surrogateescape")
+        mended = re.sub("[\udc80-\udcff]", lambda m: _western(bytes([ord(m[0]) & 255])), escaped)
+        return mended, "UTF-8 with a few stray bytes"
+    # Western text has its accents singly; whole words of high bytes are another script.
+    if words := re.findall(rb"\S*(?:[\x80-\xff]{3}|[\x81-\x90].[\x81-\x9f])\S*", data):
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(b" ".join(words), cp_isolation=list(_OTHER_SCRIPTS)).best()
+        if guess is not None:
+            return data.decode(guess.encoding, errors="replace"), guess.encoding
+    return _western(data), "Windows-1252"
+
+
+def _western(data: bytes) -> str:
+    return data.decode("cp1252", errors="replace")

@@ -14,7 +14,16 @@ from symrex.notation.words import FONTS, Scope, Script, Word, is_date
 FUNCTIONS = {"log": "log", "ln": "log", "exp": "exp", "sqrt": "sqrt", "abs": "abs"}
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "dot": "dot"}
 _ACCENTS |= {"tilde": "tilde", "widetilde": "tilde", "check": "check"}
-_RELATIONS = {"<=": "<=", ">=": ">=", "!=": "!=", "==": "=", ":=": "=", "=": "=", "<": "<", ">": ">"}
+_RELATIONS = {
+    "<=": "<=",
+    ">=": ">=",
+    "!=": "!=",
+    "==": "=",
+    ":=": "=",
+    "=": "=",
+    "<": "<",
+    ">": ">",
+}
 _RELATIONS |= {rf"\{word}": "<=" for word in ("le", "leq", "leqslant")}
 _RELATIONS |= {rf"\{word}": ">=" for word in ("ge", "geq", "geqslant")}
 _RELATIONS |= {r"\ne": "!=", r"\neq": "!=", r"\equiv": "=", r"\lt": "<", r"\gt": ">"}
@@ -58,14 +67,20 @@ def group_end(excerpt: Excerpt, start: int) -> int:
     for match in re.compile(r"\\.|.", re.DOTALL).finditer(excerpt.text, start):
         depth += (match[0] == opener) - (match[0] == _CLOSERS[opener])
         if depth > limits.NESTING:
-            raise LimitError(f"Brackets may nest {limits.NESTING} deep at most.", excerpt.place(start))
+            raise LimitError(
+                f"Brackets may nest {limits.NESTING} deep at most.", excerpt.place(start)
+            )
         if not depth:
             return match.end()
     raise _unclosed(opener, excerpt.place(start))
 
 
 def _unclosed(opener: str, place: Place) -> InputError:
-    return InputError(f"This '{opener}' is never closed.", place, f"Add the missing '{_CLOSERS.get(opener, opener)}'.")
+    return InputError(
+        f"This '{opener}' is never closed.",
+        place,
+        f"Add the missing '{_CLOSERS.get(opener, opener)}'.",
+    )
 
 
 class _Lexer:
@@ -89,7 +104,9 @@ class _Lexer:
         while self.take(_BLANK) and self.at < len(self.text):
             token = self.token(previous)
             if token.kind == "NUMBER" and previous == "NUMBER":
-                raise InputError("Two numbers stand side by side.", token.place, "Put * between them.")
+                raise InputError(
+                    "Two numbers stand side by side.", token.place, "Put * between them."
+                )
             previous = token.kind
             yield token
         if self.open:
@@ -125,7 +142,9 @@ class _Lexer:
 
     def number(self, text: str, start: int) -> Token:
         if comma := re.compile(r"(?:,|\{,\})(\d+)").match(self.text, self.at):
-            fix = f"Write {text}.{comma[1]}; or, if these are two items, put a space after the comma."
+            fix = (
+                f"Write {text}.{comma[1]}; or, if these are two items, put a space after the comma."
+            )
             raise self.error(f"{text},{comma[1]} has a decimal comma.", fix, start)
         exponent = re.split("[eE]", text)[1:]
         if len(text) > limits.DIGITS or (exponent and abs(int(exponent[0])) > limits.DIGITS):
@@ -149,7 +168,9 @@ class _Lexer:
                 raise LimitError(f"Brackets may nest {limits.NESTING} deep at most.", place)
             return self.open[-1]
         if not self.open:
-            raise InputError(f"This '{lexeme}' closes nothing.", place, "Remove it, or add its partner.")
+            raise InputError(
+                f"This '{lexeme}' closes nothing.", place, "Remove it, or add its partner."
+            )
         if _CLOSERS.get(innermost, "|") != lexeme:
             raise _unclosed(innermost, self.open[-1].place)
         self.open.pop()
@@ -165,7 +186,9 @@ class _Lexer:
         if self.take(rf"\\(?:{FONTS}|{'|'.join(_ACCENTS)})\b"):
             self.argument()
         elif not self.take(r"\\[A-Za-z]+|[A-Za-z0-9*]"):
-            raise self.error("Something is missing here.", "Put the subscript or argument in braces.")
+            raise self.error(
+                "Something is missing here.", "Put the subscript or argument in braces."
+            )
         return self.excerpt.cut(start, self.at)
 
     def word(self) -> Word | None:
@@ -192,7 +215,9 @@ class _Lexer:
         word = inner.word()
         if word is None or inner.at < len(inner.text):
             shown = self.text[start : self.at]
-            raise self.error(f"'{shown}' is not a single symbol.", "Words go after a # sign.", start)
+            raise self.error(
+                f"'{shown}' is not a single symbol.", "Words go after a # sign.", start
+            )
         word.is_whole = True
         return word
 
@@ -206,7 +231,9 @@ class _Lexer:
                 script = self.exponent(as_tex)
                 is_early = bool(re.compile(r"\s*_").match(self.text, self.at))
                 word.above.append(Script(script.excerpt, script.is_braced, is_early))
-            elif not any(is_date(s.bare) for s in word.below) and (date := self.take(_DATE_IN_BRACKETS)):
+            elif not any(is_date(s.bare) for s in word.below) and (
+                date := self.take(_DATE_IN_BRACKETS)
+            ):
                 word.below.append(Script(self.excerpt.cut(*date.span(date.lastindex or 1))))
             else:
                 return
@@ -218,7 +245,9 @@ class _Lexer:
             return Script(self.excerpt.cut(start + 1, self.at - 1), is_braced=True)
         run = re.compile(r"[A-Za-z0-9]+").match(self.text, start)
         is_known = run and f"{word.letters}_{run[0]}" in self.scope.whole_words
-        if run and (not as_tex or is_known or _is_spelled(run[0]) or run[0] in ("ss", "bar", "star")):
+        if run and (
+            not as_tex or is_known or _is_spelled(run[0]) or run[0] in ("ss", "bar", "star")
+        ):
             self.at = run.end()
             script = Script(self.excerpt.cut(start, self.at))
         else:

@@ -60,11 +60,17 @@ def words_in(excerpt: Excerpt, scope: Scope) -> Iterator[Word]:
 
 
 def is_sum(word: Word) -> bool:
-    return word.letters == "sum" or (word.letters == "Sigma" and "=" in "".join(s.bare for s in word.below))
+    return word.letters == "sum" or (
+        word.letters == "Sigma" and "=" in "".join(s.bare for s in word.below)
+    )
 
 
 def sum_index(word: Word) -> str:
-    bound = re.match(r"\\?([A-Za-z]+)\s*(=|>=|\\geq?(?![a-z]))", word.below[0].excerpt.text) if word.below else None
+    bound = (
+        re.match(r"\\?([A-Za-z]+)\s*(=|>=|\\geq?(?![a-z]))", word.below[0].excerpt.text)
+        if word.below
+        else None
+    )
     if not bound:
         raise InputError("This sum has no lower limit.", word.place, r"Write \sum_{k=0}^\infty.")
     return bound[1]
@@ -78,17 +84,21 @@ class _Parser:
 
     def deeper(self, place: Place, *indices: str) -> "_Parser":
         if self.depth >= limits.NESTING:
-            raise LimitError(f"Brackets and operators may nest {limits.NESTING} deep at most.", place)
+            raise LimitError(
+                f"Brackets and operators may nest {limits.NESTING} deep at most.", place
+            )
         return _Parser(self.scope, self.indices | set(indices), self.depth + 1)
 
     def items(self, excerpt: Excerpt) -> list[Node]:
         tokens = [part for token in tokens_of(excerpt, self.scope) for part in self.split(token)]
         try:
-            parsed = _grammar().parse(tokens)  # type: ignore[arg-type]
+            parsed = _grammar().parse(tokens)
         except lark.UnexpectedToken as error:
             if isinstance(token := error.token.value, Token) and error.token.type != "$END":
                 raise InputError(f"'{token.text}' was not expected here.", token.place) from None
-            cause = f"Something is missing after '{tokens[-1].text}'." if tokens else "This is empty."
+            cause = (
+                f"Something is missing after '{tokens[-1].text}'." if tokens else "This is empty."
+            )
             raise InputError(cause, tokens[-1].place if tokens else excerpt.place()) from None
         return [self.chain(branch) for branch in parsed.children]
 
@@ -142,10 +152,11 @@ class _Parser:
 
     def next_factor(self, items: list[_Branch]) -> Node:
         head, *powers = items.pop(0).children
-        if isinstance(head, lark.Tree):
+        token = getattr(head, "value", None)
+        if token is None:
             node = self.group(head)
-        elif (word := head.value.word) is None:
-            node = self.literal(head.value)
+        elif (word := token.word) is None:
+            node = self.literal(token)
         elif (operated := self.operator(word, items)) is not None:
             node = operated
         else:
@@ -172,7 +183,9 @@ class _Parser:
         opener, *inside, _ = branch.children
         if len(inside) > 1:
             mark = "|" if any(isinstance(part, lark.Token) for part in inside) else ","
-            raise InputError(f"These brackets hold a '{mark}', which has no meaning here.", opener.value.place)
+            raise InputError(
+                f"These brackets hold a '{mark}', which has no meaning here.", opener.value.place
+            )
         body = self.deeper(opener.value.place).sum(inside[0])
         if opener.value.text == "|":
             return tree.Call("abs", (body,), place=opener.value.place)
@@ -203,14 +216,18 @@ class _Parser:
         if items and isinstance(items[0], lark.Token) and items[0].type == "TIMES":
             items.pop(0)
         if not items or isinstance(items[0], lark.Token):
-            fix = "E is kept for expectations; give a variable another name." if word.letters == "E" else ""
+            fix = (
+                "E is kept for expectations; give a variable another name."
+                if word.letters == "E"
+                else ""
+            )
             raise InputError(f"Nothing follows {word.letters} for it to act on.", word.place, fix)
         return items
 
     def function(self, word: Word, items: list[_Branch]) -> Node:
         head, *powers = self.operand(word, items)[0].children
         inside = self.deeper(word.place)
-        if isinstance(head, lark.Tree):  # log(x)^2 squares the logarithm
+        if hasattr(head, "children"):  # log(x)^2 squares the logarithm
             if head.children[0].value.text == "[" and word.letters == "sqrt" and len(items) > 1:
                 raise InputError("Write an nth root as a power, such as x^(1/3).", word.place)
             items.pop(0)
@@ -231,12 +248,16 @@ class _Parser:
             return None
         head, *powers = self.operand(word, items)[0].children
         inside = self.deeper(word.place)
-        bar = next((c for c in getattr(head, "children", ()) if getattr(c, "type", "") == "GIVEN"), None)
+        bar = next(
+            (c for c in getattr(head, "children", ()) if getattr(c, "type", "") == "GIVEN"), None
+        )
         if bar is not None:
             items.pop(0)
             known = inside.sum(head.children[head.children.index(bar) + 1])
             if not isinstance(known, tree.Variable) or len(head.children) != 5:
-                raise InputError("Condition on one dated information set, such as I_t.", bar.value.place)
+                raise InputError(
+                    "Condition on one dated information set, such as I_t.", bar.value.place
+                )
             body = inside.sum(head.children[1])
             return self.raised(tree.Expect(known.date, body, place=word.place), powers)
         if date is None:
@@ -253,7 +274,9 @@ class _Parser:
         if word.above and not _INFINITY.fullmatch(word.above[0].excerpt.text):
             last = self.inner(word.above[0].excerpt)
         elif not word.above and not re.search(r">=|\\ge", word.below[0].excerpt.text):
-            raise InputError("This sum has no upper limit.", word.place, r"Write \sum_{k=0}^\infty.")
+            raise InputError(
+                "This sum has no upper limit.", word.place, r"Write \sum_{k=0}^\infty."
+            )
         body = self.deeper(word.place, index).product(self.operand(word, items))
         return tree.Sum(Name(index, is_index=True), self.inner(lower), last, body, place=word.place)
 
@@ -263,18 +286,28 @@ class _Parser:
         if reading.date:
             if reading.index:
                 raise InputError("A variable cannot carry a sum's index as a label.", place)
-            node = tree.Variable(self.scope.name(reading.name), self.date(reading.date), place=place)
+            node = tree.Variable(
+                self.scope.name(reading.name), self.date(reading.date), place=place
+            )
         elif reading.index and reading.name not in self.scope.parameters:
-            node = tree.Variable(self.scope.name(reading.name), self.date(reading.index), place=place)
+            node = tree.Variable(
+                self.scope.name(reading.name), self.date(reading.index), place=place
+            )
         elif reading.index:
-            node = tree.Element(self.scope.name(reading.name), self.inner(reading.index), place=place)
+            node = tree.Element(
+                self.scope.name(reading.name), self.inner(reading.index), place=place
+            )
         elif reading.name in (*self.indices, TIME):
             node = tree.Symbol(Name(reading.name, is_index=True), place=place)
         elif reading.name in self.scope.operators - {"Delta"}:
             node = tree.Operator(reading.name, place=place)
         else:
             node = tree.Symbol(self.scope.name(reading.name), place=place)
-        return tree.Power(node, self.inner(reading.exponent), place=place) if reading.exponent else node
+        return (
+            tree.Power(node, self.inner(reading.exponent), place=place)
+            if reading.exponent
+            else node
+        )
 
     def date(self, excerpt: Excerpt) -> Date:
         """A date, counted from t."""
@@ -287,14 +320,20 @@ class _Parser:
                 date = as_date(Normalizer().scalar(written) - Scalar.of(TIME))
             except InputError:
                 cause = f"'{excerpt.text}' is not a date."
-                raise InputError(cause, excerpt.place(), "A date looks like t, t+1 or t-2.") from None
+                raise InputError(
+                    cause, excerpt.place(), "A date looks like t, t+1 or t-2."
+                ) from None
         if abs(date.offset) > limits.DATE:
-            raise LimitError(f"A lead or lag may be {limits.DATE} periods at most.", excerpt.place())
+            raise LimitError(
+                f"A lead or lag may be {limits.DATE} periods at most.", excerpt.place()
+            )
         return date
 
 
 def _together(factors: list[Node]) -> Node:
-    return factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors), place=factors[0].place)
+    return (
+        factors[0] if len(factors) == 1 else tree.Multiply(tuple(factors), place=factors[0].place)
+    )
 
 
 def _start(node: Node) -> Place:

@@ -8,7 +8,12 @@ from symrex.algebra.tree import TIME, Date, Node
 
 def dated_at(date: Date) -> Node:
     """The subscript t + k - 1."""
-    drift = tuple(sorted(tree.add_drifts(date.drift, ((TIME, 1),)), key=lambda item: (item[0] != TIME, item[1] < 0)))
+    drift = tuple(
+        sorted(
+            tree.add_drifts(date.drift, ((TIME, 1),)),
+            key=lambda item: (item[0] != TIME, item[1] < 0),
+        )
+    )
     return date_tree(Date(date.offset, drift))
 
 
@@ -31,7 +36,9 @@ def is_atomic(node: Node) -> bool:
     """Whether a power can be put on the node without brackets."""
     if isinstance(node, tree.Call):
         return node.function == "abs"
-    return isinstance(node, tree.Number | tree.Symbol | tree.Variable | tree.Element | tree.Operator)
+    return isinstance(
+        node, tree.Number | tree.Symbol | tree.Variable | tree.Element | tree.Operator
+    )
 
 
 class PlainPrinter:
@@ -63,7 +70,9 @@ class PlainPrinter:
                 return self.product(factors)
             case tree.Divide(top, bottom):
                 is_single = is_atomic(bottom) or isinstance(bottom, tree.Power | tree.Call)
-                above = self.wrapped(top, isinstance(top, tree.Add | tree.Divide) or reaches_right(top))
+                above = self.wrapped(
+                    top, isinstance(top, tree.Add | tree.Divide) or reaches_right(top)
+                )
                 return f"{above}/{self.wrapped(bottom, not is_single)}"
             case tree.Power(base, exponent):
                 return self.power(self.wrapped(base, not is_atomic(base)), exponent)
@@ -75,13 +84,23 @@ class PlainPrinter:
                     return f"{operator}[{self(body)}]"
                 return f"{operator} {self(body)}"
             case tree.Difference(body):
-                return self.symbol(Name("Delta")) + self.times + self.wrapped(body, needs_bracket_after_operator(body))
+                return (
+                    self.symbol(Name("Delta"))
+                    + self.times
+                    + self.wrapped(body, needs_bracket_after_operator(body))
+                )
             case tree.Sum(index, first, last, body):
-                return f"{self.summation(index, first, last)} {self.wrapped(body, isinstance(body, tree.Add | tree.Negate))}"
+                return (
+                    f"{self.summation(index, first, last)}"
+                    f" {self.wrapped(body, isinstance(body, tree.Add | tree.Negate))}"
+                )
             case tree.Matrix(rows):
                 return "[" + "; ".join(", ".join(map(self, row)) for row in rows) + "]"
             case tree.Relation(sides, signs):
-                rest = (f" {self.signs.get(sign, sign)} {self(side)}" for sign, side in zip(signs, sides[1:], strict=True))
+                rest = (
+                    f" {self.signs.get(sign, sign)} {self(side)}"
+                    for sign, side in zip(signs, sides[1:], strict=True)
+                )
                 return self(sides[0]) + "".join(rest)
         raise TypeError(f"cannot print {node!r}")
 
@@ -99,8 +118,12 @@ class PlainPrinter:
         text = ""
         for position, factor in enumerate(factors):
             is_last = position == len(factors) - 1
-            needed = isinstance(factor, tree.Add | tree.Negate) or (reaches_right(factor) and not is_last)
-            piece = self.wrapped(factor, needed or (isinstance(factor, tree.Divide) and position > 0))
+            needed = isinstance(factor, tree.Add | tree.Negate) or (
+                reaches_right(factor) and not is_last
+            )
+            piece = self.wrapped(
+                factor, needed or (isinstance(factor, tree.Divide) and position > 0)
+            )
             text += (self.between(factors[position - 1], factor, piece) if position else "") + piece
         return text
 

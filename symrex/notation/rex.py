@@ -63,17 +63,29 @@ def read_rex(document: Document) -> ModelText:
     lists = {key: names_in(keyed[key], plain) for key in ("shocks", "exogenous", "predetermined")}
     conditions = [_intervals_spelled_out(line) for line in keyed["assume"]]
     parameters = [
-        *(item.name for line in (*keyed["values"], *keyed["define"]) for item in assignments(line, plain)),
-        *(n.name for line in conditions for c in parse(line, plain) for n in tree.walk(c) if isinstance(n, tree.Symbol)),
+        *(
+            item.name
+            for line in (*keyed["values"], *keyed["define"])
+            for item in assignments(line, plain)
+        ),
+        *(
+            n.name
+            for line in conditions
+            for c in parse(line, plain)
+            for n in tree.walk(c)
+            if isinstance(n, tree.Symbol)
+        ),
     ]
     dated = [symbol.name for symbol in (*lists["exogenous"], *lists["predetermined"])]
     shocks = [symbol.name for symbol in lists["shocks"]]
     scope = survey([formula for formula, _ in formulas], parameters, dated, shocks)
     model = ModelText(document.name, " ".join(line.text for line in keyed["title"]))
-    model.equations = [Equation(r, comment) for f, comment in formulas for r in _equations(f, scope)]
+    model.equations = [
+        Equation(r, comment) for f, comment in formulas for r in _equations(f, scope)
+    ]
     # Key lines share the equations' names, but a name like phi_pi is never cut up there.
     header = Scope(parameters=set(parameters), names=scope.names)
-    model.shocks = names_in(keyed["shocks"], header) if "shocks" in keyed and keyed["shocks"] else None
+    model.shocks = names_in(keyed["shocks"], header) if keyed.get("shocks") else None
     model.exogenous = names_in(keyed["exogenous"], header)
     model.predetermined = names_in(keyed["predetermined"], header)
     model.definitions = [item for line in keyed["define"] for item in assignments(line, header)]
@@ -94,10 +106,13 @@ def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tupl
         code, comment = _without_comment(line)
         for piece in code.split(_ROW_END):
             if key := _KEY.match(piece.text):
-                open_key, piece = _known_key(key[1].lower(), piece.place(key.start(1))), piece.cut(key.end())
-            elif open_key in KEYS[4:] and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text):
-                open_key = ""
-            elif "=" in piece.text and open_key not in KEYS[4:]:
+                open_key, piece = (
+                    _known_key(key[1].lower(), piece.place(key.start(1))),
+                    piece.cut(key.end()),
+                )
+            elif (open_key in KEYS[4:] and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)) or (
+                "=" in piece.text and open_key not in KEYS[4:]
+            ):
                 open_key = ""
             piece = _with_plain_signs(piece.sub(_WRAPPING, " "))
             if side := re.search(_SIDE_TEXT, piece.text):
@@ -108,7 +123,12 @@ def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tupl
                 keyed[open_key].append(piece.strip("" if open_key == "title" else ",."))
             elif formulas and _continues(formulas[-1][0].text, piece.text):
                 before, earlier_comment = formulas.pop()
-                formulas.append((joined([before, piece.typed_at(0, " "), piece.strip(",.")]), earlier_comment or comment))
+                formulas.append(
+                    (
+                        joined([before, piece.typed_at(0, " "), piece.strip(",.")]),
+                        earlier_comment or comment,
+                    )
+                )
             else:
                 formulas.append((piece.strip(",."), comment))
         if not code.text.rstrip().endswith((",", ":")):
@@ -126,7 +146,9 @@ def _without_comment(line: Excerpt) -> tuple[Excerpt, str]:
     if not mark:
         return line, ""
     if mark[0] == "%" and re.search(r"=\s*-?[\d.]+\s?%\s*(,|$)|\d%\s*\w+_", line.text):
-        raise InputError("A percent sign starts a comment.", line.place(mark.start()), "Write 5% as 0.05.")
+        raise InputError(
+            "A percent sign starts a comment.", line.place(mark.start()), "Write 5% as 0.05."
+        )
     return line.cut(0, mark.start()), line.text[mark.end() :].strip(" \t#%")
 
 
@@ -174,7 +196,9 @@ def assignments(line: Excerpt, scope: Scope) -> Iterator[Assignment]:
     for item in parse(line, scope):
         if not isinstance(item, Relation) or set(item.signs) != {"="}:
             raise InputError("'name = value' was expected here.", item.place)
-        if len(item.sides) > 2 and not all(isinstance(side, tree.Symbol) for side in item.sides[:-1]):
+        if len(item.sides) > 2 and not all(
+            isinstance(side, tree.Symbol) for side in item.sides[:-1]
+        ):
             raise InputError("A comma is missing between two items.", item.sides[1].place)
         for side in item.sides[:-1]:
             if not isinstance(side, tree.Symbol):

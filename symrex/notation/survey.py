@@ -7,38 +7,65 @@ from symrex.algebra.names import is_letter
 from symrex.notation.excerpt import Excerpt
 from symrex.notation.lexer import FUNCTIONS
 from symrex.notation.parser import is_sum, sum_index, words_in
-from symrex.notation.words import EPSILONS, Scope, looks_like_latex, read_word
+from symrex.notation.words import EPSILONS, Scope, Word, looks_like_latex, read_word, split_letters
 
 _FAMILIES = (EPSILONS, ("phi", "varphi"), ("theta", "vartheta"), ("rho", "varrho"))
 
 
-def survey(formulas: Sequence[Excerpt], parameters: Sequence[str], dated: Sequence[str], shocks: Sequence[str]) -> Scope:
+def survey(
+    formulas: Sequence[Excerpt],
+    parameters: Sequence[str],
+    dated: Sequence[str],
+    shocks: Sequence[str],
+) -> Scope:
     """The scope of a text, given the names that it declares as undated, dated, and as shocks."""
     scope = Scope(is_latex=any(looks_like_latex(formula.text) for formula in formulas))
     scope.whole_words = {*parameters, *dated, *shocks}
-    scope.parameters, scope.variables, scope.shocks = set(parameters), {*dated, *shocks}, set(shocks)
-    undated: dict[str, None] = {}
-    variables: dict[str, None] = {}
+    scope.parameters, scope.variables, scope.shocks = (
+        set(parameters),
+        {*dated, *shocks},
+        set(shocks),
+    )
+    symbols: list[tuple[Word, frozenset[str]]] = []
     for formula in formulas:
         words = list(words_in(formula, scope))
         indices = frozenset(sum_index(word) for word in words if is_sum(word))
         if re.match(r"[\s$]*[A-Za-z]+_(t|\{t[^}]*\})[\s&]*=", formula.text):
             scope.whole_words.add(words[0].letters)
-        for word in words:
-            if not is_sum(word) and word.letters not in (*FUNCTIONS, "E", "Et", "t", *indices):
-                reading = read_word(word, scope, indices)
-                if reading.date:
-                    variables[reading.name] = None
-                elif not reading.index:
-                    undated[reading.name] = None
-    could_split = scope.is_latex
-    scope.parameters |= {name for name in undated if is_letter(name.split("_")[0]) or not could_split}
-    scope.variables |= set(variables)
+        symbols += [
+            (w, indices)
+            for w in words
+            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", *indices)
+        ]
+    # What stands alone is learnt first, since that tells what a superscript or a run of letters is.
+    _learn(scope, [(w, indices) for w, indices in symbols if not w.above and is_letter(w.letters)])
+    undated, variables = _learn(
+        scope, [(p, indices) for w, indices in symbols for p in split_letters(w, scope)]
+    )
+    scope.readings.clear()
     scope.operators = {"L", "Delta"} - set(parameters)
     scope.parameters -= scope.operators
-    scope.aliases = _aliases([*shocks, *dated], list(variables), merge_epsilons=True)
-    scope.aliases |= _aliases(parameters, list(undated), merge_epsilons=False)
+    scope.aliases = _aliases([*shocks, *dated], variables, merge_epsilons=True)
+    scope.aliases |= _aliases(parameters, undated, merge_epsilons=False)
     return scope
+
+
+def _learn(
+    scope: Scope, symbols: Sequence[tuple[Word, frozenset[str]]]
+) -> tuple[list[str], list[str]]:
+    """Add the undated and the dated names to the scope, and return them."""
+    readings = [
+        read_word(word, scope, indices)
+        for word, indices in symbols
+        if word.letters not in ("E", "Et")
+    ]
+    undated: list[str] = list(dict.fromkeys(r.name for r in readings if not r.date and not r.index))
+    variables: list[str] = list(dict.fromkeys(r.name for r in readings if r.date))
+    scope.parameters |= {
+        name for name in undated if is_letter(name.split("_")[0]) or not scope.is_latex
+    }
+    scope.variables |= set(variables)
+    return undated, variables
 
 
 def family_spelling(name: str) -> str:

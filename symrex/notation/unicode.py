@@ -42,7 +42,7 @@ def respelled(excerpt: Excerpt) -> Excerpt:
         return "".join(map(spelled, plain))
 
     def accented(match: re.Match[str]) -> str:
-        base, *marks = unicodedata.normalize("NFD", match[0])
+        base, *marks = list(unicodedata.normalize("NFD", match[0]))
         if len(marks) == 1 and marks[0] in _ACCENTS:
             return f"\\{_ACCENTS[marks[0]]}{{{spelled(base)}}}"
         return match[0]

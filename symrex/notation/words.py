@@ -144,7 +144,9 @@ def _labels(script: Script) -> list[Name]:
     return [Name(part) for part in re.findall(r"[A-Za-z0-9]+", text)]
 
 
-def _is_label(script: Script, owner: str, is_dated: bool, scope: Scope, indices: frozenset[str]) -> bool:
+def _is_label(
+    script: Script, owner: str, is_dated: bool, scope: Scope, indices: frozenset[str]
+) -> bool:
     """A Latin letter or a word above a symbol is a label, unless it is known to be a number."""
     bare = script.bare.lstrip("\\")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", bare) or bare in indices or bare == "t":

@@ -6,12 +6,19 @@ from typing import Literal, TypeAlias
 from symrex.algebra import tree
 from symrex.algebra.names import Look, Name, is_letter, look_of
 from symrex.algebra.tree import Node
-from symrex.notation.printing import dated_at, is_atomic, needs_bracket_after_operator, reaches_right
+from symrex.notation.printing import (
+    dated_at,
+    is_atomic,
+    needs_bracket_after_operator,
+    reaches_right,
+)
 
 
 @dataclass(frozen=True)
 class Glyph:
-    kind: Literal["letter", "word", "number", "sign", "relation", "mark", "function", "space", "big"]
+    kind: Literal[
+        "letter", "word", "number", "sign", "relation", "mark", "function", "space", "big"
+    ]
     text: str
 
 
@@ -73,17 +80,26 @@ def typeset(node: Node, inline: bool = False) -> Row:
         case tree.Element(name, index):
             return _symbol(name.look, typeset(index, True))
         case tree.Add(terms):
-            return tuple(box for position, term in enumerate(terms) for box in _term(term, position, inline))
+            return tuple(
+                box for position, term in enumerate(terms) for box in _term(term, position, inline)
+            )
         case tree.Negate(body):
-            return (Glyph("mark", "-"), *_wrapped(body, isinstance(body, tree.Add | tree.Negate), inline))
+            return (
+                Glyph("mark", "-"),
+                *_wrapped(body, isinstance(body, tree.Add | tree.Negate), inline),
+            )
         case tree.Multiply(factors):
             return _product(factors, inline)
         case tree.Divide(top, bottom) if inline:
             is_single = is_atomic(bottom) or isinstance(bottom, tree.Power | tree.Call)
-            above = _wrapped(top, isinstance(top, tree.Add | tree.Divide) or reaches_right(top), True)
+            above = _wrapped(
+                top, isinstance(top, tree.Add | tree.Divide) or reaches_right(top), True
+            )
             return (*above, Glyph("mark", "/"), *_wrapped(bottom, not is_single, True))
         case tree.Divide(top, bottom):
-            return (Stacked(typeset(top, _has_fraction(top)), typeset(bottom, _has_fraction(bottom))),)
+            return (
+                Stacked(typeset(top, _has_fraction(top)), typeset(bottom, _has_fraction(bottom))),
+            )
         case tree.Power(base, exponent):
             return _power(base, typeset(exponent, True), inline)
         case tree.Call(function, arguments):
@@ -94,15 +110,28 @@ def typeset(node: Node, inline: bool = False) -> Row:
                 return (operator, Fenced("[", typeset(body, inline), "]"))
             return (operator, *typeset(body, inline))
         case tree.Difference(body):
-            return (Glyph("letter", "Delta"), *_wrapped(body, needs_bracket_after_operator(body), inline))
+            return (
+                Glyph("letter", "Delta"),
+                *_wrapped(body, needs_bracket_after_operator(body), inline),
+            )
         case tree.Sum(index, first, last, body):
             lower = typeset(tree.equation(tree.Symbol(index), first), True)
-            return (Scripted((SUM,), lower, typeset(last, True)), *_wrapped(body, isinstance(body, tree.Add | tree.Negate), inline))
+            return (
+                Scripted((SUM,), lower, typeset(last, True)),
+                *_wrapped(body, isinstance(body, tree.Add | tree.Negate), inline),
+            )
         case tree.Matrix(rows):
             return (Grid(tuple(tuple(typeset(entry, True) for entry in row) for row in rows)),)
         case tree.Relation(sides, signs):
             rest = zip(signs, sides[1:], strict=True)
-            return (*typeset(sides[0], inline), *(b for sign, side in rest for b in (Glyph("relation", sign), *typeset(side, inline))))
+            return (
+                *typeset(sides[0], inline),
+                *(
+                    b
+                    for sign, side in rest
+                    for b in (Glyph("relation", sign), *typeset(side, inline))
+                ),
+            )
     raise TypeError(f"cannot typeset {node!r}")
 
 
@@ -119,7 +148,11 @@ def _symbol(look: Look, index: Row = ()) -> Row:
     labels = [_symbol(part) for part in look.below]
     # Single letters run together, as in psi_{yx}; numbers side by side, and words, need a comma.
     is_terse = all(is_letter(part.base) or len(part.base) == 1 for part in look.below)
-    is_terse = is_terse and sum(part.base.isdigit() for part in look.below) < 2 and look.below[-1:] != (Look("t"),)
+    is_terse = (
+        is_terse
+        and sum(part.base.isdigit() for part in look.below) < 2
+        and look.below[-1:] != (Look("t"),)
+    )
     below = tuple(box for label in labels for box in (*label, *(() if is_terse else (COMMA,))))
     below = below if is_terse else below[:-1]
     below = (*below, COMMA, *index) if below and index else below or index
@@ -147,14 +180,21 @@ def _product(factors: tuple[Node, ...], inline: bool) -> Row:
     row: list[Box] = []
     for position, factor in enumerate(factors):
         is_last = position == len(factors) - 1
-        needed = isinstance(factor, tree.Add | tree.Negate) or (reaches_right(factor) and not is_last)
+        needed = isinstance(factor, tree.Add | tree.Negate) or (
+            reaches_right(factor) and not is_last
+        )
         piece = _wrapped(factor, needed or (inline and isinstance(factor, tree.Divide)), inline)
         if row:
             first, last = _innermost(piece[0]), _innermost(row[-1])
             is_number = isinstance(first, Glyph) and first.kind == "number"
-            if is_number or (isinstance(first, Stacked) and isinstance(last, Glyph) and last.kind == "number"):
+            if is_number or (
+                isinstance(first, Stacked) and isinstance(last, Glyph) and last.kind == "number"
+            ):
                 row.append(Glyph("sign", "*"))
-            elif any(isinstance(b, Stacked) or (isinstance(b, Glyph) and b.kind == "word") for b in (first, last)):
+            elif any(
+                isinstance(b, Stacked) or (isinstance(b, Glyph) and b.kind == "word")
+                for b in (first, last)
+            ):
                 row.append(THIN)
         row += piece
     return tuple(row)
@@ -197,7 +237,9 @@ def is_tall(row: Row) -> bool:
     )
 
 
-_WIDE = dict.fromkeys(("m", "M", "W"), 1.08) | dict.fromkeys(("w", "psi", "omega", "varphi", "alpha"), 0.73)
+_WIDE = dict.fromkeys(("m", "M", "W"), 1.08) | dict.fromkeys(
+    ("w", "psi", "omega", "varphi", "alpha"), 0.73
+)
 _NARROW = dict.fromkeys(("i", "j", "l", "t", "iota"), 0.45)
 
 

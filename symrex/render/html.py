@@ -1,12 +1,26 @@
 """A document as one HTML file. Browsers set MathML themselves, so it needs no script or network."""
 
+import re
 from collections.abc import Mapping
 from html import escape
 
 from symrex.algebra.names import GREEK
 from symrex.algebra.tree import Node
 from symrex.derivation.document import Display, Document, Heading, Paragraph, Sentence, Step, Table
-from symrex.render.boxes import SUM, Accented, Box, Fenced, Glyph, Grid, Radical, Row, Scripted, Stacked, is_tall, typeset
+from symrex.render.boxes import (
+    SUM,
+    Accented,
+    Box,
+    Fenced,
+    Glyph,
+    Grid,
+    Radical,
+    Row,
+    Scripted,
+    Stacked,
+    is_tall,
+    typeset,
+)
 from symrex.render.lines import arrange, closing_marks
 from symrex.render.prose import printable, set_sentence
 
@@ -24,11 +38,12 @@ h1 { font-size: 1.6em; line-height: 1.25; text-align: center; }
 h2 { font-size: 1.2em; margin: 1.6em 0 0.4em; }
 h3 { font-size: 1em; margin: 1.2em 0 0.3em; }
 p { margin: 0.5em 0; }
-a { color: inherit; }
+a { color: inherit; text-decoration: none; }
+.formula { white-space: nowrap; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; }
 .display { overflow-x: auto; overflow-y: hidden; padding: 0.3em 0; }
 .display table { margin: 0 auto; border-collapse: collapse; white-space: nowrap; }
-.display td { padding: 0.25em 0; }
+.display td { padding: 0.25em 0; vertical-align: baseline; }
 .display .right { text-align: right; }
 .display .left + .right, .display .aside { padding-left: 2em; }
 .boxed table { border: 1px solid; border-collapse: separate; padding: 0.4em 0.9em; }
@@ -81,7 +96,9 @@ def _box(box: Box) -> str:
             if base == (SUM,):
                 return f"<munderover>{_box(SUM)}{_row(below)}{_row(above)}</munderover>"
             tag = "msubsup" if below and above else "msub" if below else "msup"
-            return f"<{tag}>{''.join(_row(part) for part in (base, below, above) if part)}</{tag}>"
+            scripts = "".join(_row(part) for part in (below, above) if part)
+            tight = scripts.replace('<mo form="infix">', '<mo lspace="0" rspace="0">')
+            return f"<{tag}>{_row(base)}{tight}</{tag}>"
         case Accented(accent, body):
             return f'<mover accent="true">{_row(body)}{_tight(_ACCENTS[accent])}</mover>'
         case Fenced(left, body, right):
@@ -91,7 +108,9 @@ def _box(box: Box) -> str:
         case Radical(body):
             return f"<msqrt>{_row(body)}</msqrt>"
         case Grid(rows):
-            cells = "".join(f"<mtr>{''.join(f'<mtd>{_row(cell)}</mtd>' for cell in row)}</mtr>" for row in rows)
+            cells = "".join(
+                f"<mtr>{''.join(f'<mtd>{_row(cell)}</mtd>' for cell in row)}</mtr>" for row in rows
+            )
             return f"<mrow>{_tight('(', True)}<mtable>{cells}</mtable>{_tight(')', True)}</mrow>"
     raise TypeError(box)
 
@@ -112,7 +131,11 @@ def body_of(document: Document, anchor: str = "eq") -> str:
     numbers, marks = document.numbers(), closing_marks(document)
 
     def sentence(runs: Sentence) -> str:
-        return set_sentence(runs, numbers, escaped, mathml, lambda n: f'<a href="#{anchor}{n}">({n})</a>')
+        text = set_sentence(
+            runs, numbers, escaped, mathml, lambda n: f'<a href="#{anchor}{n}">({n})</a>'
+        )
+        # A line must not break between a formula and its comma.
+        return re.sub(r"<math>.*?</math>[,.:;]?", r'<span class="formula">\g<0></span>', text)
 
     blocks = [f'<h1 id="{anchor}">{escaped(document.title)}</h1>'] if document.title else []
     for position, item in enumerate(document.items):
@@ -124,19 +147,39 @@ def body_of(document: Document, anchor: str = "eq") -> str:
             case Display():
                 blocks.append(_display(item, numbers, marks[position], anchor))
             case Table(alignment, header, rows):
-                lines = [("th", map(sentence, header)), *(("td", map(sentence, row)) for row in rows)]
-                cells = ("".join(f'<{tag} class="{kind}">{c}</{tag}>' for kind, c in zip(alignment, row, strict=True)) for tag, row in lines)
-                blocks.append(f'<table class="data">{"".join(f"<tr>{row}</tr>" for row in cells)}</table>')
+                lines = [
+                    ("th", map(sentence, header)),
+                    *(("td", map(sentence, row)) for row in rows),
+                ]
+                cells = (
+                    "".join(
+                        f'<{tag} class="{kind}">{c}</{tag}>'
+                        for kind, c in zip(alignment, row, strict=True)
+                    )
+                    for tag, row in lines
+                )
+                blocks.append(
+                    f'<table class="data">{"".join(f"<tr>{row}</tr>" for row in cells)}</table>'
+                )
     return "\n".join(blocks)
 
 
 def _display(display: Display, numbers: Mapping[Step, int], mark: str, anchor: str) -> str:
     rows = []
     for line in arrange(display, _EMS, numbers, mark):
-        cells = [f'<td class="{"left" if n % 2 else "right"}">{_math(cell, False)}</td>' for n, cell in enumerate(line.cells)]
+        cells = [
+            f'<td class="{"left" if n % 2 else "right"}">{_math(cell, False)}</td>'
+            for n, cell in enumerate(line.cells)
+        ]
         if line.step in numbers:
             assert line.step
             cells.append(f'<td class="aside">{escaped(line.step.note)}</td>')
-            cells.append(f'<td class="aside" id="{anchor}{numbers[line.step]}">({numbers[line.step]})</td>')
+            cells.append(
+                f'<td class="aside" id="{anchor}{numbers[line.step]}">({numbers[line.step]})</td>'
+            )
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return f'<div class="display{" boxed" * display.is_boxed}"><table>\n' + "\n".join(rows) + "\n</table></div>"
+    return (
+        f'<div class="display{" boxed" * display.is_boxed}"><table>\n'
+        + "\n".join(rows)
+        + "\n</table></div>"
+    )

@@ -42,7 +42,10 @@ _PREAMBLE = r"""\documentclass[11pt]{%s}
 def escaped(text: str) -> str:
     """Text that stays text. A very long word may break anywhere, so that it stays on the page."""
     words = printable(text).split(" ")
-    return " ".join((r"\allowbreak{}" if len(word) > 24 else "").join(_ESCAPES.get(c, c) for c in word) for word in words)
+    return " ".join(
+        (r"\allowbreak{}" if len(word) > 24 else "").join(_ESCAPES.get(c, c) for c in word)
+        for word in words
+    )
 
 
 def preamble(body: str, document_class: str = "article") -> str:
@@ -57,9 +60,13 @@ def preamble(body: str, document_class: str = "article") -> str:
 
 
 def _has_font(character: str) -> bool:
-    base, *marks = unicodedata.normalize("NFD", character)
-    is_accented = base.isalpha() and len(marks) == 1 and marks[0] in _SAFE_ACCENTS and ord(character) < 0x180
-    return character.isascii() or (base.isascii() and is_accented) or character in "ßæÆøØœŒłŁ¡¿§£©°€"
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    is_accented = (
+        base.isalpha() and len(marks) == 1 and marks[0] in _SAFE_ACCENTS and ord(character) < 0x180
+    )
+    return (
+        character.isascii() or (base.isascii() and is_accented) or character in "ßæÆøØœŒłŁ¡¿§£©°€"
+    )
 
 
 def to_latex(document: Document, fragment: bool = False) -> str:
@@ -67,7 +74,9 @@ def to_latex(document: Document, fragment: bool = False) -> str:
     if fragment:
         return f"% Needs \\usepackage{{amsmath}}.\n{body}"
     if document.title:
-        body = f"\\begin{{center}}\\Large\\bfseries {escaped(document.title)}\\end{{center}}\n\n{body}"
+        body = (
+            f"\\begin{{center}}\\Large\\bfseries {escaped(document.title)}\\end{{center}}\n\n{body}"
+        )
     return f"{preamble(body)}\\begin{{document}}\n{body}\\end{{document}}\n"
 
 
@@ -98,7 +107,9 @@ class _Writer:
         self.prefix = "rex:" + hashlib.sha256(content.encode(errors="replace")).hexdigest()[:4]
 
     def sentence(self, sentence: Sentence) -> str:
-        return set_sentence(sentence, self.numbers, escaped, lambda node: f"${latex(node, inline=True)}$", self.cite)
+        return set_sentence(
+            sentence, self.numbers, escaped, lambda node: f"${latex(node, inline=True)}$", self.cite
+        )
 
     def cite(self, number: int) -> str:
         return f"\\eqref{{{self.prefix}:{number}}}"
@@ -121,14 +132,23 @@ class _Writer:
         name = "align" if is_numbered else "align*"
         if len(rows) == 1 and len(lines[0].cells) == 2 and "&&" not in rows[0]:
             name = name.replace("align", "equation")
-            rows = [rows[0].replace(aligned_cells(lines[0].cells), spell((*lines[0].cells[0], *lines[0].cells[1])))]
+            rows = [
+                rows[0].replace(
+                    aligned_cells(lines[0].cells), spell((*lines[0].cells[0], *lines[0].cells[1]))
+                )
+            ]
         return f"\\begin{{{name}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{name}}}\n"
 
     def box(self, lines: list[Line]) -> str:
         rows = " \\\\[0.6ex]\n".join("  " + aligned_cells(line.cells) for line in lines)
-        labels = "".join(f" \\label{{{self.prefix}:{self.numbers[line.step]}}}" for line in lines if line.step in self.numbers)
+        labels = "".join(
+            f" \\label{{{self.prefix}:{self.numbers[line.step]}}}"
+            for line in lines
+            if line.step in self.numbers
+        )
         name = "equation" if labels else "equation*"
-        return f"\\begin{{{name}}}{labels}\n\\boxed{{\\;\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\\;}}\n\\end{{{name}}}\n"
+        boxed = f"\\boxed{{\\;\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\\;}}"
+        return f"\\begin{{{name}}}{labels}\n{boxed}\n\\end{{{name}}}\n"
 
     def table(self, table: Table) -> str:
         share = 0.5 if self.room >= _PAGE_EMS else 0.4
@@ -136,8 +156,15 @@ class _Writer:
         rows = [" & ".join(map(self.sentence, table.header)) + r" \\ \hline"]
         for row in table.rows:
             cells = zip(table.alignment, map(self.sentence, row), strict=True)
-            rows.append(" & ".join(r"\raggedright " * (kind == "p") + cell for kind, cell in cells) + r" \tabularnewline")
-        return f"\\begin{{center}}\\small\n\\begin{{tabular}}{{{columns}}}\n\\hline\n" + "\n".join(rows) + "\n\\hline\n\\end{tabular}\n\\end{center}\n"
+            rows.append(
+                " & ".join(r"\raggedright " * (kind == "p") + cell for kind, cell in cells)
+                + r" \tabularnewline"
+            )
+        return (
+            f"\\begin{{center}}\\small\n\\begin{{tabular}}{{{columns}}}\n\\hline\n"
+            + "\n".join(rows)
+            + "\n\\hline\n\\end{tabular}\n\\end{center}\n"
+        )
 
 
 def _pages(lines: list[Line]) -> list[list[Line]]:

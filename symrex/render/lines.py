@@ -21,7 +21,9 @@ class Line:
 def closing_marks(document: Document) -> dict[int, str]:
     """For each display, by its position: a comma if its sentence goes on, else a full stop."""
     marks = {}
-    for position, (item, after) in enumerate(zip(document.items, [*document.items[1:], None], strict=True)):
+    for position, (item, after) in enumerate(
+        zip(document.items, [*document.items[1:], None], strict=True)
+    ):
         if isinstance(item, Display):
             start = after.sentence[0] if isinstance(after, Paragraph) else ""
             marks[position] = "," if isinstance(start, str) and start[:1].islower() else "."
@@ -39,7 +41,10 @@ def arrange(display: Display, room: float, numbered: Container[Step], mark: str)
     if is_plain and not display.is_boxed and len(steps) > 1:
         for columns in (3, 2) if len(steps) % 3 == 0 or len(steps) > 4 else (2,):
             if sum(_widest(halves[n::columns]) + 2.5 for n in range(columns)) <= room:
-                return [Line([c for pair in halves[n : n + columns] for c in pair]) for n in range(0, len(steps), columns)]
+                return [
+                    Line([c for pair in halves[n : n + columns] for c in pair])
+                    for n in range(0, len(steps), columns)
+                ]
         if len(steps) >= _FLOW_FROM:
             return list(_flowed([(*head, *tail) for head, tail in halves], room))
     margin = max(width(head) for head, _ in halves)
@@ -57,7 +62,9 @@ def arrange(display: Display, room: float, numbered: Container[Step], mark: str)
 def _halves(step: Step, end: Glyph) -> tuple[Row, Row]:
     """What stands before the first relation sign, and the rest."""
     row = typeset(step.relation)
-    split = next(n for n, box in enumerate(row) if isinstance(box, Glyph) and box.kind == "relation")
+    split = next(
+        n for n, box in enumerate(row) if isinstance(box, Glyph) and box.kind == "relation"
+    )
     if step.label is not None:
         return (*typeset(step.label), Glyph("mark", ":")), (*_INDENT, *row, end)
     return row[:split], (*row[split:], end)
@@ -73,8 +80,9 @@ def _flowed(rows: list[Row], room: float) -> Iterator[Line]:
         if line and width(line) + 2 + width(row) <= room:
             line = (*line, Glyph("space", "wide"), *row)
             continue
-        *done, line = [*([line] if line else []), *broken(row, room)]
-        yield from (Line([(), part]) for part in done)
+        parts = [line, *broken(row, room)]
+        yield from (Line([(), part]) for part in parts[:-1] if part)
+        line = parts[-1]
     yield Line([(), line])
 
 
@@ -88,13 +96,15 @@ def broken(row: Row, room: float) -> list[Row]:
         ends.append(ends[-1] + width((box,)))
     best: list[tuple[float, int]] = [(0, 0)]
     for end in range(1, len(boxes) + 1):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
             used = ends[end] - ends[start] + (2.3 if start else 0)
             if used > room and options:
                 break
             slack = 0 if end == len(boxes) else ((room - used) / room) ** 2
-            options.append((best[start][0] + 1 + slack + (_penalty(boxes, start) if start else 0), start))
+            options.append(
+                (best[start][0] + 1 + slack + (_penalty(boxes, start) if start else 0), start)
+            )
         best.append(min(options))
     lines: list[Row] = []
     end = len(boxes)
@@ -116,7 +126,11 @@ def _penalty(boxes: list[tuple[Box, int]], position: int) -> float:
     if isinstance(box, Glyph) and (box.kind in ("relation", "sign") or box == Glyph("big", "/")):
         return -0.9 if box.kind == "relation" else 0.4 * depth
     is_opening = isinstance(box, Fenced | Stacked) or box in (Glyph("big", "["), Glyph("big", "("))
-    follows_operand = not isinstance(before, Glyph) or before.kind in ("letter", "number", "word", "space") or before.text in "])"
+    follows_operand = (
+        not isinstance(before, Glyph)
+        or before.kind in ("letter", "number", "word", "space")
+        or before.text in "])"
+    )
     return 3 + depth if is_opening and follows_operand else 1000
 
 
@@ -139,7 +153,11 @@ def _opened(row: Row, room: float, depth: int) -> Iterator[tuple[Box, int]]:
             yield from bracketed(box.bottom)
         elif isinstance(box, Radical):
             half = (Glyph("number", "1"), Glyph("mark", "/"), Glyph("number", "2"))
-            yield from _opened((Scripted((Fenced("[", box.body, "]"),), (), half),), min(room, width(box.body)), depth)
+            yield from _opened(
+                (Scripted((Fenced("[", box.body, "]"),), (), half),),
+                min(room, width(box.body)),
+                depth,
+            )
         elif isinstance(box, Scripted) and len(box.base) == 1 and isinstance(box.base[0], Fenced):
             *inside, (last, _) = bracketed(box.base[0].body, box.base[0].left, box.base[0].right)
             yield from (*inside, (Scripted((last,), box.below, box.above), depth))

@@ -36,7 +36,10 @@ def to_markdown(document: Document) -> str:
                 blocks += [f"*{'; '.join(notes)}*"] if notes else []
             case Table(alignment, header, rows):
                 rule = ["--:" if kind == "r" else "---" for kind in alignment]
-                cells = [[sentence(cell).replace("|", r"\vert ") for cell in row] for row in (header, *rows)]
+                cells = [
+                    [sentence(cell).replace("|", r"\vert ") for cell in row]
+                    for row in (header, *rows)
+                ]
                 cells.insert(1, rule)
                 blocks.append("\n".join(f"| {' | '.join(row)} |" for row in cells))
     return "\n\n".join(blocks) + "\n"
@@ -44,7 +47,8 @@ def to_markdown(document: Document) -> str:
 
 def _display(display: Display, numbers: Mapping[Step, int], mark: str) -> str:
     rows = [
-        aligned_cells(line.cells) + (f" && \\text{{({numbers[line.step]})}}" if line.step in numbers else "")
+        aligned_cells(line.cells)
+        + (f" && \\text{{({numbers[line.step]})}}" if line.step and line.step in numbers else "")
         for line in arrange(display, _EMS, numbers, mark)
     ]
     body = "\\begin{aligned}\n" + " \\\\\n".join(row.strip() for row in rows) + "\n\\end{aligned}"

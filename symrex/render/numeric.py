@@ -27,17 +27,34 @@ def numeric_document(statistics: Statistics) -> Document:
         "none": "The model has no stable solution",
     }
     if numbers.verdict == solution.verdict:
-        count = f"{counted(solution.stable, 'stable root')} for {counted(solution.states, 'lagged state')}"
+        count = (
+            f"{counted(solution.stable, 'stable root')} for"
+            f" {counted(solution.states, 'lagged state')}"
+        )
         fails_rank = numbers.verdict == "none" and solution.stable >= solution.states
-        sheet.say("{}: {}{}.", verdicts[numbers.verdict], count, ", but the rank condition fails" if fails_rank else "")
+        sheet.say(
+            "{}: {}{}.",
+            verdicts[numbers.verdict],
+            count,
+            ", but the rank condition fails" if fails_rank else "",
+        )
     else:
         sheet.say("{}.", verdicts[numbers.verdict])
-    for notice in filter(None, (timing_hint(system, solution.verdict), *system.notices, *numbers.notices)):
+    for notice in filter(
+        None, (timing_hint(system, solution.verdict), *system.notices, *numbers.notices)
+    ):
         sheet.say("{}", notice)
     # Of many roots, those next to the unit circle are the ones that decide the verdict.
     near = range(max(0, solution.stable - 8), min(len(solution.roots), solution.stable + 8))
     if near:
-        rows = ((complex_decimal(solution.roots[n], 6), decimal(abs(solution.roots[n]), 6), "stable" if n < solution.stable else "unstable") for n in near)
+        rows = (
+            (
+                complex_decimal(solution.roots[n], 6),
+                decimal(abs(solution.roots[n]), 6),
+                "stable" if n < solution.stable else "unstable",
+            )
+            for n in near
+        )
         sheet.table("rrl", ("Root", "Modulus", ""), rows)
     if solution.P is not None:
         _write_solution(sheet, statistics)
@@ -55,28 +72,59 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
     sheet.say("Each column gives a variable's coefficients.")
     if model.exogenous:
         sheet.say("Unspecified processes are taken to be white noise.")
-    terms: list[tuple[object, np.ndarray]] = [("constant", solution.constant)] if solution.constant.any() else []
+    terms: list[tuple[object, np.ndarray]] = (
+        [("constant", solution.constant)] if solution.constant.any() else []
+    )
     for n in np.flatnonzero(solution.P.any(axis=0)):
         process, lead, lag = matrices.columns[n]
-        terms.append((atom_tree(Dated(process, lead - lag - 1, -lag - 1 if lead else None)), solution.P[:, n]))
+        terms.append(
+            (
+                atom_tree(Dated(process, lead - lag - 1, -lag - 1 if lead else None)),
+                solution.P[:, n],
+            )
+        )
     terms += list(zip(shocks, solution.Q.T, strict=True))
     _wide_table(sheet, "", variables, [(label, values[shown]) for label, values in terms])
     sheet.section("Moments")
     moments = statistics.moments
-    rows = [("steady state", statistics.steady_state), ("standard deviation", moments.std), ("variance", moments.variance)]
-    _wide_table(sheet, "", variables, [*rows, *((f"autocorrelation {n + 1}", r) for n, r in enumerate(moments.autocorrelation[:2]))])
+    rows = [
+        ("steady state", statistics.steady_state),
+        ("standard deviation", moments.std),
+        ("variance", moments.variance),
+    ]
+    _wide_table(
+        sheet,
+        "",
+        variables,
+        [
+            *rows,
+            *((f"autocorrelation {n + 1}", r) for n, r in enumerate(moments.autocorrelation[:2])),
+        ],
+    )
     if np.isnan(moments.variance).any():
         sheet.say("A dash marks what does not exist, as for a variable with a unit root.")
     if len(variables) > 1 and not np.isnan(moments.correlation).all():
-        _wide_table(sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=True)))
+        _wide_table(
+            sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=True))
+        )
     if shocks:
         sheet.section("Responses")
     for position, shock in enumerate(shocks):
         sheet.say("After a unit innovation in {}:", shock)
-        _wide_table(sheet, "Horizon", variables, list(enumerate(statistics.responses[:_HORIZONS, :, position])))
+        _wide_table(
+            sheet,
+            "Horizon",
+            variables,
+            list(enumerate(statistics.responses[:_HORIZONS, :, position])),
+        )
 
 
-def _wide_table(sheet: Worksheet, corner: str, heads: Sequence[tree.Node], rows: Sequence[tuple[object, np.ndarray]]) -> None:
+def _wide_table(
+    sheet: Worksheet,
+    corner: str,
+    heads: Sequence[tree.Node],
+    rows: Sequence[tuple[object, np.ndarray]],
+) -> None:
     def cells(values: np.ndarray) -> Iterator[object]:
         return (decimal(value, 6) if np.isfinite(value) else "–" for value in values)
 

@@ -19,7 +19,11 @@ _INSTALL = (
 def checked_suffix(path: Path, known: Iterable[str]) -> str:
     suffix, choices = path.suffix.lower(), list(known)
     if suffix not in choices:
-        cause = f"The suffix '{path.suffix}' names no output format." if path.suffix else "The output file has no suffix."
+        cause = (
+            f"The suffix '{path.suffix}' names no output format."
+            if path.suffix
+            else "The output file has no suffix."
+        )
         raise InputError(cause, Place(str(path)), f"Use one of {', '.join(choices)}.")
     return suffix
 
@@ -35,7 +39,9 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except OSError as error:
-        raise InputError(f"The file cannot be written: {error.strerror}.", Place(str(path))) from None
+        raise InputError(
+            f"The file cannot be written: {error.strerror}.", Place(str(path))
+        ) from None
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
@@ -52,7 +58,9 @@ def write_pdf(path: Path, tex: str, files: Mapping[str, bytes] | None = None) ->
     write_atomically(source, tex)
     for name, data in (files or {}).items():
         write_atomically(path.with_name(name), data)
-    raise TexMissingError(f"pdflatex was not found, so {source} was written in place of the PDF.", fix=_INSTALL)
+    raise TexMissingError(
+        f"pdflatex was not found, so {source} was written in place of the PDF.", fix=_INSTALL
+    )
 
 
 def compile_pdf(tex: str, files: Mapping[str, bytes] | None = None) -> tuple[bytes, str]:
@@ -61,16 +69,33 @@ def compile_pdf(tex: str, files: Mapping[str, bytes] | None = None) -> tuple[byt
         folder = Path(name)
         for file, data in {**(files or {}), "document.tex": tex.encode()}.items():
             (folder / file).write_bytes(data)
-        command = ["pdflatex", "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "document.tex"]
+        command = [
+            "pdflatex",
+            "-no-shell-escape",
+            "-interaction=nonstopmode",
+            "-halt-on-error",
+            "document.tex",
+        ]
         for attempt in range(3):  # later passes fill in the equation numbers and the contents
             try:
-                done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TEX_SECONDS)
+                done = subprocess.run(
+                    command,
+                    cwd=folder,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=_TEX_SECONDS,
+                )
             except subprocess.TimeoutExpired:
                 raise InputError(f"TeX did not finish in {_TEX_SECONDS} seconds.") from None
             log = done.stdout.decode(errors="replace")
             if done.returncode:
-                reason = next((line[2:] for line in log.splitlines() if line.startswith("! ")), log[-200:])
-                raise InputError(f"TeX could not make the PDF: {reason}", fix=f"Write a .tex file to see more. {_INSTALL}")
+                reason = next(
+                    (line[2:] for line in log.splitlines() if line.startswith("! ")), log[-200:]
+                )
+                raise InputError(
+                    f"TeX could not make the PDF: {reason}",
+                    fix=f"Write a .tex file to see more. {_INSTALL}",
+                )
             if attempt and "Rerun" not in log:
                 break
         return (folder / "document.pdf").read_bytes(), log

@@ -9,7 +9,10 @@ from symrex.derivation.document import Reference, Sentence, Step
 
 def printable(text: str) -> str:
     """Users' text without control characters, which no format should pass on."""
-    return "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in unicodedata.normalize("NFC", text))
+    return "".join(
+        " " if unicodedata.category(c) in ("Cc", "Cs", "Zs") else c
+        for c in unicodedata.normalize("NFC", text)
+    )
 
 
 def set_sentence(
@@ -22,7 +25,9 @@ def set_sentence(
     pieces = []
     for run in sentence:
         if isinstance(run, Reference):
-            pieces.append(_citation(sorted(numbers[s] for s in run.steps if s in numbers), text, cite))
+            pieces.append(
+                _citation(sorted(numbers[s] for s in run.steps if s in numbers), text, cite)
+            )
         else:
             pieces.append(text(printable(run)) if isinstance(run, str) else math(run))
     return "".join(pieces).strip()
@@ -36,7 +41,11 @@ def _citation(numbers: list[int], text: Callable[[str], str], cite: Callable[[in
             runs[-1].append(number)
         else:
             runs.append([number])
-    parts = [p for run in runs for p in ([cite(run[0]) + text("–") + cite(run[-1])] if len(run) > 2 else map(cite, run))]
+    parts = [
+        p
+        for run in runs
+        for p in ([cite(run[0]) + text("–") + cite(run[-1])] if len(run) > 2 else map(cite, run))
+    ]
     if not parts:
         return "the steps above"
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -17,7 +17,13 @@ def term_names(closed: ClosedForm) -> dict[Atom, str]:
     """`1`, `x` and `x(-2)`; and a new name for each forecast or sum of an unspecified driver."""
     names: dict[Atom, str] = {}
     taken = closed.system.letters
-    stem = next(stem for stem in ("S", "S_", "S__") if not any(name.startswith(stem) and name[len(stem) :].lstrip("_").isdigit() for name in taken))
+    stem = next(
+        stem
+        for stem in ("S", "S_", "S__")
+        if not any(
+            name.startswith(stem) and name[len(stem) :].lstrip("_").isdigit() for name in taken
+        )
+    )
     for atom in dict.fromkeys(atom for rule in closed.rules.values() for atom in rule):
         if atom is None:
             names[atom] = "1"
@@ -52,8 +58,14 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
     def entry(item: Definition | RootOf) -> dict[str, Any]:
         if isinstance(item, Definition):
             return {"name": item.name, "expr": formula(item.value)}
-        result = {"name": item.name, "root_of": [formula(c) for c in item.factor.coefficients[::-1]], "rank": item.rank}
-        return result | ({"radical": formula(glossary.radical(item))} if item.factor.degree == 2 else {})
+        result = {
+            "name": item.name,
+            "root_of": [formula(c) for c in item.factor.coefficients[::-1]],
+            "rank": item.rank,
+        }
+        return result | (
+            {"radical": formula(glossary.radical(item))} if item.factor.degree == 2 else {}
+        )
 
     def forecast(atom: Dated | Series) -> dict[str, Any]:
         result: dict[str, Any] = {"variable": atom.process.name, "information": atom.information}
@@ -68,9 +80,16 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         "method": derived.method,
         "verdict": closed.verdict,
         "where": list(map(entry, where_entries(closed))),
-        "solution": {v.name: {names[a]: formula(c) for a, c in rule.items()} for v, rule in closed.rules.items()},
-        "forecasts": {name: forecast(atom) for atom, name in names.items() if atom and is_forecast(atom)},
-        "conditions": [plain(step.relation) for step in document.steps if step.status == "condition"],
+        "solution": {
+            v.name: {names[a]: formula(c) for a, c in rule.items()}
+            for v, rule in closed.rules.items()
+        },
+        "forecasts": {
+            name: forecast(atom) for atom, name in names.items() if atom and is_forecast(atom)
+        },
+        "conditions": [
+            plain(step.relation) for step in document.steps if step.status == "condition"
+        ],
         "roots": [
             {"real": root.value.real, "imaginary": root.value.imag, "stable": root.is_stable}
             for root in (regime.reference.roots if regime.is_given else ())

@@ -37,18 +37,26 @@ class UnicodePrinter(PlainPrinter):
     def call(self, function: str, arguments: str) -> str:
         if function == "abs":
             return f"|{arguments}|"
-        head = self.symbol(function) if isinstance(function, Name) else {"sqrt": "√"}.get(function, function)
+        head = (
+            self.symbol(function)
+            if isinstance(function, Name)
+            else {"sqrt": "√"}.get(function, function)
+        )
         return head + (arguments if function == "det" else f"({arguments})")
 
     def summation(self, index: Name, first: Node, last: Node) -> str:
-        return "∑" + _script(f"{index}={self(first)}", _BELOW, "_") + _script(self(last), _ABOVE, "^")
+        return (
+            "∑" + _script(f"{index}={self(first)}", _BELOW, "_") + _script(self(last), _ABOVE, "^")
+        )
 
     def infinity(self) -> str:
         return "∞"
 
 
 def _spelled(look: Look) -> str:
-    text = unicodedata.normalize("NFC", GREEK.get(look.base, look.base) + _ACCENTS.get(look.accent, ""))
+    text = unicodedata.normalize(
+        "NFC", GREEK.get(look.base, look.base) + _ACCENTS.get(look.accent, "")
+    )
     below = [_spelled(part) for part in look.below]
     if len(below) == 1 and below[0].isdigit():
         text += _script(below[0], _BELOW, "_")
@@ -69,7 +77,10 @@ unicode_math = UnicodePrinter()
 
 
 def columns_of(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        for c in text
+    )
 
 
 def _padded(text: str, columns: int, right: bool = False) -> str:
@@ -92,40 +103,68 @@ def to_text(document: Document, columns: int = 88, ascii_only: bool = False) -> 
 
     blocks = []
     if title := printable(document.title):
-        blocks.append(textwrap.fill(title, columns) + "\n" + "=═"[not ascii_only] * min(columns_of(title), columns))
+        blocks.append(
+            textwrap.fill(title, columns)
+            + "\n"
+            + "=═"[not ascii_only] * min(columns_of(title), columns)
+        )
     for item in document.items:
         match item:
             case Heading(text, level):
-                blocks.append(f"{text}\n{('-─'[not ascii_only] if level == 1 else '.') * len(text)}")
+                blocks.append(
+                    f"{text}\n{('-─'[not ascii_only] if level == 1 else '.') * len(text)}"
+                )
             case Paragraph(runs):
                 blocks.append(textwrap.fill(sentence(runs), columns, break_on_hyphens=False))
             case Display():
                 blocks.append("\n".join(_display(item, numbers, math, columns, ascii_only)))
             case Table(alignment, header, rows):
-                blocks.append(table_text(alignment, [list(map(sentence, row)) for row in (header, *rows)], columns))
+                blocks.append(
+                    table_text(
+                        alignment, [list(map(sentence, row)) for row in (header, *rows)], columns
+                    )
+                )
     return "\n\n".join(blocks).replace(_GLUE, " ") + "\n"
 
 
 def table_text(alignment: str, rows: Sequence[Sequence[str]], columns: int) -> str:
     widths = [max(map(columns_of, column)) for column in zip(*rows, strict=True)]
     if "p" in alignment:
-        widths[alignment.index("p")] = max(20, widths[alignment.index("p")] - max(0, sum(widths) + 2 * len(widths) - columns))
+        widths[alignment.index("p")] = max(
+            20, widths[alignment.index("p")] - max(0, sum(widths) + 2 * len(widths) - columns)
+        )
     lines = []
     for row in rows:
-        cells = [textwrap.wrap(c, w) or [""] if kind == "p" else [c] for c, w, kind in zip(row, widths, alignment, strict=True)]
+        cells = [
+            textwrap.wrap(c, w) or [""] if kind == "p" else [c]
+            for c, w, kind in zip(row, widths, alignment, strict=True)
+        ]
         for n in range(max(map(len, cells))):
-            parts = (_padded("".join(c[n : n + 1]), w, kind == "r") for c, w, kind in zip(cells, widths, alignment, strict=True))
+            parts = (
+                _padded("".join(c[n : n + 1]), w, kind == "r")
+                for c, w, kind in zip(cells, widths, alignment, strict=True)
+            )
             lines.append(("  " + "  ".join(parts)).rstrip())
     return "\n".join(lines)
 
 
-def _display(display: Display, numbers: Mapping[Step, int], math: PlainPrinter, columns: int, ascii_only: bool) -> Iterator[str]:
+def _display(
+    display: Display,
+    numbers: Mapping[Step, int],
+    math: PlainPrinter,
+    columns: int,
+    ascii_only: bool,
+) -> Iterator[str]:
     labels = [f"{math(step.label)}:  " if step.label is not None else "" for step in display.steps]
     margin = max(map(columns_of, labels))
     lines = []
     for step, label in zip(display.steps, labels, strict=True):
-        aside = "  ".join(filter(None, [printable(step.note), f"({numbers[step]})" if step in numbers else ""]))
-        first, *rest = _wrapped(math(step.relation), max(20, columns - margin - columns_of(aside) - 8))
+        aside = "  ".join(
+            filter(None, [printable(step.note), f"({numbers[step]})" if step in numbers else ""])
+        )
+        first, *rest = _wrapped(
+            math(step.relation), max(20, columns - margin - columns_of(aside) - 8)
+        )
         parts = [_padded(label, margin) + first, *(" " * (margin + 4) + part for part in rest)]
         if aside and not display.is_boxed:
             parts[-1] = _padded(parts[-1], columns - 6 - columns_of(aside)) + "  " + aside

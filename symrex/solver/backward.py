@@ -11,10 +11,16 @@ def solve_for_current(block: Block, forms: list[Form], glossary: Glossary) -> di
     for form in forms:
         for variable, rule in rules.items():
             form = _with_current(form, variable, rule)
-        present = [Dated(v) for v in block.variables if glossary.generic.is_nonzero(form.coefficient(Dated(v)))]
-        pivot = min(present, key=lambda atom: (form[atom].weight, form.atoms.index(atom)))  # noqa: B023
+        present = [
+            Dated(v)
+            for v in block.variables
+            if glossary.generic.is_nonzero(form.coefficient(Dated(v)))
+        ]
+        pivot = min(present, key=lambda atom: (form[atom].weight, form.atoms.index(atom)))
         value = form.solved_for(pivot)
-        rules = {variable: _with_current(rule, pivot.process, value) for variable, rule in rules.items()}
+        rules = {
+            variable: _with_current(rule, pivot.process, value) for variable, rule in rules.items()
+        }
         rules[pivot.process] = value
     return {variable: rules[variable] for variable in block.variables}
 

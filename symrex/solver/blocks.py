@@ -57,7 +57,10 @@ class Block:
     @cached_property
     def by_date(self) -> list[Form]:
         """The block's own terms with every expectation fulfilled, as on a path with no news."""
-        return [Form((a._replace(information=None), f[a]) for a in self.own_atoms(f)) for f in self.forms]
+        return [
+            Form((a._replace(information=None), f[a]) for a in self.own_atoms(f))
+            for f in self.forms
+        ]
 
     @cached_property
     def lags(self) -> dict[Process, int]:
@@ -74,7 +77,11 @@ class Block:
         x = Scalar.of(ROOT)
         return [
             [
-                total(form[a] * x ** (a.date + self.lags[v]) for a in self.own_atoms(form) if a.process == v)
+                total(
+                    form[a] * x ** (a.date + self.lags[v])
+                    for a in self.own_atoms(form)
+                    if a.process == v
+                )
                 for v in self.variables
             ]
             for form in self.by_date
@@ -87,13 +94,19 @@ class Block:
     @cached_property
     def factors(self) -> list[Factor]:
         found = self.determinant.numerator.factors()[1]
-        factors = [Factor(tuple(f.coefficients(ROOT)), count) for f, count in found if f.degree(ROOT)]
-        return sorted(factors, key=lambda factor: (not factor.is_zero_root, factor.degree, str(factor)))
+        factors = [
+            Factor(tuple(f.coefficients(ROOT)), count) for f, count in found if f.degree(ROOT)
+        ]
+        return sorted(
+            factors, key=lambda factor: (not factor.is_zero_root, factor.degree, str(factor))
+        )
 
     @cached_property
     def is_backward(self) -> bool:
         """Whether the past alone gives the current values: there is then nothing to guess."""
-        if any(atom.information is not None for form in self.forms for atom in self.own_atoms(form)):
+        if any(
+            atom.information is not None for form in self.forms for atom in self.own_atoms(form)
+        ):
             return False
         return self.determinant.degree(ROOT) == len(self.states)
 
@@ -123,17 +136,26 @@ def triangular_order(pattern: Sequence[Iterable[int]]) -> list[tuple[list[int], 
     earlier = {int(label): set[int]() for label in labels}
     for row, other in zip(*np.nonzero(needs), strict=True):
         earlier[labels[row]] |= {int(labels[other])} - {labels[row]}
-    groups = [np.flatnonzero(labels == label) for label in TopologicalSorter(earlier).static_order()]
+    groups = [
+        np.flatnonzero(labels == label) for label in TopologicalSorter(earlier).static_order()
+    ]
     return [(rows.tolist(), sorted(column_of[rows].tolist())) for rows in groups]
 
 
 def block_of(system: LinearSystem, rows: Iterable[int], variables: Iterable[Process]) -> Block:
     ordered, chosen = tuple(sorted(rows)), set(variables)
-    block = Block(ordered, tuple(system.forms[r] for r in ordered), tuple(v for v in system.variables if v in chosen))
-    if len(ordered) > limits.BLOCK_EQUATIONS or (len(block.states) > limits.BLOCK_STATES and len(ordered) > 1):
+    block = Block(
+        ordered,
+        tuple(system.forms[r] for r in ordered),
+        tuple(v for v in system.variables if v in chosen),
+    )
+    if len(ordered) > limits.BLOCK_EQUATIONS or (
+        len(block.states) > limits.BLOCK_STATES and len(ordered) > 1
+    ):
         raise LimitError(
-            f"{len(ordered)} equations with {len(block.states)} lags must be solved together. A closed form "
-            f"may have {limits.BLOCK_EQUATIONS} such equations and {limits.BLOCK_STATES} lags at most."
+            f"{len(ordered)} equations with {len(block.states)} lags must be solved together. A"
+            f" closed form may have {limits.BLOCK_EQUATIONS} such equations and"
+            f" {limits.BLOCK_STATES} lags at most."
         )
     return block
 
@@ -141,24 +163,40 @@ def block_of(system: LinearSystem, rows: Iterable[int], variables: Iterable[Proc
 def structure(system: LinearSystem) -> list[tuple[list[int], list[int]]]:
     """The blocks' rows and variables. Raises where some variable has no equation of its own."""
     position = {process: index for index, process in enumerate(system.variables)}
-    pattern = [{position[a.process] for a in form.atoms if a.process in position} for form in system.forms]
+    pattern = [
+        {position[a.process] for a in form.atoms if a.process in position} for form in system.forms
+    ]
     try:
         return triangular_order(pattern)
     except UnpairedError as error:
         loose = ", ".join(system.variables[column].name for column in error.spare_columns)
-        cause = f"The system is singular: this equation is one too many, and none is left for {loose}."
+        cause = (
+            f"The system is singular: this equation is one too many, and none is left for {loose}."
+        )
         fix = "Check for a repeated equation or a misspelled name."
         raise InputError(cause, system.place(error.spare_row), fix) from None
 
 
 def split_into_blocks(system: LinearSystem) -> list[Block]:
-    blocks = [block_of(system, rows, (system.variables[c] for c in columns)) for rows, columns in structure(system)]
+    blocks = [
+        block_of(system, rows, (system.variables[c] for c in columns))
+        for rows, columns in structure(system)
+    ]
     for block in blocks:
         if not block.determinant:
             lines = sorted({place.line for row in block.rows if (place := system.place(row))})
-            where = "this equation does" if len(block.rows) == 1 else f"the equations on lines {', '.join(map(str, lines))} do"
-            cause = f"The system is singular: {where} not determine {', '.join(v.name for v in block.variables)}."
-            fix = "One may follow from the others, or fix only a surprise such as x_t - E_{t-1} x_t."
+            where = (
+                "this equation does"
+                if len(block.rows) == 1
+                else f"the equations on lines {', '.join(map(str, lines))} do"
+            )
+            cause = (
+                f"The system is singular: {where} not determine"
+                f" {', '.join(v.name for v in block.variables)}."
+            )
+            fix = (
+                "One may follow from the others, or fix only a surprise such as x_t - E_{t-1} x_t."
+            )
             raise InputError(cause, system.place(block.rows[-1]), fix)
     return blocks
 
@@ -168,7 +206,9 @@ def drivers_among(blocks: Sequence[Block], system: LinearSystem) -> list[Block]:
     drivers: list[Block] = []
     others = set(system.variables)
     for block in blocks:
-        inputs = {atom.process for form in block.forms for atom in form.atoms} - set(block.variables)
+        inputs = {atom.process for form in block.forms for atom in form.atoms} - set(
+            block.variables
+        )
         if block.is_backward and not inputs & others:
             drivers.append(block)
             others -= set(block.variables)

@@ -58,13 +58,15 @@ class ClosedForm:
         return self.regime.system
 
     @property
-    def law(self) -> LawOfMotion:
-        return self.stages[-1].law.extended(self.stages[-1].rules)
+    def rules(self) -> dict[Process, Form]:
+        found = {variable: rule for stage in self.stages for variable, rule in stage.rules.items()}
+        return {
+            variable: found[variable] for variable in self.system.variables if variable in found
+        }
 
     @property
-    def rules(self) -> dict[Process, Form]:
-        rules = self.law.rules if self.stages else {}
-        return {variable: rules[variable] for variable in self.system.variables if variable in rules}
+    def law(self) -> LawOfMotion:
+        return LawOfMotion(self.rules, self.stages[-1].law.kept)
 
 
 def closed_form(system: LinearSystem) -> ClosedForm:
@@ -93,11 +95,15 @@ def solve_regime(regime: Regime, verdict: Verdict) -> ClosedForm:
             return _solve(whole, Reduction(system, whole, {}), verdict)
         except RankFailure:
             fix = "'symrex solve' gives the numeric solution."
-            raise ProofError("The solution at these values is not that of nearby values.", fix=fix) from None
+            raise ProofError(
+                "The solution at these values is not that of nearby values.", fix=fix
+            ) from None
 
 
 def _joined(blocks: Sequence[Block], system: LinearSystem) -> Block:
-    return block_of(system, (row for b in blocks for row in b.rows), (v for b in blocks for v in b.variables))
+    return block_of(
+        system, (row for b in blocks for row in b.rows), (v for b in blocks for v in b.variables)
+    )
 
 
 def _with_uneven_blocks_joined(regime: Regime) -> Regime:
@@ -117,7 +123,11 @@ def _solve(regime: Regime, reduction: Reduction, verdict: Verdict) -> ClosedForm
     glossary = Glossary(regime)
     drivers = drivers_among(regime.blocks, regime.system)
     # Textbooks write y_t = theta x_t, but with E_{t-1} about they split x_t into x_{t-1} and news.
-    kept = [] if regime.system.has_lagged_expectations else [v for b in drivers if b.states for v in b.variables]
+    kept = (
+        []
+        if regime.system.has_lagged_expectations
+        else [v for b in drivers if b.states for v in b.variables]
+    )
     law = LawOfMotion({}, kept)
     stages = []
     is_short = True
@@ -130,9 +140,14 @@ def _solve(regime: Regime, reduction: Reduction, verdict: Verdict) -> ClosedForm
             rules = stage.guess = _guess(block, law, glossary)
             stage.modes = match_coefficients(block, stage.guess, law, glossary)
             # A solution reads best with all its coefficients written out, or only the plainest.
-            is_short = is_short and all(_is_short(c, glossary) for rule in rules.values() for c in rule.values())
+            is_short = is_short and all(
+                _is_short(c, glossary) for rule in rules.values() for c in rule.values()
+            )
         longest = _LONGEST_INLINE if is_short else 2
-        stage.rules = {variable: _finished(variable, rule, glossary, longest) for variable, rule in rules.items()}
+        stage.rules = {
+            variable: _finished(variable, rule, glossary, longest)
+            for variable, rule in rules.items()
+        }
         stage.entries = [name for name in glossary.entries if name not in known]
         stages.append(stage)
         law = law.extended(stage.rules)
@@ -152,7 +167,9 @@ def _guess(block: Block, law: LawOfMotion, glossary: Glossary) -> dict[Process, 
 
 
 def _is_short(coefficient: Scalar, glossary: Glossary) -> bool:
-    return not any(glossary.has_role(name, "coefficient") for name in glossary.written_out(coefficient).names)
+    return not any(
+        glossary.has_role(name, "coefficient") for name in glossary.written_out(coefficient).names
+    )
 
 
 def _finished(variable: Process, rule: Form, glossary: Glossary, longest: int) -> Form:

@@ -32,9 +32,15 @@ def scaled(factor: Factor, glossary: Glossary) -> Factor:
     divisors = [ONE * (glossary.generic.sign(lead) or 1)]
     parameters = glossary.regime.system.model.parameters
     # Dividing by something that may change sign would split the region in two for no reason.
-    if factor.degree == 2 and glossary.given.is_nonzero(lead) and (len(lead.top) == 1 or parameters.sign(lead)):
+    if (
+        factor.degree == 2
+        and glossary.given.is_nonzero(lead)
+        and (len(lead.top) == 1 or parameters.sign(lead))
+    ):
         divisors.append(lead)
-    options = [Factor(tuple(c / d for c in factor.coefficients), factor.multiplicity) for d in divisors]
+    options = [
+        Factor(tuple(c / d for c in factor.coefficients), factor.multiplicity) for d in divisors
+    ]
     if len(options) == 1 or max(c.weight for c in factor.coefficients) > 200:
         return options[0]
     return min(options, key=lambda option: sum(map(glossary.tidy.size, option.coefficients)))
@@ -63,7 +69,9 @@ def sign_conditions(factor: Factor, glossary: Glossary) -> list[SignCondition] |
         if value:
             sign = glossary.generic.sign(value) or 1
             is_strict = glossary.given.is_nonzero(value)
-            conditions.append(SignCondition(value, sign, is_strict, parameters.sign(value) == sign, at))
+            conditions.append(
+                SignCondition(value, sign, is_strict, parameters.sign(value) == sign, at)
+            )
     return conditions
 
 

@@ -7,10 +7,11 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
+from flint import acb
 
 import symrex_numeric
 from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Process, Series
-from symrex.algebra.points import Point, Valuation
+from symrex.algebra.points import Point, Valuation, precision
 from symrex.model.matrices import Matrices, at_point, matrix_form
 from symrex.solver.closed_form import ClosedForm
 from symrex.solver.numbers import by_qz
@@ -53,7 +54,11 @@ def cross_check(closed: ClosedForm, rules: Mapping[Process, Form] | None = None)
     rules = closed.rules if rules is None else rules
     points = [] if regime.is_given else [regime.point]
     rng = random.Random(2)
-    for spread in (Fraction(1, 2), Fraction(1, 10), Fraction(1, 1000)) if regime.system.model.parameters.names else ():
+    for spread in (
+        (Fraction(1, 2), Fraction(1, 10), Fraction(1, 1000))
+        if regime.system.model.parameters.names
+        else ()
+    ):
         points += islice(regime.points_near(rng, spread, 12), RANDOM_POINTS - len(points))
     at_values = _compare(closed, rules, regime.point) if regime.is_given else None
     return CrossCheck(at_values, tuple(_compare(closed, rules, point) for point in points))
@@ -73,7 +78,8 @@ def _compare(closed: ClosedForm, rules: Mapping[Process, Form], point: Point) ->
             return np.inf
         if not rules:
             return 0.0
-        return np.inf if numeric is None else _difference(numeric, solution, matrices)
+        with precision():  # near a repeated root the formulas subtract huge terms
+            return np.inf if numeric is None else _difference(numeric, solution, matrices)
 
     difference = against(by_qz(matrices, regime.radius))
     if difference <= TOLERANCE:
@@ -83,7 +89,7 @@ def _compare(closed: ClosedForm, rules: Mapping[Process, Form], point: Point) ->
 
 
 # For each variable: (atom, coefficient, the ratio if the atom is a sum).
-_NumericRules = dict[Process, list[tuple[Atom, complex, complex]]]
+_NumericRules = dict[Process, list[tuple[Atom, acb, acb]]]
 
 
 def _numeric_rules(rules: Mapping[Process, Form], valuation: Valuation) -> _NumericRules | None:
@@ -91,10 +97,13 @@ def _numeric_rules(rules: Mapping[Process, Form], valuation: Valuation) -> _Nume
     for variable, rule in rules.items():
         result[variable] = []
         for atom, coefficient in rule.items():
-            balls = [valuation(coefficient), valuation(atom.ratio if isinstance(atom, Series) else coefficient)]
-            if not all(ball.is_finite() and ball.rad() < 1e-14 * (1 + abs(ball.mid())) for ball in balls):
+            balls = [
+                valuation(coefficient),
+                valuation(atom.ratio if isinstance(atom, Series) else coefficient),
+            ]
+            if not all(ball.is_finite() and ball.rad() < 1e-14 for ball in balls):
                 return None
-            result[variable].append((atom, complex(balls[0]), complex(balls[1])))
+            result[variable].append((atom, balls[0], balls[1]))
     return result
 
 
@@ -102,23 +111,35 @@ def _difference(rules: _NumericRules, solution: Solution, matrices: Matrices[Fra
     """The largest gap in any response, and in the path that the constants alone produce."""
     assert solution.P is not None and solution.Q is not None and solution.constant is not None
     column = {c.process: n for n, c in enumerate(matrices.columns) if not c.lead and not c.lag}
-    depth = max([0, *(-a.date for terms in rules.values() for a, _, _ in terms if isinstance(a, Dated))])
+    depth = max(
+        [0, *(-a.date for terms in rules.values() for a, _, _ in terms if isinstance(a, Dated))]
+    )
     horizons = _HORIZONS + depth + max(c.lag for c in matrices.columns)
     responses = symrex_numeric.impulse_responses(solution.P, solution.Q, horizons)
     gaps = [0.0]
     for position, shock in enumerate(matrices.shocks):
         path = _Path(rules, shock)
-        ours = np.array([[path.value(v, date) for v in rules] for date in range(horizons)])
+        ours = np.array([[complex(path.value(v, date)) for v in rules] for date in range(horizons)])
         gaps.append(_gap(ours, responses[:, [column[v] for v in rules], position]))
-    if matrices.parts["constant"] or any(atom is None for terms in rules.values() for atom, _, _ in terms):
-        levels = symrex_numeric.impulse_responses(solution.P, solution.constant[:, None], horizons)[:, :, 0].cumsum(axis=0)
+    if matrices.parts["constant"] or any(
+        atom is None for terms in rules.values() for atom, _, _ in terms
+    ):
+        levels = symrex_numeric.impulse_responses(solution.P, solution.constant[:, None], horizons)[
+            :, :, 0
+        ].cumsum(axis=0)
 
         def level(atom: Atom) -> float:
             if atom is None:
                 return 1.0
-            return float(levels[atom.date - 1, column[atom.process]]) if isinstance(atom, Dated) and atom.process in rules else 0.0
+            return (
+                float(levels[atom.date - 1, column[atom.process]])
+                if isinstance(atom, Dated) and atom.process in rules
+                else 0.0
+            )
 
-        ours = np.array([sum(c * level(atom) for atom, c, _ in terms) for terms in rules.values()])
+        ours = np.array(
+            [sum(complex(c) * level(atom) for atom, c, _ in terms) for terms in rules.values()]
+        )
         gaps.append(_gap(ours, levels[-1, [column[v] for v in rules]]))
     return max(gaps)
 
@@ -134,9 +155,9 @@ class _Path:
     def __init__(self, rules: _NumericRules, shock: str) -> None:
         self.rules = rules
         self.shock = shock
-        self.known: dict[tuple[Process, int], complex] = {}
+        self.known: dict[tuple[Process, int], acb] = {}
 
-    def value(self, process: Process, date: int) -> complex:
+    def value(self, process: Process, date: int) -> acb:
         if date < 0:
             return 0
         if process not in self.rules:
@@ -147,10 +168,12 @@ class _Path:
             self.known[process, date] = sum(c * self._atom(a, r, date) for a, c, r in terms if a)
         return self.known[process, date]
 
-    def _atom(self, atom: Dated | Series, ratio: complex, date: int) -> complex:
+    def _atom(self, atom: Dated | Series, ratio: acb, date: int) -> acb:
         if atom.information is not None and date + atom.information < 0:
             return 0  # nobody saw the innovation coming
         if isinstance(atom, Dated):
             return self.value(atom.process, date + atom.date)
         power = atom.weight.degree(COUNTER)
-        return sum(k**power * ratio**k * self.value(atom.process, date + k) for k in range(len(_NEWS)))
+        return sum(
+            k**power * ratio**k * self.value(atom.process, date + k) for k in range(len(_NEWS))
+        )

@@ -53,6 +53,7 @@ class Glossary:
         system = regime.system
         self.entries: dict[Name, Definition | RootOf] = {}
         self.explicit: dict[Name, Scalar] = {}  # the entries that are short enough to write out
+        self._facts = system.model.parameters.facts()
         self.pivots: list[Scalar | None] = []  # determinants that were divided by; None if unwieldy
         self.generic = Valuation(regime.generic_point)
         self.given = Valuation(regime.point)
@@ -61,15 +62,21 @@ class Glossary:
         self._stable_parts: dict[tuple[Scalar, ...], list[Scalar]] = {}
         self._printed: dict[str, int] = {}
         self._by_shape: dict[Scalar, Definition] = {}
-        in_slopes = frozenset().union(*(form.only(lambda a: a is not None).names for form in system.forms))
+        in_slopes = frozenset().union(
+            *(form.only(lambda a: a is not None).names for form in system.forms)
+        )
         self.levels = frozenset().union(*(form.names for form in system.forms)) - in_slopes
         self.tidy = Tidier(self._typical_sign, self._is_late, self.levels)
 
     def copy(self) -> "Glossary":
         twin = copy(self)
         twin.entries, twin.explicit = dict(self.entries), dict(self.explicit)
-        twin._taken, twin._letters, twin._by_shape = set(self._taken), dict(self._letters), dict(self._by_shape)
-        twin.pivots = list(self.pivots)
+        twin._taken, twin._letters, twin._by_shape = (
+            set(self._taken),
+            dict(self._letters),
+            dict(self._by_shape),
+        )
+        twin.pivots, twin._facts = list(self.pivots), self._facts.copy()
         twin.generic, twin.given = self.generic.copy(), self.given.copy()
         twin.tidy = Tidier(twin._typical_sign, twin._is_late, self.levels)
         return twin
@@ -97,7 +104,11 @@ class Glossary:
     def function_name(self, role: str, numbered: bool) -> Name:
         """A new name for something that only the printed page needs, such as a polynomial."""
         uses = self._printed[role] = self._printed.get(role, 0) + 1
-        return subscripted(self.letter(role), uses) if numbered or uses > 1 else Name(self.letter(role))
+        return (
+            subscripted(self.letter(role), uses)
+            if numbered or uses > 1
+            else Name(self.letter(role))
+        )
 
     def fresh(self, role: str, *parts: Name | int | str, taken: Iterable[Name] = ()) -> Name:
         """A name with these subscripts, and a number after them if that one is in use."""
@@ -108,11 +119,18 @@ class Glossary:
 
     def define(self, name: Name, value: Scalar, may_inline: bool = True) -> Scalar:
         self.entries[name] = Definition(name, value)
+        self._facts.define(name, value)
         for valuation in (self.generic, self.given):
             valuation.assign(name, valuation(value))
         may_inline = may_inline and not any(self.has_role(used, "entry") for used in value.names)
-        for form in (self.written_out(value), value) if may_inline and value.weight < 10 * _SHORT else ():
-            if form.weight < 10 * _SHORT and factored_size(form) <= 2 * _SHORT and self.tidy.size(form) <= _SHORT:
+        for form in (
+            (self.written_out(value), value) if may_inline and value.weight < 10 * _SHORT else ()
+        ):
+            if (
+                form.weight < 10 * _SHORT
+                and factored_size(form) <= 2 * _SHORT
+                and self.tidy.size(form) <= _SHORT
+            ):
                 self.explicit[name] = form
                 break
         return Scalar.of(name)
@@ -139,6 +157,7 @@ class Glossary:
             for rank in range(factor.degree):
                 names.append(self.numbered("root"))
                 self.entries[names[-1]] = RootOf(names[-1], factor, rank)
+            self._facts.add_roots(names, factor.coefficients)
             for valuation in (self.generic, self.given):
                 _assign_roots(valuation, names, factor, self.regime.radius)
         return list(map(Scalar.of, self.root_names(factor)))
@@ -182,16 +201,27 @@ class Glossary:
             if isinstance(entry, Definition):
                 valuation.assign(entry.name, valuation(entry.value))
             elif entry.rank == 0:
-                _assign_roots(valuation, self.root_names(entry.factor), entry.factor, self.regime.radius)
+                _assign_roots(
+                    valuation, self.root_names(entry.factor), entry.factor, self.regime.radius
+                )
         return valuation
 
-    def or_zero(self, scalar: Scalar) -> Scalar:
-        """Zero for what only the root relations make zero. The proof confirms it later."""
+    def seems_zero(self, scalar: Scalar) -> bool:
         ball = self.generic(scalar)
-        return ZERO if ball.contains(0) and abs(ball) < 1e-40 else scalar
+        return bool(ball.contains(0) and abs(ball) < 1e-40)
+
+    def or_zero(self, scalar: Scalar) -> Scalar:
+        """Zero for what the root relations make zero.
+
+        Numbers alone would not do: two stable roots may add up to zero for no reason that the
+        relations know, and the proof would then fail.
+        """
+        return ZERO if self.seems_zero(scalar) and self._facts.is_zero(scalar) else scalar
 
 
-def _assign_roots(valuation: Valuation, names: Sequence[Name], factor: Factor, radius: Fraction) -> None:
+def _assign_roots(
+    valuation: Valuation, names: Sequence[Name], factor: Factor, radius: Fraction
+) -> None:
     balls = [root.ball for root in roots_at(factor, valuation.point, radius)]
     for rank, name in enumerate(names):
         valuation.assign(name, balls[rank] if rank < len(balls) else acb("nan"))

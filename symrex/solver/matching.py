@@ -12,20 +12,26 @@ from symrex.solver.modes import ModeCondition, mode_conditions
 from symrex.solver.motion import LawOfMotion
 
 
-def match_coefficients(block: Block, guess: dict[Process, Form], law: LawOfMotion, glossary: Glossary) -> list[ModeCondition]:
+def match_coefficients(
+    block: Block, guess: dict[Process, Form], law: LawOfMotion, glossary: Glossary
+) -> list[ModeCondition]:
     """Find the coefficients a group at a time, in an order that makes each group linear."""
     guessed = law.extended(guess)
     residuals = [guessed.reduce(form) for form in block.forms]
     atoms = list(dict.fromkeys(atom for form in (*guess.values(), *residuals) for atom in form))
 
-    def solve(group: Sequence[Atom], equations: Sequence[Form] = residuals, variables: Sequence[Process] = block.variables) -> None:
+    def solve(
+        group: Sequence[Atom],
+        equations: Sequence[Form] = residuals,
+        variables: Sequence[Process] = block.variables,
+    ) -> None:
         names = [_name_of(guess[v][atom]) for atom in group for v in variables if atom in guess[v]]
         unknowns = [name for name in names if name not in glossary.entries]
         conditions = [form.coefficient(atom) for atom in group for form in equations]
         label = group[0].process.name if len(group) == 1 and group[0] else None
         if len(group) == 1 and _copy_from_lag(group[0], block, guess, conditions, glossary):
             return
-        if not unknowns and any(map(glossary.or_zero, conditions)):
+        if not unknowns and not all(map(glossary.seems_zero, conditions)):
             raise RankFailure
         solve_for(unknowns, conditions, glossary, label)
 
@@ -43,15 +49,25 @@ def match_coefficients(block: Block, guess: dict[Process, Form], law: LawOfMotio
     return modes
 
 
-def _copy_from_lag(atom: Atom, block: Block, guess: dict[Process, Form], conditions: Sequence[Scalar], glossary: Glossary) -> bool:
+def _copy_from_lag(
+    atom: Atom,
+    block: Block,
+    guess: dict[Process, Form],
+    conditions: Sequence[Scalar],
+    glossary: Glossary,
+) -> bool:
     """An innovation that enters the model just as a lag does has that lag's coefficients, scaled."""
     if atom is None or not atom.process.is_shock:
         return False
     for state in block.states:
-        ratios = {f.coefficient(atom) / f[state] if state in f else None for f in block.forms if atom in f or state in f}
+        ratios = {
+            f.coefficient(atom) / f[state] if state in f else None
+            for f in block.forms
+            if atom in f or state in f
+        }
         if len(ratios) == 1 and (ratio := ratios.pop()) and glossary.given(ratio).is_finite():
             values = {_name_of(rule[atom]): rule[state] * ratio for rule in guess.values()}
-            if not any(glossary.or_zero(condition.substitute(values)) for condition in conditions):
+            if all(glossary.seems_zero(condition.substitute(values)) for condition in conditions):
                 for name, value in values.items():
                     glossary.define(name, value)
                 return True
@@ -63,12 +79,18 @@ def _name_of(coefficient: Scalar) -> Name:
     return name
 
 
-def _coupled(atoms: Sequence[Atom], guess: dict[Process, Form], residuals: Sequence[Form]) -> list[list[Atom]]:
+def _coupled(
+    atoms: Sequence[Atom], guess: dict[Process, Form], residuals: Sequence[Form]
+) -> list[list[Atom]]:
     """The atoms in groups whose matching conditions share no unknown with another group's."""
-    column = {_name_of(rule[atom]): atom for rule in guess.values() for atom in atoms if atom in rule}
+    column = {
+        _name_of(rule[atom]): atom for rule in guess.values() for atom in atoms if atom in rule
+    }
     groups: list[set[Atom]] = []
     for atom in atoms:
-        linked = {atom} | {column[n] for form in residuals for n in form.coefficient(atom).names if n in column}
+        linked = {atom} | {
+            column[n] for form in residuals for n in form.coefficient(atom).names if n in column
+        }
         touching = [group for group in groups if group & linked]
         groups = [*(group for group in groups if not group & linked), linked.union(*touching)]
     ordered = [[atom for atom in atoms if atom in group] for group in groups]
@@ -89,7 +111,9 @@ def backward_equations(block: Block) -> dict[Process, int]:
     return found
 
 
-def _solve_transition(block: Block, guess: dict[Process, Form], glossary: Glossary) -> list[ModeCondition]:
+def _solve_transition(
+    block: Block, guess: dict[Process, Form], glossary: Glossary
+) -> list[ModeCondition]:
     """Define the coefficients that link the states to their own past."""
     states = block.states
     if len(states) == 1:
@@ -101,6 +125,9 @@ def _solve_transition(block: Block, guess: dict[Process, Form], glossary: Glossa
     for variable in block.variables:
         if variable not in backward_equations(block):
             rule = guess[variable]
-            conditions = [total(rule[s] * m.values[s] for s in states) - m.values[Dated(variable)] for m in modes]
+            conditions = [
+                total(rule[s] * m.values[s] for s in states) - m.values[Dated(variable)]
+                for m in modes
+            ]
             solve_for([_name_of(rule[state]) for state in states], conditions, glossary)
     return modes

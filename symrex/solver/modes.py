@@ -35,25 +35,46 @@ def mode_conditions(block: Block, glossary: Glossary) -> list[ModeCondition]:
     """As many independent conditions as there are states, the simplest that can be found."""
     states = block.states
     atoms = [*states, *map(Dated, block.variables)]
-    groups = [_conditions(factor, path, path.remainders(atoms, lambda entry: entry)) for factor, path in _paths(block, glossary)]
-    groups.sort(key=lambda group: sum(value.weight for condition in group for value in condition.values.values()))
+    groups = [
+        _conditions(factor, path, path.remainders(atoms, lambda entry: entry))
+        for factor, path in _paths(block, glossary)
+    ]
+    groups.sort(
+        key=lambda group: sum(
+            value.weight for condition in group for value in condition.values.values()
+        )
+    )
     candidates = [condition for group in groups for condition in group]
-    rows = ([glossary.generic(condition.values[state]) for state in states] for condition in candidates)
+    rows = (
+        [glossary.generic(condition.values[state]) for state in states] for condition in candidates
+    )
     chosen = [candidates[position] for position in independent_rows(rows, len(states))]
     if len(chosen) < len(states):
         raise RankFailure
-    if max(value.weight for condition in chosen for value in condition.values.values()) <= _HEAVY_ENTRY:
+    if (
+        max(value.weight for condition in chosen for value in condition.values.values())
+        <= _HEAVY_ENTRY
+    ):
         return chosen
     named = (c.path.remainders(atoms, lambda entry: abbreviated(entry, glossary)) for c in chosen)
-    return [replace(c, values={atom: rests[atom][c.power] for atom in atoms}) for c, rests in zip(chosen, named, strict=True)]
+    return [
+        replace(c, values={atom: rests[atom][c.power] for atom in atoms})
+        for c, rests in zip(chosen, named, strict=True)
+    ]
 
 
-def _conditions(factor: Factor, path: Path, rests: dict[Dated, list[Scalar]]) -> list[ModeCondition]:
+def _conditions(
+    factor: Factor, path: Path, rests: dict[Dated, list[Scalar]]
+) -> list[ModeCondition]:
     conditions = []
     for power, values in enumerate(zip(*rests.values(), strict=True)):
         if any(values):
             scale = _common_factor(list(values), keeping=ONE, only_monomials=True)
-            conditions.append(ModeCondition(factor, path, power, {a: v / scale for a, v in zip(rests, values, strict=True)}))
+            conditions.append(
+                ModeCondition(
+                    factor, path, power, {a: v / scale for a, v in zip(rests, values, strict=True)}
+                )
+            )
     return conditions
 
 
@@ -66,7 +87,10 @@ def _paths(block: Block, glossary: Glossary) -> Iterator[tuple[Factor, Path]]:
         for column in filter(any, columns):
             common = _common_factor(column, keeping=factor.at(x))
             # The matrix's columns were scaled by x^lag, which the path's own vector takes back.
-            vector = {v: entry / common * x ** block.lags[v] for v, entry in zip(block.variables, column, strict=True)}
+            vector = {
+                v: entry / common * x ** block.lags[v]
+                for v, entry in zip(block.variables, column, strict=True)
+            }
             yield factor, Path(vector, ROOT, part, factor.coefficients, factor.multiplicity)
 
 
@@ -79,5 +103,9 @@ def _common_factor(entries: list[Scalar], keeping: Scalar, only_monomials: bool 
     present = [entry for entry in entries if entry]
     # a/(a/b).numerator is the greatest common divisor of a and b, for fractions too.
     common = reduce(lambda a, b: a / (a / b).numerator, present)
-    kept = (f**n for f, n in common.factors()[1] if n > 0 and (f == keeping or (only_monomials and len(f.top) > 1)))
+    kept = (
+        f**n
+        for f, n in common.factors()[1]
+        if n > 0 and (f == keeping or (only_monomials and len(f.top) > 1))
+    )
     return common / product(kept)

@@ -58,7 +58,9 @@ def numeric_solution(system: LinearSystem) -> Numbers:
     if len(matrices.columns) > _REFEREED_VARIABLES:
         if solution is None:
             cause = "At these values the equations do not determine the variables."
-            raise InputError(cause, Place(system.model.text.source), "Check for a repeated equation.")
+            raise InputError(
+                cause, Place(system.model.text.source), "Check for a repeated equation."
+            )
         return Numbers(system, solution.verdict, solution, matrices)
     try:
         exact = reference_solution(matrices, is_exact=point.is_exact).rounded()
@@ -66,14 +68,24 @@ def numeric_solution(system: LinearSystem) -> Numbers:
         split_into_blocks(system)  # names the equations, if they are singular at any values
         error.place = Place(system.model.text.source)
         raise
-    if exact.verdict == "none" and (growing := Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()):
-        notice = "A driving process explodes. The rules are those of the solution that grows no faster than it does."
+    if exact.verdict == "none" and (
+        growing := Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
+    ):
+        notice = (
+            "A driving process explodes. The rules are those of the solution that grows no faster"
+            " than it does."
+        )
         return Numbers(system, "none", growing.reference.rounded(), matrices, (notice,))
     if solution is None or solution.verdict != exact.verdict:
-        notice = "Double-precision QZ gets the verdict wrong here; this one is from certified roots."
+        notice = (
+            "Double-precision QZ gets the verdict wrong here; this one is from certified roots."
+        )
         return Numbers(system, exact.verdict, exact, matrices, (notice,))
     if (error_size := difference(solution, exact)) > _TRUSTED_ERROR:
-        notice = f"Double-precision QZ is off by {error_size:.0e} here; these numbers are from high precision."
+        notice = (
+            f"Double-precision QZ is off by {error_size:.0e} here; these numbers are from high"
+            " precision."
+        )
         return Numbers(system, exact.verdict, exact, matrices, (notice,))
     # The two agree, and the exact one has clean zeros.
     return Numbers(system, exact.verdict, exact, matrices)

@@ -36,7 +36,11 @@ def reduced(regime: Regime) -> Reduction:
     eliminated: dict[Process, int] = {}
     given = Valuation(regime.point)
     for block in regime.blocks:
-        while not block.is_backward and len(block.variables) > 1 and (step := _next_elimination(block, given)):
+        while (
+            not block.is_backward
+            and len(block.variables) > 1
+            and (step := _next_elimination(block, given))
+        ):
             variable, row, block = step
             eliminated[variable] = row
             for position, form in zip(block.rows, block.forms, strict=True):
@@ -72,19 +76,31 @@ def _next_elimination(block: Block, given: Valuation) -> tuple[Process, int, Blo
         for variable in block.variables:
             current = Dated(variable)
             uses = [atom for atom in atoms if atom.process == variable]
-            if [a for a in own if a.process == variable] != [current] or any(a.date < 0 for a in uses):
+            if [a for a in own if a.process == variable] != [current] or any(
+                a.date < 0 for a in uses
+            ):
                 continue
             is_forecast = any(atom.information is not None for atom in uses)
             is_subject = form.atoms[0] == current
             # Substituting under an expectation is natural only for a plain definition.
-            if is_forecast and (looks_ahead or not is_subject or any(atom.information for atom in uses)):
+            if is_forecast and (
+                looks_ahead or not is_subject or any(atom.information for atom in uses)
+            ):
                 continue
             if given.is_nonzero(form[current]):
                 merit = (is_forecast, looks_ahead, not is_subject, form[current].weight, len(form))
                 options.append((merit, variable, row, form.solved_for(current)))
     for _, variable, row, value in sorted(options, key=lambda option: option[0]):
-        kept = [(r, _substituted(form, variable, value)) for r, form in zip(block.rows, block.forms, strict=True) if r != row]
-        smaller = Block(tuple(r for r, _ in kept), tuple(f for _, f in kept), tuple(v for v in block.variables if v != variable))
+        kept = [
+            (r, _substituted(form, variable, value))
+            for r, form in zip(block.rows, block.forms, strict=True)
+            if r != row
+        ]
+        smaller = Block(
+            tuple(r for r, _ in kept),
+            tuple(f for _, f in kept),
+            tuple(v for v in block.variables if v != variable),
+        )
         if len(smaller.states) == len(block.states):  # no lag was cancelled on the way
             return variable, row, smaller
     return None
@@ -102,15 +118,28 @@ def _with_composites(regime: Regime) -> tuple[Regime, tuple[Assignment, ...]]:
     def named(coefficient: Scalar) -> Scalar:
         if tidy.size(coefficient) <= _SHORT_COEFFICIENT:
             return coefficient
-        sign = -1 if -coefficient in names else 1 if coefficient in names else generic.sign(coefficient) or 1
-        return Scalar.of(names.setdefault(coefficient * sign, subscripted(letter, len(names) + 1))) * sign
+        sign = (
+            -1
+            if -coefficient in names
+            else 1
+            if coefficient in names
+            else generic.sign(coefficient) or 1
+        )
+        return (
+            Scalar.of(names.setdefault(coefficient * sign, subscripted(letter, len(names) + 1)))
+            * sign
+        )
 
     for block in regime.blocks:
         sizes = (tidy.size(form[atom]) for form in block.forms for atom in form.atoms)
         if not block.is_backward and max(sizes) > _LONG_COEFFICIENT:
             known = dict(names)
-            renamed = tuple(Form((a, named(c) if a else c) for a, c in form.items()) for form in block.forms)
-            if renamed != block.forms and _pattern(replace(block, forms=renamed)) != _pattern(block):
+            renamed = tuple(
+                Form((a, named(c) if a else c) for a, c in form.items()) for form in block.forms
+            )
+            if renamed != block.forms and _pattern(replace(block, forms=renamed)) != _pattern(
+                block
+            ):
                 names, renamed = known, block.forms
             for row, form in zip(block.rows, renamed, strict=True):
                 forms[row] = form
@@ -118,9 +147,14 @@ def _with_composites(regime: Regime) -> tuple[Regime, tuple[Assignment, ...]]:
         return regime, ()
     composites = tuple(Assignment(name, tidy(value)) for value, name in names.items())
     parameters = system.model.parameters
-    model = replace(system.model, parameters=replace(parameters, definitions=(*parameters.definitions, *composites)))
+    model = replace(
+        system.model,
+        parameters=replace(parameters, definitions=(*parameters.definitions, *composites)),
+    )
     return _regime_of(replace(system, model=model, forms=tuple(forms)), regime), composites
 
 
 def _pattern(block: Block) -> list[tuple[int, int, bool]]:
-    return sorted((factor.degree, factor.multiplicity, factor.is_zero_root) for factor in block.factors)
+    return sorted(
+        (factor.degree, factor.multiplicity, factor.is_zero_root) for factor in block.factors
+    )

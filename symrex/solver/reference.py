@@ -7,10 +7,10 @@ import numpy as np
 from flint import acb, acb_poly, arb_mat, fmpq_mat, fmpq_poly
 from numpy.typing import NDArray
 
+from symrex.algebra.balls import independent_rows
 from symrex.algebra.points import BITS, precision, to_fmpq
 from symrex.errors import InputError
 from symrex.model.matrices import Matrices
-from symrex.algebra.balls import independent_rows
 from symrex.solver.roots import Root, locate_roots
 from symrex_numeric import Solution
 from symrex_numeric.results import Verdict
@@ -52,7 +52,10 @@ def _exact(rows: int, columns: int, entries: dict[tuple[int, int], Fraction]) ->
 
 
 def reference_solution(
-    matrices: Matrices[Fraction], radius: Fraction = Fraction(1), is_exact: bool = True, bits: int = BITS
+    matrices: Matrices[Fraction],
+    radius: Fraction = Fraction(1),
+    is_exact: bool = True,
+    bits: int = BITS,
 ) -> Reference:
     """Project onto the stable roots exactly as QZ does, but with a polynomial in the pencil."""
     n = len(matrices.columns)
@@ -64,7 +67,9 @@ def reference_solution(
     # T has the eigenvalue 1/(root - shift), and 0 for a root at infinity.
     reversed_polynomial = fmpq_poly(T.charpoly().coeffs()[::-1])
     in_roots = reversed_polynomial(fmpq_poly([-shift, 1]))
-    roots = locate_roots([Fraction(int(c.p), int(c.q)) for c in in_roots.coeffs()], radius, is_exact, bits)
+    roots = locate_roots(
+        [Fraction(int(c.p), int(c.q)) for c in in_roots.coeffs()], radius, is_exact, bits
+    )
     stable = sum(root.is_stable for root in roots)
     if stable < k:
         return Reference("none", roots, k)
@@ -88,7 +93,8 @@ def reference_solution(
                 for row in range(n):
                     P[row, state] = on_states[row, position]
         A, B, D, constant = (
-            arb_mat(_exact(n, matrices.width(part), matrices.parts[part])) for part in ("A", "B", "D", "constant")
+            arb_mat(_exact(n, matrices.width(part), matrices.parts[part]))
+            for part in ("A", "B", "D", "constant")
         )
         Q = -(A * P + B).solve(D) if matrices.shocks else D
         level = -(A * P + A + B).solve(constant) if matrices.parts["constant"] else constant
@@ -99,7 +105,9 @@ def _shifted_inverse(matrices: Matrices[Fraction], states: list[int]) -> tuple[f
     """(G - shift F)^-1 F, for the first-order form F x_{t+1} = G x_t in x_t = (states, z_t)."""
     k, parts = len(states), matrices.parts
     size = k + len(matrices.columns)
-    lead = {(i, i): Fraction(1) for i in range(k)} | {(k + i, k + j): v for (i, j), v in parts["A"].items()}
+    lead = {(i, i): Fraction(1) for i in range(k)} | {
+        (k + i, k + j): v for (i, j), v in parts["A"].items()
+    }
     now = {(i, k + state): Fraction(1) for i, state in enumerate(states)}
     now |= {(k + i, k + j): -value for (i, j), value in parts["B"].items()}
     now |= {(k + i, states.index(j)): -value for (i, j), value in parts["C"].items()}
@@ -110,5 +118,7 @@ def _shifted_inverse(matrices: Matrices[Fraction], states: list[int]) -> tuple[f
             return (G - F * shift).solve(F), shift
         except ZeroDivisionError:
             continue
-    fix = "Check for a coefficient that is zero at these values, or an equation that repeats others."
+    fix = (
+        "Check for a coefficient that is zero at these values, or an equation that repeats others."
+    )
     raise InputError("At these values the equations do not determine the variables.", fix=fix)

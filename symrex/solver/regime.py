@@ -66,7 +66,9 @@ class Regime:
 
     def counts_at(self, point: Point) -> tuple[int, ...]:
         factors = (factor for block in self.blocks for factor in block.factors)
-        return tuple(sum(r.is_stable for r in roots_at(f, point, self.radius, _QUICK_BITS)) for f in factors)
+        return tuple(
+            sum(r.is_stable for r in roots_at(f, point, self.radius, _QUICK_BITS)) for f in factors
+        )
 
     @cached_property
     def reference(self) -> Reference:
@@ -95,19 +97,25 @@ class Regime:
 
     @property
     def exploding_drivers(self) -> list[Block]:
-        return [block for block in drivers_among(self.blocks, self.system) if self.surplus(block) < 0]
+        return [
+            block for block in drivers_among(self.blocks, self.system) if self.surplus(block) < 0
+        ]
 
     def allowing_growth(self) -> "Regime | None":
         """The regime in which nothing grows faster than the fastest driver, if that has a solution."""
         drivers = self.exploding_drivers
         if not drivers or all(block.is_backward for block in self.blocks):
             return None
-        growth = max(abs(r.value) for block in drivers for f in block.factors for r in self.roots(f))
+        growth = max(
+            abs(r.value) for block in drivers for f in block.factors for r in self.roots(f)
+        )
         wider = replace(self, radius=Fraction(growth * (1 + 1e-9)).limit_denominator(10**12))
         if wider.reference.verdict != "unique":
             return None
         # Halfway to the next root leaves floating point, and nearby values, room on both sides.
-        beyond = min((abs(r.value) for r in wider.reference.roots if not r.is_stable), default=2 * growth)
+        beyond = min(
+            (abs(r.value) for r in wider.reference.roots if not r.is_stable), default=2 * growth
+        )
         return replace(self, radius=Fraction((growth + beyond) / 2))
 
 
@@ -123,16 +131,27 @@ def _is_usable(system: LinearSystem, point: Point) -> bool:
 
 
 def _diverging(system: LinearSystem, point: Point) -> list[Series]:
-    sums = (atom for helper in system.helpers for atom in helper.meaning if isinstance(atom, Series))
+    sums = (
+        atom for helper in system.helpers for atom in helper.meaning if isinstance(atom, Series)
+    )
     return [atom for atom in sums if abs(point(atom.ratio)) >= 1]
 
 
 def check_sums_converge(system: LinearSystem, point: Point) -> None:
     for atom in _diverging(system, point):
         normalizer = system.model.normalizer()
-        rows = (n for n, e in enumerate(system.stated) if any(isinstance(a, Series) for a in normalizer.residual(e.relation)))
-        cause = f"The weights of the sum over {atom.process.name} do not die out: their ratio is {float(point(atom.ratio)):g}."
-        raise InputError(cause, system.place(next(rows)), "An infinite sum needs a ratio below 1 in modulus.")
+        rows = (
+            n
+            for n, e in enumerate(system.stated)
+            if any(isinstance(a, Series) for a in normalizer.residual(e.relation))
+        )
+        cause = (
+            f"The weights of the sum over {atom.process.name} do not die out: their ratio is"
+            f" {float(point(atom.ratio)):g}."
+        )
+        raise InputError(
+            cause, system.place(next(rows)), "An infinite sum needs a ratio below 1 in modulus."
+        )
 
 
 def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
@@ -166,4 +185,6 @@ def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
 
 def _surpluses(regime: Regime) -> list[int]:
     counts = iter(regime.counts)
-    return [sum(next(counts) * f.multiplicity for f in b.factors) - len(b.states) for b in regime.blocks]
+    return [
+        sum(next(counts) * f.multiplicity for f in b.factors) - len(b.states) for b in regime.blocks
+    ]

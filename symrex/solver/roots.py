@@ -26,7 +26,10 @@ class Root(NamedTuple):
 
 
 def locate_roots(
-    coefficients: Sequence[Fraction], radius: Fraction = Fraction(1), is_exact: bool = True, bits: int = BITS
+    coefficients: Sequence[Fraction],
+    radius: Fraction = Fraction(1),
+    is_exact: bool = True,
+    bits: int = BITS,
 ) -> list[Root]:
     """All roots, repeated ones repeated, by modulus and then by imaginary part.
 
@@ -42,7 +45,9 @@ def locate_roots(
                 sides = [_side(ball, balls, factor.coeffs(), is_exact) for ball in balls]
                 if all(sides):
                     stretch = arb(to_fmpq(radius))
-                    roots += [Root(b * stretch, s) for b, s in zip(balls, sides, strict=True) if s] * count
+                    roots += [
+                        Root(b * stretch, s) for b, s in zip(balls, sides, strict=True) if s
+                    ] * count
                     break
             working *= 2
     with precision(bits):

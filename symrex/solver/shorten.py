@@ -29,8 +29,14 @@ def shorten(value: Scalar, glossary: Glossary) -> Scalar:
     for _ in range(3 if rewrites else 0):
         options = sorted(_options(best, rewrites), key=factored_size)
         # A form that is 0/0 at the user's own values would be no use to them.
-        usable = (o for o in options if glossary.given(o).is_finite() or not glossary.given(best).is_finite())
-        finalists = [o for o in islice(usable, 3) if factored_size(o) < 1.5 * factored_size(best) + 4]
+        usable = (
+            o
+            for o in options
+            if glossary.given(o).is_finite() or not glossary.given(best).is_finite()
+        )
+        finalists = [
+            o for o in islice(usable, 3) if factored_size(o) < 1.5 * factored_size(best) + 4
+        ]
         shortest = min(finalists, key=glossary.tidy.size, default=best)
         if glossary.tidy.size(shortest) > glossary.tidy.size(best) - 1.5:
             break
@@ -45,7 +51,9 @@ def _options(value: Scalar, rewrites: list[Rewrite]) -> Iterator[Scalar]:
     for part in (value, *parts):
         for rewrite in rewrites:
             with suppress(ZeroDivisionError):
-                if (option := value / part * rewrite(part)) not in seen and option.weight <= _HEAVIEST:
+                if (
+                    option := value / part * rewrite(part)
+                ) not in seen and option.weight <= _HEAVIEST:
                     seen.add(option)
                     yield option
 

@@ -20,7 +20,11 @@ class Statistics:
         self.horizons = horizons
         model = numbers.system.model
         self.names = [*model.variables, *model.exogenous]
-        own = {c.process.name: n for n, c in enumerate(numbers.matrices.columns) if not c.lead and not c.lag}
+        own = {
+            c.process.name: n
+            for n, c in enumerate(numbers.matrices.columns)
+            if not c.lead and not c.lag
+        }
         self.positions = [own[name] for name in self.names]
 
     @property
@@ -46,7 +50,9 @@ class Statistics:
     @cached_property
     def shock_covariance(self) -> Array:
         model = self.numbers.system.model
-        return np.diag([float(model.standard_deviation(name)) ** 2 for name in self.numbers.matrices.shocks])
+        return np.diag(
+            [float(model.standard_deviation(name)) ** 2 for name in self.numbers.matrices.shocks]
+        )
 
     @cached_property
     def moments(self) -> Moments:
