@@ -99,7 +99,13 @@ class Writer:
                 product = self.tidy.times(coefficient, self.tidy.as_factor(inner))
                 is_negated_sum = isinstance(product, tree.Negate) and inner.is_one
                 terms.append(self.tidy(coefficient) if is_negated_sum else product)
-        return tree.add(*terms)
+        kept: list[Node] = []
+        for term in terms:
+            if tree.negate(term) in kept:  # as in (p_t - E_{t-1} p_t)/delta
+                kept.remove(tree.negate(term))
+            else:
+                kept.append(term)
+        return tree.add(*kept)
 
 
 def atom_tree(atom: Dated) -> Node:

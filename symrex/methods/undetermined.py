@@ -278,6 +278,8 @@ class _Work:
         if stage.modes:
             self.explain_paths(stage, roots)
             self.learn_from_paths(stage, guesses)
+        elif stage.block.states and not roots.factors:
+            sheet.say("The conditions have one solution:")
         elif stage.block.states:
             sheet.say(
                 "A state's coefficient on its own lag is the stable root. Given that, the other"
