@@ -13,8 +13,10 @@ from symrex.errors import InputError, LimitError, ProofError, SymrexError, TexMi
 if TYPE_CHECKING:
     from symrex.api.deriving import Derivation, NamedRoot, derive
     from symrex.api.solving import Solution, solve
+    from symrex.api.worked_examples import Book, book, examples
 
 __all__ = [
+    "Book",
     "Derivation",
     "InputError",
     "LimitError",
@@ -23,7 +25,9 @@ __all__ = [
     "Solution",
     "SymrexError",
     "TexMissingError",
+    "book",
     "derive",
+    "examples",
     "solve",
 ]
 
@@ -31,6 +35,7 @@ __all__ = [
 _HOMES = {
     "deriving": ("Derivation", "NamedRoot", "derive"),
     "solving": ("Solution", "solve"),
+    "worked_examples": ("Book", "book", "examples"),
 }
 
 

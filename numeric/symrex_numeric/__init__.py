@@ -3,7 +3,7 @@
 This package referees the symbolic side, so it imports neither symrex nor SymPy.
 """
 
-from symrex_numeric.moments import Moments, impulse_responses, moments, steady_state
+from symrex_numeric.moments import Moments, impulse_responses, moments, simulate, steady_state
 from symrex_numeric.qz import solve_qz
 from symrex_numeric.results import SingularSystemError, Solution
 
@@ -13,6 +13,7 @@ __all__ = [
     "Solution",
     "impulse_responses",
     "moments",
+    "simulate",
     "solve_qz",
     "steady_state",
 ]

@@ -105,3 +105,13 @@ def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Momen
         cross = T @ cross
     exists = np.outer(part.is_stationary, part.is_stationary)
     return Moments(np.where(exists, np.array(result), np.nan))
+
+
+def simulate(P: Array, Q: Array, constant: Array, periods: int, seed: int = 0, start: Array | None = None) -> Array:
+    """A path with standard normal innovations: entry [t, i] is variable i at date t."""
+    pushes = np.random.default_rng(seed).standard_normal((periods, Q.shape[1])) @ Q.T + constant
+    path = np.empty((periods, len(P)))
+    state = np.zeros(len(P)) if start is None else start
+    for date in range(periods):
+        state = path[date] = P @ state + pushes[date]
+    return path

@@ -37,6 +37,7 @@ class Name(str):
 
     look: Look
     is_index: bool
+    stands_for: object = None  # a tree to print in its place, as Var(x_t) for var_x
 
     def __new__(cls, text: str, look: Look | None = None, is_index: bool = False) -> Self:
         name = super().__new__(cls, text)

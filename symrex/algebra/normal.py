@@ -26,6 +26,9 @@ class Normalizer:
         self._depth = 0
         self.convergence: list[Scalar] = []  # the ratios of the infinite sums read so far
 
+    def add_shock(self, name: Name) -> None:
+        self._shocks |= {name}
+
     def process(self, name: Name) -> Process:
         return Process(name, name in self._shocks, name in self._predetermined)
 

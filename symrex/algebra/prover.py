@@ -5,10 +5,17 @@ the rational functions of the parameters modulo the known facts. Each of those i
 the premises are, so a proof found here is a proof; a failure to find one decides nothing.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from symrex.algebra.facts import Facts
-from symrex.algebra.forms import Atom, Dated, Form, Process, Series
+from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Process, Series
+from symrex.algebra.names import Name
+from symrex.algebra.scalar import Scalar, raised
+from symrex.algebra.sums import tail
+from symrex.algebra.tree import TIME, Date, add_drifts
+from symrex.errors import InputError
 
 
 class Span:
@@ -71,15 +78,20 @@ class Span:
         return is_rule and self.add(form)
 
 
-def follows(claim: Form, premises: Sequence[Form], facts: Facts) -> bool:
-    """Whether claim = 0 follows from premise = 0, each premise holding at every date."""
+def follows(claim: Form, premises: Sequence[Form], facts: Facts, extra: Iterable[Form] = ()) -> bool:
+    """Whether claim = 0 follows from premise = 0, each premise holding at every date.
+
+    The forms in `extra` are zero as they stand, at date t only.
+    """
     span = Span(facts, _subjects(premises))
+    for form in extra:
+        span.add(form)
     if not (rest := span.remainder(claim)):
         return True
-    for margin in (0, 2):
+    for margin in (0, 1, 3):
         # Substitution is cheap and usually enough. Elimination among the other instances makes
         # coefficients swell, so they come in one at a time, nearest first.
-        instances = sorted(_instances(claim, premises, margin), key=lambda pair: pair[0])
+        instances = sorted(_instances(claim + rest * 2, premises, margin), key=lambda pair: pair[0])
         others = [instance for _, instance in instances if not span.add_if_rule(instance)]
         rest = span.remainder(rest)
         for instance in others:
@@ -88,6 +100,33 @@ def follows(claim: Form, premises: Sequence[Form], facts: Facts) -> bool:
         if not rest:
             return True
     return False
+
+
+def summed(premises: Sequence[Form], like: Form, is_finite: bool = False) -> list[Form]:
+    """The premises added up over dates, with the weights of the sums in `like`.
+
+    This is how an equation is iterated forward or backward. A finite sum of true relations is
+    true. An infinite one is true if it converges, which the caller must see to.
+    """
+    index = Name("#sum", is_index=True)
+    count = Scalar.of(index)
+    sums = [atom for atom in like.atoms if isinstance(atom, Series)]
+    shapes = {(a.step, a.information, a.ratio, n): None for a in sums for n in range(a.weight.degree(COUNTER) + 1)}
+    ends = {(step, a.drift): None for a in like.atoms for step in (1, -1) if a.drift and a.drift[0][1] * step > 0}
+    found = []
+    for premise in premises:
+        if any(isinstance(atom, Series) or atom.drift for atom in premise.atoms):
+            continue
+        views = [atom.information for atom in premise.atoms if atom.information is not None]
+        for step, information, ratio, power in shapes:
+            if views and (information is None or step < 0):
+                continue
+            start = max([0, *((information or 0) - view for view in views)])
+            term = premise.shifted(start, information, ((index, step),)) * (raised(ratio, count) * count**power)
+            whole = tail(term, index, Date())[0]
+            lengths = (Date(0, add_drifts((), drift, step)) for direction, drift in ends if direction == step)
+            found += [whole - tail(term, index, length)[0] for length in lengths] if is_finite else [whole]
+    return found
 
 
 def _subjects(premises: Iterable[Form]) -> list[Process]:
@@ -117,9 +156,10 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
     Each comes with its distance from the premise as written.
     """
     views = {atom.information for atom in claim.atoms if atom.information is not None}
+    drifts = list(dict.fromkeys(atom.drift for atom in claim.atoms if atom.drift))
     dates = [*map(_date, claim.atoms), *views] or [0]
     for premise in premises:
-        if not premise.atoms:
+        if not premise.atoms or any(TIME in c.names for c in premise.values()):  # not to be shifted
             yield 0, premise
             continue
         anchors = {_date(premise.atoms[0])}
@@ -134,3 +174,6 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
             for view in sorted(views):
                 if (expected := instance.expected(view)).keys() != instance.keys():
                     yield 2 * abs(shift) + 1, expected
+            for drift, view in itertools.product(drifts, (None, *sorted(views))):
+                with suppress(InputError):  # an expectation that would be dated by an index
+                    yield 2 * abs(shift) + 1, premise.shifted(shift, view, drift)

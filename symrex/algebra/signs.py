@@ -73,13 +73,16 @@ class Region:
                 continue
             slack = Name(f"#slack{position}")
             widened = self.with_more([Inequality(Scalar.of(slack), strict)])
-            for name in set(positive.used) & set(poly.used):
+            for name in sorted(set(positive.used) & set(poly.used)):
                 if isinstance(name, Name) and positive.degree(name) == 1:
                     offset, slope = (positive.numerator * orientation).coefficients(name)
+                    if not self._sign_in_box(slope):
+                        continue
                     traded = poly.substitute({name: (Scalar.of(slack) - offset) / slope})
+                    if len(traded.top) > _LARGEST_TEST / 4:
+                        continue
                     above = widened._sign_of_polynomial(traded.numerator, position)
-                    below = self._sign_in_box(traded.denominator)
-                    if above and below and self._sign_in_box(slope):
+                    if above and (below := self._sign_in_box(traded.denominator)):
                         return above * below
         return None
 

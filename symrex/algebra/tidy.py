@@ -80,18 +80,17 @@ class Tidier:
         return best
 
     def _by_levels(self, scalar: Scalar) -> list[Node]:
-        """One term for each level, such as xbar, in which the scalar is linear."""
+        """One term for each level, such as xbar or sigma^2, in which the scalar is linear."""
         for name in scalar.used:
-            is_linear = scalar.degree(name) == 1 and name not in scalar.denominator.used
-            if name in self._levels and is_linear:
-                rest, slope = scalar.coefficients(name)
-                if len(rest.top) == len(slope.top) and (share := rest / slope).bottom.is_one():
-                    together = share + Scalar.of(name)
-                    if all(other in self._levels for other in share.used) and share and slope != 1:
-                        return [self.times(slope, self._signed(together))]
+            if name in self._levels and (split := split_off(scalar, name)):
+                rest, slope, level = split
+                if rest and not slope.is_one:
+                    share = rest / slope
+                    if share.bottom.is_one() and all(other in self._levels for other in share.used):
+                        return [self.times(slope, self.as_factor(share + level))]
                 if slope.top.is_constant():
-                    return [self(rest), self._quotient(slope * Scalar.of(name))]
-                return [self(rest), self.times(slope, self._generator(name))]
+                    return [self(rest), self._quotient(slope * level)]
+                return [self(rest), self.times(slope, self._quotient(level))]
         return []
 
     def _by_whole_powers(self, scalar: Scalar) -> list[Node]:
@@ -118,7 +117,7 @@ class Tidier:
             for exponent, base in bases.items():
                 if not base.is_one:
                     extra = min(
-                        (0, 1, -1, 2), key=lambda n: (coefficient / base**n).weight + abs(n) / 2
+                        (0, 1, -1, 2, -2, -3, -4), key=lambda n: (coefficient / base**n).weight + abs(n) / 2
                     )
                     coefficient /= base**extra
                     powers.append(self.whole_power(base, exponent + extra))
@@ -138,7 +137,7 @@ class Tidier:
         number, factors = scalar.factors()
         above: list[Node] = []
         below: list[Node] = []
-        for factor, count in factors:
+        for factor, count in _with_conjugates_joined(factors):
             written = self._signed(factor)
             if isinstance(written, tree.Negate):
                 written, number = written.body, -number if count % 2 else number
@@ -239,6 +238,25 @@ class Tidier:
         if last == HALF:
             return tree.Call("sqrt", (self(first),))
         return tree.Power(self(first), self(last))
+
+
+def split_off(scalar: Scalar, name: Generator) -> tuple[Scalar, Scalar, Scalar] | None:
+    """(rest, slope, level) if the scalar is rest + slope * level, and level a power of the name."""
+    if name in scalar.denominator.used or not scalar.degree(name):
+        return None
+    rest, *between, slope = scalar.coefficients(name)
+    return None if any(between) else (rest, slope, Scalar.of(name) ** scalar.degree(name))
+
+
+def _with_conjugates_joined(factors: list[tuple[Scalar, int]]) -> list[tuple[Scalar, int]]:
+    """(1 - rho)(1 + rho) is known to everyone as 1 - rho^2."""
+    joined: list[tuple[Scalar, int]] = []
+    for factor, count in factors:
+        pairs = (p for p in joined if p[1] == count and len(p[0].top) == len(factor.top) == 2)
+        twin = next((pair for pair in pairs if len((pair[0] * factor).top) == 2), None)
+        joined = [pair for pair in joined if pair is not twin]
+        joined.append((twin[0] * factor if twin else factor, count))
+    return joined
 
 
 def _is_whole_power(generator: Generator) -> bool:

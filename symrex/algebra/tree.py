@@ -118,6 +118,14 @@ class Sum(Node):
 
 
 @dataclass(frozen=True)
+class Limit(Node):
+    """The limit as the index goes to infinity."""
+
+    index: Name
+    body: Node
+
+
+@dataclass(frozen=True)
 class Difference(Node):
     body: Node
 
@@ -283,7 +291,8 @@ def _size(node: Node) -> float:
         case Add(terms):
             # 1 - x is read at a glance, while other differences make the reader track a sign.
             is_complement = len(terms) == 2 and terms[0] == ONE and size(terms[1]) < 5.5
-            minuses = 0 if is_complement else sum(isinstance(term, Negate) for term in terms)
+            minuses = sum(isinstance(term, Negate) for term in terms)
+            minuses = 0 if is_complement else min(minuses, len(terms) - minuses)
             return 0.4 + 0.3 * minuses + sum(map(size, terms))
         case Multiply(factors):
             return sum(map(size, factors))

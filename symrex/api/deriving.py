@@ -1,25 +1,25 @@
 """symrex.derive and its result."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from symrex import limits
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node
+from symrex.analysis import request as asked
+from symrex.analysis.assembly import derived_from
+from symrex.analysis.request import Words
 from symrex.api.printable import Printable
 from symrex.derivation.document import Check, Document
 from symrex.derivation.result import Derived
 from symrex.derivation.writing import Writer
-from symrex.errors import InputError, LimitError
-from symrex.methods.undetermined import undetermined_coefficients
+from symrex.errors import InputError, LimitError, Place
 from symrex.model.loading import Values, load_model
 from symrex.model.specialize import with_only_symbols
-from symrex.model.system import linear_system
-from symrex.render.report import derivation_report, term_names, where_entries
-from symrex.solver.closed_form import closed_form
+from symrex.render.report import converted_results, derivation_report, term_names, where_entries
 from symrex.solver.glossary import Definition
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class Derivation(Printable):
         """The names that `solution` uses, each in terms of the parameters and earlier names."""
         glossary = self._closed.glossary
         result: dict[str, sympy.Expr | NamedRoot] = {}
-        for entry in where_entries(self._closed):
+        for entry in where_entries(self._derived):
             if isinstance(entry, Definition):
                 result[str(entry.name)] = self._expression(entry.value)
             elif entry.factor.degree == 2:
@@ -104,6 +104,20 @@ class Derivation(Printable):
                 coefficients = tuple(map(self._expression, entry.factor.coefficients[::-1]))
                 result[str(entry.name)] = NamedRoot(coefficients, entry.rank)
         return result
+
+    @property
+    def method(self) -> str:
+        return self._derived.method
+
+    @property
+    def selection(self) -> str | None:
+        """Which solution `solution` is: see docs/json.md."""
+        return self._closed.selection
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """What else was asked for, shaped as in the JSON, with SymPy expressions for formulas."""
+        return converted_results(self._derived, self._expression)
 
     @cached_property
     def equations(self) -> "list[sympy.Eq]":
@@ -126,30 +140,60 @@ class Derivation(Printable):
 def derive(
     model: str | os.PathLike[str],
     *,
+    method: str | None = None,
+    show: Words = (),
+    plot: Words = (),
+    region: Words = (),
+    forecast: Words = (),
+    project: str | None = None,
+    on: Words = (),
+    memory: int | str | None = None,
+    announce: str | None = None,
+    ahead: int = 5,
+    change: Mapping[str, float | str | None] | None = None,
     values: Values | None = None,
-    symbolic: Iterable[str] | None = None,
+    symbolic: Words | None = None,
+    title: str | None = None,
     seconds: float = limits.SECONDS,
 ) -> Derivation:
-    """Derive a linear model's closed form, prove each step, and check the result against QZ.
+    """Derive a model's closed form, prove each step, and check the result against QZ.
 
-    `model` is a file, the name of a built-in example, or the text of a model. `values` override
-    the model's own. If `symbolic` is given, only those parameters stay symbols, and the others
-    are replaced by their values. After `seconds` the algebra stops with a LimitError.
+    `model` is a file, the name of a built-in example, or the text of a model. Each other argument
+    does what the option of the same name does for `symrex derive`; `values` is `--set`.
     """
     if not seconds > 0:
         raise InputError("The time limit must be a positive number of seconds.")
+    if (project is None) != (not asked.texts(on) and memory is None):
+        raise InputError("A projection needs both a target and what it is projected on.", fix="Give --project with --on or --memory.")
     with limits.time_budget(seconds):
         loaded = load_model(model, values)
+        loaded = loaded if title is None else replace(loaded, title=title)
         if symbolic is not None:
-            loaded = with_only_symbols(
-                loaded, [symbolic] if isinstance(symbolic, str) else list(symbolic)
-            )
-        system = linear_system(loaded)
+            loaded = with_only_symbols(loaded, asked.texts(symbolic))
+        targets = asked.expressions(project or (), loaded, "--project")
+        if project is not None and len(targets) != 1:
+            raise InputError("A projection has one target.", Place("--project"))
+        request = asked.Request(
+            method,
+            asked.choices(show, asked.TOPICS, "--show"),
+            asked.choices(plot, asked.PLOTS, "--plot"),
+            asked.parameter_names(region, loaded, "--region"),
+            asked.expressions(forecast, loaded, "--forecast"),
+            targets[0] if targets else None,
+            asked.expressions(on, loaded, "--on"),
+            None if memory is None else asked.memory_length(memory),
+            None if announce is None else asked.announcement(announce, ahead, loaded),
+            {
+                name: None if value is None else asked.number(value, "--change")
+                for text, value in (change or {}).items()
+                for name in asked.parameter_names(text, loaded, "--change")
+            },
+        )
         try:
-            return Derivation(undetermined_coefficients(closed_form(system)))
+            return Derivation(derived_from(loaded, request))
         except LimitError as error:
             error.fix = error.fix or (
-                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact"
-                " arithmetic, with --symbolic ''; or get the numbers from 'symrex solve'."
+                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact "
+                "arithmetic, with --symbolic ''; or get the numbers from 'symrex solve'."
             )
             raise

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symrex.derivation.document import Document
+from symrex.render.attachments import Attachments
 from symrex.render.html import to_html
 from symrex.render.latex import to_latex
 from symrex.render.markdown import to_markdown
@@ -27,6 +28,12 @@ class Printable(ABC):
         """Warnings about the input file, which have no place in the document."""
         return ()
 
+    def _latex(self, files: Attachments, fragment: bool) -> str:
+        return to_latex(self._document, files, fragment)
+
+    def _markdown(self, files: Attachments | None) -> str:
+        return to_markdown(self._document, files)
+
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
@@ -35,11 +42,12 @@ class Printable(ABC):
         return json.dumps(self.to_dict(), indent=1, allow_nan=False)
 
     def to_latex(self, fragment: bool = False) -> str:
-        """A complete document, or a fragment that needs only amsmath."""
-        return to_latex(self._document, fragment)
+        """A complete document, or a fragment. `save` also writes the figures that it includes."""
+        return self._latex(Attachments(), fragment)
 
     def to_markdown(self) -> str:
-        return to_markdown(self._document)
+        """With any figures inside it."""
+        return self._markdown(None)
 
     def to_html(self) -> str:
         """A page that needs no script, font or network."""
@@ -51,17 +59,22 @@ class Printable(ABC):
     def save(self, path: str | os.PathLike[str], fragment: bool = False) -> Path:
         """Write the format that the suffix names: .tex, .pdf, .md, .html, .json or .txt.
 
-        Without TeX, asking for a PDF writes the .tex and raises TexMissingError.
+        Figures go beside a .tex or .md file. Without TeX, asking for a PDF writes the .tex and
+        raises TexMissingError.
         """
         target = Path(path)
         suffix = checked_suffix(target, (".tex",) if fragment else FORMATS)
-        if suffix == ".pdf":
-            write_pdf(target, self.to_latex())
-        elif suffix == ".tex":
-            write_atomically(target, self.to_latex(fragment))
+        files = Attachments(target.stem)
+        if suffix in (".tex", ".pdf", ".md"):
+            text = self._markdown(files) if suffix == ".md" else self._latex(files, fragment)
         else:
-            formats = {".md": self.to_markdown, ".html": self.to_html, ".json": self.to_json}
-            write_atomically(target, formats.get(suffix, self.to_text)())
+            text = {".html": self.to_html, ".json": self.to_json}.get(suffix, self.to_text)()
+        if suffix == ".pdf":
+            write_pdf(target, text, files.files())
+            return target
+        write_atomically(target, text)
+        for name, data in files.files().items():
+            write_atomically(target.with_name(name), data)
         return target
 
     def __str__(self) -> str:

@@ -4,8 +4,9 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,6 +52,7 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
 
 
 def refuse_to_overwrite(source: str, output: Path | None) -> None:
+    check_output(output)
     if output and os.path.isfile(source) and output.exists() and output.samefile(source):  # noqa: PTH113
         raise InputError(
             "The output would replace the input.", Place(str(output)), "Choose another file name."
@@ -78,6 +80,32 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
             )
             print(json.dumps({"error": {"cause": error.cause, "fix": error.fix, **where}}))
         raise typer.Exit(WRONG if isinstance(error, ProofError) else UNUSABLE) from None
+
+
+@contextmanager
+def progress(description: str, total: int) -> Iterator[Callable[[str], None]]:
+    """A bar on a terminal, a line an item elsewhere, and nothing for a total of zero."""
+    if not total or not sys.stderr.isatty():
+        done = count(1)
+        yield lambda item: note(f"[{next(done)}/{total}] {item}") if total else None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=total)
+        yield lambda _: bar.advance(task)
+
+
+def check_output(output: Path | None) -> None:
+    """Refuse an unusable output path before the work, not after it."""
+    from symrex.api.printable import FORMATS
+    from symrex.render.output import checked_suffix
+
+    if output:
+        checked_suffix(output, FORMATS)
+        if not output.parent.is_dir():
+            raise InputError("The folder for the output does not exist.", Place(str(output.parent)))
 
 
 def note(message: str) -> None:

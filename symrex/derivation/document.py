@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from symrex.algebra.tree import Call, Node, Relation
+from symrex.derivation.plots import Panel
 
 Standing = Literal["proved", "checked numerically", "undecided", "failed"]
-Status = Literal["given", "definition", "guess", "condition", "proved"]
+Status = Literal["given", "definition", "guess", "assumption", "condition", "criterion", "proved"]
 
 
 @dataclass(eq=False)
@@ -63,7 +64,13 @@ class Table:
     rows: tuple[tuple[Sentence, ...], ...]
 
 
-Item: TypeAlias = Heading | Paragraph | Display | Table
+@dataclass(frozen=True, eq=False)
+class Figure:
+    panels: tuple[Panel, ...]
+    caption: Sentence
+
+
+Item: TypeAlias = Heading | Paragraph | Display | Table | Figure
 
 
 @dataclass(frozen=True)
@@ -84,6 +91,8 @@ class Document:
         for item in self.items:
             if isinstance(item, Paragraph):
                 yield item.sentence
+            elif isinstance(item, Figure):
+                yield item.caption
             elif isinstance(item, Table):
                 yield from (cell for row in item.rows for cell in row)
 

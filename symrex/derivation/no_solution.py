@@ -1,34 +1,24 @@
 """Explains why a model has many stable solutions, or none."""
 
-from collections.abc import Sequence
 
-from symrex.derivation.document import Step
-from symrex.derivation.root_section import RootSection
-from symrex.derivation.worksheet import Worksheet
-from symrex.derivation.writing import Writer, by_number, counted, in_words
-from symrex.solver.blocks import Factor
-from symrex.solver.closed_form import ClosedForm
+from symrex.derivation.work import Work
+from symrex.derivation.worksheet import sentence
+from symrex.derivation.writing import by_number, counted, in_words
 from symrex.solver.hints import timing_hint
 
 
-def explain_verdict(
-    sheet: Worksheet, writer: Writer, closed: ClosedForm, equations: Sequence[Step]
-) -> dict[Factor, Step]:
-    """Write the roots of each block at fault, and the verdict. Returns the polynomials shown."""
+def explain_verdict(work: Work) -> None:
+    """Write the roots of each block at fault, and the verdict."""
+    sheet, writer, closed = work.sheet, work.writer, work.closed
     regime = closed.regime
-    at_fault = [block for block in regime.blocks if regime.surplus(block)]
-    polynomials: dict[Factor, Step] = {}
+    at_fault = [block for block in regime.blocks if regime.spare(block)]
     sheet.section("The roots")
     for block in at_fault or [block for block in regime.blocks if not block.is_backward]:
-        roots = RootSection(sheet, writer, block, [equations[row] for row in block.rows])
-        roots.write_polynomials()
-        roots.write_roots()
-        roots.write_locations()
-        polynomials |= roots.polynomials
+        work.roots(block)
         states = [writer.atom(state) for state in block.states]
-        stable = counted(regime.surplus(block) + len(states), "stable root")
-        listed = (" (", *_listed(states), ")") if states else ""
-        sheet.say("That makes {} for {}{}.", stable, counted(len(states), "lagged state"), listed)
+        stable = counted(regime.spare(block) + len(states), "stable root")
+        named = sentence(" ({})", states) if states else ""
+        sheet.say("That makes {} for {}{}.", stable, counted(len(states), "lagged state"), named)
     sheet.section("The verdict")
     reference = regime.reference
     spare = reference.stable - reference.states
@@ -56,8 +46,3 @@ def explain_verdict(
         )
     if hint := timing_hint(closed.system, closed.verdict):
         sheet.say("{}", hint)
-    return polynomials
-
-
-def _listed(items: Sequence[object]) -> tuple[object, ...]:
-    return tuple(run for item in items for run in (", ", item))[1:]

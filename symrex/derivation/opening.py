@@ -11,12 +11,13 @@ from symrex.solver.closed_form import ClosedForm
 _SIDE_NOTE = 28  # characters; a longer comment goes into the text
 
 
-def open_derivation(closed: ClosedForm) -> tuple[Worksheet, Writer, list[Step]]:
+def open_derivation(closed: ClosedForm, stated: LinearSystem | None = None) -> tuple[Worksheet, Writer, list[Step]]:
     """A worksheet with the model on it, and a step for each equation of the reduced system."""
-    original = closed.reduction.original
+    original = stated or closed.reduction.original
     sheet = Worksheet(original.model, original.model.title, closed.glossary.generic)
     writer = Writer(closed.glossary)
-    return sheet, writer, _reduce(sheet, writer, closed, _state_model(sheet, writer, original))
+    steps = _state_model(sheet, writer, original)
+    return sheet, writer, steps if stated else _reduce(sheet, writer, closed, steps)
 
 
 def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[Step]) -> list[Step]:

@@ -1,6 +1,7 @@
 """A finished derivation: the document, and the mathematics that it arrives at."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from symrex.derivation.document import Document
 from symrex.solver.closed_form import ClosedForm
@@ -11,6 +12,7 @@ class Derived:
     method: str
     document: Document
     closed: ClosedForm
+    results: dict[str, Any]  # nested, with scalars, trees, text and numbers as leaves
 
     @property
     def passed(self) -> bool:

@@ -8,7 +8,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar, call, product
 from symrex.algebra.tree import Node, Relation
 from symrex.derivation.document import Step
-from symrex.derivation.worksheet import Worksheet, sentence
+from symrex.derivation.worksheet import Worksheet, listed, sentence
 from symrex.derivation.writing import Writer, by_number, complex_decimal, counted, decimal
 from symrex.solver.blocks import ROOT, Block, Factor
 from symrex.solver.conditions import is_settled_by_assumptions, scaled, sign_conditions
@@ -136,7 +136,7 @@ class RootSection:
             if factor.degree > 1:
                 glossary.roots(factor)
                 if (names := glossary.root_names(factor))[0] not in sheet.facts:
-                    sheet.name_roots(names, self.polynomials[factor])
+                    sheet.name_roots(names, self.polynomials[factor], glossary.generic)
 
     def _orientation(self, factor: Factor) -> int:
         """Write mu - rho for a stable root, and 1 - a mu for an unstable one."""
@@ -243,7 +243,7 @@ class RootSection:
             ]
             sheet.say("No values settle their size, so take the case in which {}.", parts)
         elif len(rows) == 2 and rows[0][1].value.imag:
-            value, side = rows[1][1].value, _standing(rows[1][1])
+            value, side = rows[1][1].value, self._standing(rows[1][1])
             digits = _digits(rows[1][1])
             sheet.say(
                 "At the given values they are complex, {} and its conjugate. Their modulus is {},"
@@ -263,7 +263,7 @@ class RootSection:
                     label,
                     complex_decimal(r.value, _digits(r)),
                     decimal(abs(r.value), _digits(r)),
-                    _standing(r),
+                    self._standing(r),
                 )
                 for label, r in rows
             )
@@ -275,22 +275,26 @@ class RootSection:
         if any(root.side == "on" for _, root in rows):
             sheet.say("A root on the unit circle counts as stable.")
 
+    def _standing(self, root: Root) -> str:
+        if self.writer.glossary.regime.radius != 1:
+            return "kept" if root.is_stable else "discarded"
+        return {"inside": "stable", "on": "on the unit circle", "outside": "unstable"}[root.side]
+
     def _labels(self, factor: Factor) -> list[Node]:
         return list(map(self.writer.tidy, self.writer.glossary.roots(factor)))
 
-    @staticmethod
-    def _described(label: Node, root: Root) -> tuple[object, ...]:
+    def _described(self, label: Node, root: Root) -> tuple[object, ...]:
         value = complex_decimal(root.value, _digits(root))
         has_names = any(isinstance(part, tree.Symbol) for part in tree.walk(label))
         shown = Relation((label, value), ("~",)) if has_names else label
-        return sentence("{} is {}", shown, _standing(root))
+        return sentence("{} is {}", shown, self._standing(root))
 
     def _write_proof_of_location(self, factor: Factor) -> None:
         sheet, glossary, tidy = self.sheet, self.writer.glossary, self.writer.tidy
         conditions = sign_conditions(factor, glossary)
         if not conditions or not product(c.value for c in conditions).names:
             return
-        stable = glossary.regime.stable(factor)
+        stable = glossary.regime.inside(factor)
         if factor.degree == 1:
             where = "inside" if stable else "outside"
             sheet.say(
@@ -324,6 +328,23 @@ class RootSection:
                 "inside" if stable else "outside",
             )
 
+    def write_choice(self) -> None:
+        """Which roots the solution keeps, and why."""
+        regime, sheet = self.writer.glossary.regime, self.sheet
+        stable, unstable = self.stable_and_unstable()
+        count = len(self.block.states)
+        either = listed(unstable, "or")
+        why = "explodes" if regime.radius == 1 else "grows faster than the solution may"
+        if regime.keeps_smallest and regime.spare(self.block):
+            kept = sentence("keeps the smallest, {}, and ", stable) if stable else ""
+            sheet.say("With {}, the minimum-state-variable solution {}leaves out {}.", counted(count, "lagged state"), kept, unstable)
+        elif not count and unstable:
+            sheet.say("A path with {} {}, so none can be part of the solution.", by_number(unstable, "this root", "one of these roots"), why)
+        elif unstable:
+            sheet.say("A path that holds {} {}, so keep {}: {} for {}.", either, why, stable, counted(count, "root"), counted(count, "lagged state"))
+        elif count:
+            sheet.say("That makes {} for {}.", counted(count, "stable root"), counted(count, "lagged state"))
+
     def stable_and_unstable(self) -> tuple[list[Node], list[Node]]:
         regime = self.writer.glossary.regime
         stable: list[Node] = []
@@ -349,7 +370,3 @@ def _digits(root: Root) -> int:
     """Enough to show which side of the unit circle a root is on."""
     gap = abs(abs(root.value) - 1)
     return 4 if root.side == "on" else next((n for n in range(4, 17) if gap > 10.0 ** (2 - n)), 17)
-
-
-def _standing(root: Root) -> str:
-    return {"inside": "stable", "on": "on the unit circle", "outside": "unstable"}[root.side]

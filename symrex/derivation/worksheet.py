@@ -7,29 +7,39 @@ will be printed, and takes nothing over from the solver.
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
+from typing import Literal
 
 from symrex.algebra import tree
-from symrex.algebra.forms import Atom, Dated, Form, Process
+from symrex.algebra.forms import Atom, Dated, Form, Process, Series
 from symrex.algebra.linear import determinant
+from symrex.algebra.matrices import matrix_forms
 from symrex.algebra.names import Name
 from symrex.algebra.points import Valuation
-from symrex.algebra.prover import follows
+from symrex.algebra.prover import follows, summed
 from symrex.algebra.scalar import Scalar, product, total
 from symrex.algebra.tree import Node, Relation
 from symrex.derivation.document import (
+    Check,
     Display,
     Document,
+    Figure,
     Heading,
     Paragraph,
     Reference,
     Sentence,
+    Standing,
     Status,
     Step,
     Table,
 )
+from symrex.derivation.plots import Panel
 from symrex.errors import ProofError
 from symrex.model.model import Model
 from symrex.notation.printing import plain
+
+Summing = Literal["finite", "infinite"] | None
+# Weights to sum with, beside those in sight: forward as expected at a date, or backward for None.
+Ratios = Sequence[tuple[Scalar, int | None]]
 
 
 def sentence(template: str, *parts: object) -> Sentence:
@@ -39,6 +49,11 @@ def sentence(template: str, *parts: object) -> Sentence:
     for part, text in zip(parts, pieces[1:], strict=True):
         runs += [*_runs(part), text]
     return tuple(run for run in runs if run != "")
+
+
+def listed(items: Sequence[object], last_joint: str = "and") -> Sentence:
+    joints = ["", *[", "] * (len(items) - 2), f" {last_joint} "]
+    return tuple(run for joint, item in zip(joints, items, strict=False) for run in (joint, *_runs(item)) if run != "")
 
 
 def _runs(part: object) -> list[str | Node | Reference]:
@@ -53,10 +68,7 @@ def _runs(part: object) -> list[str | Node | Reference]:
     if isinstance(part, list):
         if part and all(isinstance(item, Step) for item in part):
             return [Reference(tuple(dict.fromkeys(part)))]
-        joints = ["", *[", "] * (len(part) - 2), " and "]
-        return [
-            run for joint, item in zip(joints, part, strict=False) for run in (joint, *_runs(item))
-        ]
+        return list(listed(part))
     return [str(part)]
 
 
@@ -67,6 +79,7 @@ class Worksheet:
         self.normalizer = model.normalizer()
         self.facts = model.parameters.facts(witness.copy() if witness else None)
         self._functions: dict[str, tuple[Name, Node]] = {}
+        self.matrices: dict[str, Node] = {}
         self._residuals: dict[Step, Form] = {}
         self._reason: Sentence = ()
         self._is_shown = True
@@ -85,9 +98,18 @@ class Worksheet:
         if not self._is_shown:
             return
         if items and isinstance(items[-1], Paragraph):
-            items[-1] = Paragraph((*items[-1].sentence, " ", *self._reason))
+            items[-1] = Paragraph((*items[-1].sentence, *[" "] * bool(items[-1].sentence), *self._reason))
         else:
             items.append(Paragraph(self._reason))
+
+    def new_paragraph(self) -> None:
+        self.document.items.append(Paragraph(()))
+
+    def figure(self, panels: Iterable[Panel], template: str, *parts: object) -> None:
+        self.document.items.append(Figure(tuple(panels), sentence(template, *parts)))
+
+    def check(self, claim: str, standing: Standing, detail: str = "") -> None:
+        self.document.checks.append(Check(claim, standing, detail))
 
     def table(
         self, alignment: str, header: Sequence[object], rows: Iterable[Sequence[object]]
@@ -149,6 +171,23 @@ class Worksheet:
     def scalar(self, node: Node) -> Scalar:
         return self.normalizer.scalar(tree.rewrite(node, self._applied))
 
+    def entries(self, node: Node) -> list[list[Form]]:
+        """The forms in each place of a matrix expression; a scalar one has a single place."""
+        return matrix_forms(node, self.matrices, self.form) if self.matrices else [[self.form(node)]]
+
+    def residuals(self, step: Step) -> list[Form]:
+        if not self._is_matrix(step.relation):
+            return [self.residual(step)]
+        return self._gaps(step.relation.left, step.relation.right)
+
+    def _is_matrix(self, node: Node) -> bool:
+        return any(getattr(part, "name", None) in self.matrices for part in tree.walk(node))
+
+    def _gaps(self, left: Node, right: Node) -> list[Form]:
+        if right == tree.ZERO:
+            return [entry for row in self.entries(left) for entry in row]
+        return [entry for row in self.entries(tree.Add((left, tree.Negate(right)))) for entry in row]
+
     def _applied(self, node: Node) -> Node | None:
         if not isinstance(node, tree.Call) or node.function not in self._functions:
             return None
@@ -172,11 +211,24 @@ class Worksheet:
         self.facts.define(name, self.scalar(value))
         return self._write(tree.equation(tree.Symbol(name), value), "definition")
 
-    def name_roots(self, names: Sequence[Name], polynomial: Step) -> None:
+    def define_matrix(self, name: Node, value: tree.Matrix) -> Step:
+        """A matrix of constants if `name` is a symbol, or a vector of variables if it is dated."""
+        assert isinstance(name, tree.Symbol | tree.Variable)
+        self.matrices[name.name] = value
+        return self._write(tree.equation(name, value), "definition")
+
+    def name_matrix(self, name: tree.Symbol | tree.Variable, value: Node) -> None:
+        """A definition that the text gives in passing."""
+        self.matrices[name.name] = value
+
+    def name_roots(self, names: Sequence[Name], polynomial: Step, values: Valuation) -> None:
         """Let the names stand for the roots of a polynomial that `characteristic` has written."""
         head = polynomial.function_call
         variable, body = self._functions[head.function]
         self.facts.add_roots(names, self.scalar(body).coefficients(variable))
+        if witness := self.facts.witness:
+            for name in names:
+                witness.assign(name, values(Scalar.of(name)))
 
     # Steps that are proved
 
@@ -190,19 +242,44 @@ class Worksheet:
                 cause, fix="This is a fault in symrex. 'symrex solve' gives the numbers."
             )
 
-    def implies(self, premises: Sequence[Step], claim: Form) -> bool:
-        return follows(claim, [self.residual(step) for step in premises], self.facts)
+    def implies(self, premises: Sequence[Step], claim: Form, summing: Summing = None, ratios: Ratios = ()) -> bool:
+        forms = [form for step in premises for form in self.residuals(step)]
+        extra: list[Form] = []
+        if summing:
+            like = Form((atom, Scalar.of(1)) for form in (claim, *forms) for atom in form)
+            for ratio, information in ratios:
+                step = -1 if information is None else 1
+                like += Form.of(Series(Process(Name("#any")), step, information, ratio))
+            extra = summed(forms, like, is_finite=summing == "finite")
+            weights = (atom.ratio for atom in like.atoms if isinstance(atom, Series))
+            if summing == "infinite" and not all(map(self.is_below_one, weights)):
+                return False
+        return follows(claim, forms, self.facts, extra)
+
+    def is_below_one(self, ratio: Scalar) -> bool:
+        """In modulus, throughout the regime: its roots do not cross the unit circle."""
+        assert self.facts.witness
+        return bool(abs(self.facts.witness(ratio)) < 1)
 
     def require(self, claim: Step, premises: Sequence[Step]) -> None:
         """Prove a step that is on the page already from other premises, as for a converse."""
-        self._require(self.implies(premises, self.residual(claim)), claim.relation)
+        for form in self.residuals(claim):
+            self._require(self.implies(premises, form), claim.relation)
 
-    def deduce(
-        self, relation: Relation, premises: Sequence[Step] = (), label: Node | None = None
-    ) -> Step:
-        """A relation that follows from the premises, their time shifts and their expectations."""
-        for left, right in pairwise(map(self.form, relation.sides)):
-            self._require(self.implies(premises, left - right), relation)
+    def deduce(self, relation: Relation, premises: Sequence[Step] = (), summing: Summing = None, ratios: Ratios = ()) -> Step:
+        """A relation that follows from the premises, their time shifts and their expectations.
+
+        With `summing`, the premises may also be added up over dates. An infinite sum takes the
+        variables to be bounded, and needs weights that die out.
+        """
+        for left, right in pairwise(relation.sides):
+            for gap in self._gaps(left, right):
+                self._require(self.implies(premises, gap, summing, ratios), relation)
+        return self._write(relation, "proved", premises)
+
+    def conclude(self, relation: Relation, is_proved: bool, premises: Sequence[Step], label: Node | None = None) -> Step:
+        """Write a step that one of the rules in `inference.py` has tested."""
+        self._require(is_proved, relation)
         return self._write(relation, "proved", premises, label)
 
     def restate(self, relation: Relation, source: Step) -> Step:

@@ -8,6 +8,7 @@ from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Process, Series
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Date, Node, Relation
+from symrex.notation.printing import dated_at
 from symrex.solver.glossary import Glossary
 from symrex.solver.guess import reading_order
 
@@ -19,6 +20,13 @@ class Writer:
 
     def index(self) -> Name:
         return Name(self.glossary.letter("index"), is_index=True)
+
+    @staticmethod
+    def date(offset: int) -> Node:
+        return dated_at(Date(offset))
+
+    def grouped_rule(self, variable: Process, value: Form) -> Relation:
+        return tree.equation(self.variable(variable), self.grouped(value))
 
     def variable(self, process: Process, date: int = 0, information: int | None = None) -> Node:
         return self.atom(Dated(process, date, information))
@@ -75,6 +83,19 @@ class Writer:
             return self.tidy.times(coefficient * outer, inside)
 
         return tree.add(*(written(term) if isinstance(term, Scalar) else term for term in terms))
+
+    def sum_of(self, form: Form, ratio: Scalar, information: int, last: Node | None = None) -> Node:
+        """The sum over k of ratio^k times the form k periods on, as expected at `information`."""
+        index = self.index()
+        later = form.shifted(0, information, ((index, 1),))
+        outside = next(iter(later.values())) if len(later) == 1 else self._shared_factor(later)
+        body = tree.multiply(self.tidy.whole_power(ratio, Scalar.of(index)), self.form(later / outside))
+        return self.tidy.times(outside, tree.Sum(index, tree.ZERO, last or tree.Infinity(), body)) if later else tree.ZERO
+
+    def _shared_factor(self, form: Form) -> Scalar:
+        """The coefficient whose removal leaves the shortest terms."""
+        options = [Scalar.of(1), *(form[atom] * self.tidy.leading_sign(form[atom]) for atom in form.atoms)]
+        return min(options, key=lambda c: self.tidy.size(c) + tree.size(self.form(form / c)))
 
     def ordered(self, form: Form, *first: Process) -> Form:
         atoms = sorted(form, key=lambda atom: reading_order(atom, self.glossary, first))

@@ -50,12 +50,12 @@ class Matrices(Generic[Entry]):
 
 
 def matrix_form(
-    system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),)
+    system: LinearSystem, news: Sequence[Fraction] = (Fraction(1),), persistence: int = 0
 ) -> Matrices[Scalar]:
     """Longer leads and lags become more entries of z.
 
-    An unspecified driver gets the process x_t = news[0] e_t + news[1] e_{t-1} + ..., with an
-    innovation that bears the driver's name.
+    An unspecified driver gets the process x_t = persistence x_{t-1} + news[0] e_t + news[1] e_{t-1} +
+    ..., with an innovation that bears the driver's name.
     """
     model = system.model
     drivers = [Process(name) for name in model.exogenous]
@@ -68,7 +68,7 @@ def matrix_form(
         moving_average = Form.total(
             dated(innovation, -lag) * weight for lag, weight in enumerate(news)
         )
-        forms.append(dated(driver) - moving_average)
+        forms.append(dated(driver) - dated(driver, -1) * persistence - moving_average)
 
     def position_of(column: Column) -> int:
         if column not in index:

@@ -75,7 +75,7 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = ()) -> Model:
     notices = list(text.notices)
     if any(isinstance(part, tree.Operator) for r in relations for part in tree.walk(r)):
         notices.append("L is read as the lag operator. Give it a value to make it a parameter.")
-    spreads = {family_spelling(f"sigma_{name}") for name in (*shocks, *exogenous)}
+    spreads = {family_spelling(f"sigma_{name}") for name in (*shocks, *exogenous, "zeta")}
     parameters = _parameters(text, overrides, undated, spreads, notices)
     return Model(
         text.title,

@@ -23,7 +23,7 @@ def reaches_right(node: Node) -> bool:
         return reaches_right(node.factors[-1])
     if isinstance(node, tree.Expect):
         return not needs_bracket_after_operator(node.body)
-    return isinstance(node, tree.Sum)
+    return isinstance(node, tree.Sum | tree.Limit)
 
 
 def needs_bracket_after_operator(body: Node) -> bool:
@@ -44,6 +44,7 @@ def is_atomic(node: Node) -> bool:
 class PlainPrinter:
     """The notation of a model file. Subclasses change the spelling and keep the brackets."""
 
+    shows_meanings = True
     minus = "-"
     times = " "
     signs: dict[str, str] = {}  # noqa: RUF012
@@ -54,6 +55,10 @@ class PlainPrinter:
                 return text or str(value)
             case tree.Infinity():
                 return self.infinity()
+            case tree.Symbol(name) if isinstance(name.stands_for, Node) and self.shows_meanings:
+                return self(name.stands_for)
+            case tree.Limit(index, body):
+                return f"lim_{{{index}->{self.infinity()}}} {self.wrapped(body, isinstance(body, tree.Add))}"
             case tree.Symbol(name):
                 return self.symbol(name)
             case tree.Operator(letter):
@@ -153,6 +158,7 @@ class PlainPrinter:
 class PythonPrinter(PlainPrinter):
     """Formulas in the parameters, with sqrt, exp and log as the only functions."""
 
+    shows_meanings = False
     times = "*"
 
     def between(self, before: Node, after: Node, piece: str) -> str:

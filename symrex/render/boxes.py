@@ -71,6 +71,11 @@ def typeset(node: Node, inline: bool = False) -> Row:
             return (Glyph("number", text or str(value)),)
         case tree.Infinity():
             return (Glyph("mark", "infinity"),)
+        case tree.Symbol(name) if isinstance(name.stands_for, Node):
+            return typeset(name.stands_for, inline)
+        case tree.Limit(index, body):
+            toward = (*_symbol(index.look), Glyph("mark", "to"), Glyph("mark", "infinity"))
+            return (Scripted((Glyph("function", "lim"),), toward), *_wrapped(body, isinstance(body, tree.Add), inline))
         case tree.Symbol(name):
             return _symbol(name.look)
         case tree.Operator(letter):

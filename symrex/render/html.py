@@ -1,12 +1,23 @@
 """A document as one HTML file. Browsers set MathML themselves, so it needs no script or network."""
 
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 from html import escape
 
 from symrex.algebra.names import GREEK
 from symrex.algebra.tree import Node
-from symrex.derivation.document import Display, Document, Heading, Paragraph, Sentence, Step, Table
+from symrex.derivation.document import (
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Sentence,
+    Step,
+    Table,
+)
+from symrex.notation.printing import plain
 from symrex.render.boxes import (
     SUM,
     Accented,
@@ -21,12 +32,13 @@ from symrex.render.boxes import (
     is_tall,
     typeset,
 )
+from symrex.render.figures import drawn
 from symrex.render.lines import arrange, closing_marks
 from symrex.render.prose import printable, set_sentence
 
 _EMS = 40.0
 _SIGNS = {"-": "−", "*": "⋅", "x": "×", "<=": "≤", ">=": "≥", "!=": "≠", "~": "≈"}
-_MARKS = {"-": "−", "*": "∗", "'": "′", "infinity": "∞", "sum": "∑"}
+_MARKS = {"to": "→", "-": "−", "*": "∗", "'": "′", "infinity": "∞", "sum": "∑"}
 _ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~", "dot": "˙", "check": "ˇ"}
 _SPACES = {"thin": "0.17em", "quad": "1em", "wide": "2em"}
 
@@ -37,6 +49,9 @@ body { font: 1.1rem/1.55 "Latin Modern Roman", Cambria, Georgia, serif; max-widt
 h1 { font-size: 1.6em; line-height: 1.25; text-align: center; }
 h2 { font-size: 1.2em; margin: 1.6em 0 0.4em; }
 h3 { font-size: 1em; margin: 1.2em 0 0.3em; }
+h4 { font-size: 1em; font-weight: normal; font-style: italic; margin: 1em 0 0.2em; }
+figure { margin: 1.2em 0; text-align: center; font-size: 0.92em; }
+img { max-width: 100%; zoom: 1.2; }
 p { margin: 0.5em 0; }
 a { color: inherit; text-decoration: none; }
 .formula { white-space: nowrap; }
@@ -144,6 +159,11 @@ def body_of(document: Document, anchor: str = "eq") -> str:
                 blocks.append(f"<h{level + 1}>{escaped(title)}</h{level + 1}>")
             case Paragraph(runs):
                 blocks.append(f"<p>{sentence(runs)}</p>")
+            case Figure(_, caption):
+                picture = b64encode(drawn(item, "svg")).decode()
+                alternative = escaped(set_sentence(caption, numbers, str, plain))
+                image = f'<img alt="{alternative}" src="data:image/svg+xml;base64,{picture}"/>'
+                blocks.append(f"<figure>{image}<figcaption>{sentence(caption)}</figcaption></figure>")
             case Display():
                 blocks.append(_display(item, numbers, marks[position], anchor))
             case Table(alignment, header, rows):

@@ -4,9 +4,19 @@ import hashlib
 import unicodedata
 
 from symrex.algebra.names import GREEK
-from symrex.derivation.document import Display, Document, Heading, Paragraph, Sentence, Table
+from symrex.derivation.document import (
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Sentence,
+    Table,
+)
 from symrex.notation.printing import plain
+from symrex.render.attachments import Attachments
 from symrex.render.boxes import Glyph
+from symrex.render.figures import inches
 from symrex.render.lines import Line, arrange, closing_marks
 from symrex.render.prose import printable, set_sentence
 from symrex.render.tex_math import aligned_cells, latex, spell
@@ -26,7 +36,7 @@ _SAFE_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u0
 
 _PREAMBLE = r"""\documentclass[11pt]{%s}
 \usepackage[margin=1in]{geometry}
-\usepackage{amsmath}
+\usepackage{amsmath,graphicx}
 \IfFileExists{lmodern.sty}{\usepackage[T1]{fontenc}\usepackage{lmodern}}{}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
@@ -35,6 +45,7 @@ _PREAMBLE = r"""\documentclass[11pt]{%s}
 \makeatletter
 \renewcommand{\section}{\@startsection{section}{1}{0pt}{-2.2ex plus -0.5ex}{0.7ex}{\large\bfseries}}
 \renewcommand{\subsection}{\@startsection{subsection}{2}{0pt}{-1.4ex plus -0.4ex}{0.4ex}{\bfseries}}
+\renewcommand{\subsubsection}{\@startsection{subsubsection}{3}{0pt}{-1ex}{0.2ex}{\itshape}}
 \makeatother
 """
 
@@ -69,10 +80,11 @@ def _has_font(character: str) -> bool:
     )
 
 
-def to_latex(document: Document, fragment: bool = False) -> str:
-    body = body_of(document, _FRAGMENT_EMS if fragment else _PAGE_EMS, starred=fragment)
+def to_latex(document: Document, files: Attachments, fragment: bool = False) -> str:
+    body = body_of(document, files, _FRAGMENT_EMS if fragment else _PAGE_EMS, starred=fragment)
     if fragment:
-        return f"% Needs \\usepackage{{amsmath}}.\n{body}"
+        packages = "amsmath,graphicx" if "\\includegraphics{" in body else "amsmath"
+        return f"% Needs \\usepackage{{{packages}}}.\n{body}"
     if document.title:
         body = (
             f"\\begin{{center}}\\Large\\bfseries {escaped(document.title)}\\end{{center}}\n\n{body}"
@@ -80,17 +92,20 @@ def to_latex(document: Document, fragment: bool = False) -> str:
     return f"{preamble(body)}\\begin{{document}}\n{body}\\end{{document}}\n"
 
 
-def body_of(document: Document, room: float = _PAGE_EMS, starred: bool = False) -> str:
-    writer = _Writer(document, room)
+def body_of(document: Document, files: Attachments, room: float = _PAGE_EMS, starred: bool = False, salt: str = "") -> str:
+    writer = _Writer(document, room, salt)
     marks = closing_marks(document)
     text = ""
     for position, item in enumerate(document.items):
         match item:
             case Heading(title, level):
-                command = "sub" * (level - 1 + starred) + "section" + "*" * (starred or level > 1)
+                command = "sub" * min(2, level - 1 + starred) + "section" + "*" * (starred or level > 1)
                 text += f"\n\\{command}{{{escaped(title)}}}\n"
             case Paragraph(sentence):
-                text += writer.sentence(sentence) + "\n"
+                follows_text = position and isinstance(document.items[position - 1], Paragraph)
+                text += "\n" * follows_text + writer.sentence(sentence) + "\n"
+            case Figure():
+                text += writer.figure(item, files.name_for(item, "pdf"))
             case Display():
                 text += writer.display(item, marks[position])
             case Table():
@@ -99,12 +114,12 @@ def body_of(document: Document, room: float = _PAGE_EMS, starred: bool = False) 
 
 
 class _Writer:
-    def __init__(self, document: Document, room: float) -> None:
+    def __init__(self, document: Document, room: float, salt: str) -> None:
         self.room = room
         self.numbers = document.numbers()
         # Labels differ between derivations, so that several fragments can share a document.
-        content = document.title + "".join(plain(step.relation) for step in document.steps[:12])
-        self.prefix = "rex:" + hashlib.sha256(content.encode(errors="replace")).hexdigest()[:4]
+        content = document.title + "".join(plain(step.relation) for step in document.steps)
+        self.prefix = "rex:" + (salt or hashlib.sha256(content.encode(errors="replace")).hexdigest()[:4])
 
     def sentence(self, sentence: Sentence) -> str:
         return set_sentence(
@@ -149,6 +164,14 @@ class _Writer:
         name = "equation" if labels else "equation*"
         boxed = f"\\boxed{{\\;\\begin{{aligned}}\n{rows}\n\\end{{aligned}}\\;}}"
         return f"\\begin{{{name}}}{labels}\n{boxed}\n\\end{{{name}}}\n"
+
+    def figure(self, figure: Figure, name: str) -> str:
+        """In its place in the text, since a float would drift away from its section."""
+        picture = f"\\includegraphics{{{name}}}"
+        if inches(figure)[0] > self.room / 7.3:
+            picture = f"\\resizebox{{\\linewidth}}{{!}}{{{picture}}}"
+        caption = self.sentence(figure.caption)
+        return f"\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n{picture}\\par\n\\small {caption}\n\\end{{minipage}}\\end{{center}}\n"
 
     def table(self, table: Table) -> str:
         share = 0.5 if self.room >= _PAGE_EMS else 0.4

@@ -1,9 +1,21 @@
 """A document as Markdown with LaTeX mathematics, for GitHub, Quarto and Jupyter."""
 
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 
-from symrex.derivation.document import Display, Document, Heading, Paragraph, Sentence, Step, Table
+from symrex.derivation.document import (
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Sentence,
+    Step,
+    Table,
+)
+from symrex.render.attachments import Attachments
+from symrex.render.figures import drawn
 from symrex.render.lines import arrange, closing_marks
 from symrex.render.prose import printable, set_sentence
 from symrex.render.tex_math import aligned_cells, latex
@@ -17,7 +29,8 @@ def escaped(text: str) -> str:
     return text.replace("$", "<span>$</span>")
 
 
-def to_markdown(document: Document) -> str:
+def to_markdown(document: Document, files: Attachments | None = None) -> str:
+    """Figures are files in `files`, or else are held in the text itself."""
     numbers, marks = document.numbers(), closing_marks(document)
 
     def sentence(runs: Sentence) -> str:
@@ -30,6 +43,9 @@ def to_markdown(document: Document) -> str:
                 blocks.append(f"{'#' * (level + 1)} {escaped(title)}")
             case Paragraph(runs):
                 blocks.append(sentence(runs))
+            case Figure(_, caption):
+                source = files.name_for(item, "png") if files else "data:image/png;base64," + b64encode(drawn(item, "png")).decode()
+                blocks += [f"![Figure]({source})", sentence(caption)]
             case Display():
                 blocks.append(_display(item, numbers, marks[position]))
                 notes = [f"({numbers[s]}) {escaped(s.note)}" for s in item.steps if s.note]

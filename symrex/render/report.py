@@ -1,10 +1,12 @@
 """A derivation as JSON. docs/json.md describes every key."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from symrex.algebra.forms import COUNTER, Atom, Dated, Series
+from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Series
 from symrex.algebra.scalar import Scalar
+from symrex.algebra.tidy import Tidier
 from symrex.derivation.result import Derived
 from symrex.notation.printing import plain, python
 from symrex.render.prose import set_sentence
@@ -30,8 +32,7 @@ def term_names(closed: ClosedForm) -> dict[Atom, str]:
         elif is_forecast(atom):
             names[atom] = f"{stem}{1 + sum(map(is_forecast, names))}"
         else:
-            assert isinstance(atom, Dated)
-            names[atom] = atom.process.name + (f"({atom.date})" if atom.date else "")
+            names[atom] = term_name(atom)
     return names
 
 
@@ -39,13 +40,43 @@ def is_forecast(atom: Atom) -> bool:
     return atom is not None and (isinstance(atom, Series) or atom.information is not None)
 
 
-def where_entries(closed: ClosedForm) -> list[Definition | RootOf]:
-    """The composite parameters, then the roots and names that the solution uses."""
+def term_name(atom: Atom) -> str:
+    if atom is None:
+        return "1"
+    if isinstance(atom, Series):
+        return f"sum(E({atom.information}){atom.process.name}, {python(Tidier()(atom.ratio))}, {atom.weight.degree(COUNTER)})"
+    seen = "" if atom.information is None else f"E({atom.information})"
+    return seen + atom.process.name + (f"({atom.date})" if atom.date or seen else "")
+
+
+def converted_results(derived: Derived, convert: Callable[[Scalar], object]) -> dict[str, Any]:
+    """The analyses' results with each scalar converted, and each form as a dictionary by term."""
+    names = term_names(derived.closed)
+
+    def converted(value: object) -> Any:
+        if isinstance(value, Scalar):
+            return convert(value)
+        if isinstance(value, Form):
+            return {names.get(atom) or term_name(atom): convert(c) for atom, c in value.items()}
+        if isinstance(value, dict):
+            return {str(key): converted(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(converted, value))
+        return str(value) if isinstance(value, str) else value
+
+    result: dict[str, Any] = converted(derived.results)
+    return result
+
+
+def where_entries(derived: Derived) -> list[Definition | RootOf]:
+    """The composite parameters, then the roots and names that the solution and the results use."""
+    closed = derived.closed
     rules = closed.rules.values()
-    ratios = (atom.ratio for rule in rules for atom in rule if isinstance(atom, Series))
-    own = closed.glossary.needed_by([*(c for rule in rules for c in rule.values()), *ratios])
+    scalars = [atom.ratio for rule in rules for atom in rule if isinstance(atom, Series)]
+    scalars += [coefficient for rule in rules for coefficient in rule.values()]
+    converted_results(derived, scalars.append)
     composites = closed.system.model.parameters.defined
-    return [*(Definition(name, value) for name, value in composites.items()), *own]
+    return [*(Definition(name, value) for name, value in composites.items()), *closed.glossary.needed_by(scalars)]
 
 
 def derivation_report(derived: Derived) -> dict[str, Any]:
@@ -79,7 +110,8 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         "title": document.title,
         "method": derived.method,
         "verdict": closed.verdict,
-        "where": list(map(entry, where_entries(closed))),
+        "selection": closed.selection,
+        "where": list(map(entry, where_entries(derived))),
         "solution": {
             v.name: {names[a]: formula(c) for a, c in rule.items()}
             for v, rule in closed.rules.items()
@@ -87,6 +119,7 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         "forecasts": {
             name: forecast(atom) for atom, name in names.items() if atom and is_forecast(atom)
         },
+        "results": converted_results(derived, formula),
         "conditions": [
             plain(step.relation) for step in document.steps if step.status == "condition"
         ],

@@ -8,7 +8,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from symrex.algebra import tree
 from symrex.algebra.names import GREEK, Look, Name
 from symrex.algebra.tree import Node
-from symrex.derivation.document import Display, Document, Heading, Paragraph, Sentence, Step, Table
+from symrex.derivation.document import (
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Sentence,
+    Step,
+    Table,
+)
 from symrex.notation.printing import PlainPrinter, plain
 from symrex.render.prose import printable, set_sentence
 
@@ -116,6 +125,8 @@ def to_text(document: Document, columns: int = 88, ascii_only: bool = False) -> 
                 )
             case Paragraph(runs):
                 blocks.append(textwrap.fill(sentence(runs), columns, break_on_hyphens=False))
+            case Figure(_, caption):
+                blocks.append(textwrap.fill(f"[Figure, drawn in a file written with -o: {sentence(caption)}]", columns))
             case Display():
                 blocks.append("\n".join(_display(item, numbers, math, columns, ascii_only)))
             case Table(alignment, header, rows):

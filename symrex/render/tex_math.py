@@ -21,7 +21,7 @@ from symrex.render.boxes import (
 
 _SPELLINGS = {
     "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "~": r"\approx", "infinity": r"\infty", "'": r"\prime",
-    "thin": r"\,", "quad": r"\quad", "wide": r"\qquad", "sum": r"\sum", ":": r"\colon",
+    "to": r"\to", "thin": r"\,", "quad": r"\quad", "wide": r"\qquad", "sum": r"\sum", ":": r"\colon",
 }  # fmt: skip
 _BIG = {
     "(": r"\bigl(",

@@ -43,7 +43,7 @@ class Factor:
         return polynomial(self.coefficients, value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """Equations that determine some variables, given those of earlier blocks."""
 

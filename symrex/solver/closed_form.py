@@ -1,7 +1,9 @@
 """The closed form of a linear system, block by block, with the work that led to it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from symrex.algebra.forms import Form, Process
 from symrex.algebra.names import Name
@@ -21,6 +23,7 @@ from symrex.solver.regime import Regime, choose_regime
 from symrex.solver.shorten import shorten
 from symrex_numeric.results import Verdict
 
+Selection = Literal["unique", "growth", "terminal", "minimum state", "sunspot"]
 _LONGEST_INLINE = 18
 
 
@@ -40,14 +43,14 @@ class Stage:
 class ClosedForm:
     """The verdict, and the stages of the solution if there is one to give.
 
-    With an exploding driver the verdict is "none", and the stages give the solution that grows no
-    faster than the driver.
+    If the verdict is not "unique", `selection` says which solution the stages give.
     """
 
     verdict: Verdict
     reduction: Reduction
     glossary: Glossary
     stages: list[Stage] = field(default_factory=list)
+    selection: Selection | None = None
 
     @property
     def regime(self) -> Regime:
@@ -69,15 +72,37 @@ class ClosedForm:
         return LawOfMotion(self.rules, self.stages[-1].law.kept)
 
 
-def closed_form(system: LinearSystem) -> ClosedForm:
-    regime = choose_regime(system, split_into_blocks(system))
+def regime_of(system: LinearSystem) -> Regime:
+    return choose_regime(system, split_into_blocks(system))
+
+
+def closed_form(system: LinearSystem, may_explode: bool = False, regime: Regime | None = None) -> ClosedForm:
+    """With `may_explode`, a model with no stable solution gets the one a terminal condition selects."""
+    regime = regime or regime_of(system)
     verdict = regime.reference.verdict
-    if verdict != "unique":
-        if (growing := regime.allowing_growth()) is None:
-            reduction = reduced(regime)
-            return ClosedForm(verdict, reduction, Glossary(reduction.regime))
-        regime = growing
-    return solve_regime(regime, verdict)
+    if verdict == "unique":
+        return replace(solve_regime(regime, verdict), selection="unique")
+    for selection, selected in _selections(regime, may_explode):
+        if selected is not None:
+            with suppress(ProofError):  # the guess has no solution there
+                return replace(solve_regime(selected, verdict), selection=selection)
+    return unsolved(regime)
+
+
+def unsolved(regime: Regime) -> ClosedForm:
+    reduction = reduced(regime)
+    return ClosedForm(regime.reference.verdict, reduction, Glossary(reduction.regime))
+
+
+def _selections(regime: Regime, may_explode: bool) -> Iterator[tuple[Selection, Regime | None]]:
+    if regime.reference.verdict == "indeterminate":
+        smallest = replace(regime, keeps_smallest=True)
+        is_fit = all(regime.surplus(block) >= 0 and not smallest.surplus(block) for block in regime.blocks)
+        yield "minimum state", smallest if is_fit else None
+    else:
+        yield "growth", regime.allowing_growth()
+        if may_explode and not all(block.is_backward for block in regime.blocks):
+            yield "terminal", regime.with_terminal_condition()
 
 
 def solve_regime(regime: Regime, verdict: Verdict) -> ClosedForm:
@@ -90,7 +115,7 @@ def solve_regime(regime: Regime, verdict: Verdict) -> ClosedForm:
         blocks = split_into_blocks(system)
         drivers = drivers_among(blocks, system)
         rest = _joined([block for block in blocks if block not in drivers], system)
-        whole = Regime(system, (*drivers, rest), regime.point, regime.radius)
+        whole = replace(regime, system=system, blocks=(*drivers, rest))
         try:
             return _solve(whole, Reduction(system, whole, {}), verdict)
         except RankFailure:
@@ -116,7 +141,7 @@ def _with_uneven_blocks_joined(regime: Regime) -> Regime:
     between = regime.blocks[uneven[0] : uneven[-1] + 1]
     joined = _joined([block for block in between if block not in drivers], regime.system)
     blocks = (*before, *(block for block in between if block in drivers), joined, *after)
-    return Regime(regime.system, blocks, regime.point, regime.radius)
+    return replace(regime, blocks=blocks)
 
 
 def _solve(regime: Regime, reduction: Reduction, verdict: Verdict) -> ClosedForm:

@@ -51,7 +51,7 @@ def sign_conditions(factor: Factor, glossary: Glossary) -> list[SignCondition] |
     if factor.degree > 2 or glossary.regime.radius != 1:
         return None
     parameters = glossary.regime.system.model.parameters
-    stable = glossary.regime.stable(factor)
+    stable = glossary.regime.inside(factor)
     tests: list[tuple[Scalar, int | None]]
     if factor.degree == 1:
         root = factor.rational_root

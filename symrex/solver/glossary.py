@@ -21,10 +21,13 @@ _LETTERS = {
     "polynomial": ("P", "chi", "Q", "p"),
     "coefficient": ("psi", "eta", "theta", "xi", "zeta", "omega", "nu"),
     "denominator": ("Lambda", "Omega", "Theta", "Xi", "D"),
-    "entry": ("h", "q", "w", "l", "o"),
+    "entry": ("q", "w", "l", "o", "g"),
     "symmetric": ("s", "e", "S", "r"),
     "term": ("c", "d", "k", "C", "A"),
     "mode": ("v", "V", "w", "X"),
+    "weight": ("w", "g", "b", "W"),
+    "horizon": ("h", "H", "n", "j", "m"),
+    "steps": ("N", "T", "J", "M"),
     "index": ("k", "j", "i", "s", "n", "m"),
 }
 _SHORT = 18  # a formula up to this size is written out wherever it is used
@@ -65,7 +68,11 @@ class Glossary:
         in_slopes = frozenset().union(
             *(form.only(lambda a: a is not None).names for form in system.forms)
         )
-        self.levels = frozenset().union(*(form.names for form in system.forms)) - in_slopes
+        self.levels = set[Name]().union(*(form.names for form in system.forms)) - in_slopes
+        self.spreads = {shock: system.model.standard_deviation_name(shock) for shock in system.model.shocks}
+        self.levels |= set(self.spreads.values()) - in_slopes
+        for valuation in (self.generic, self.given):
+            self._assign_spreads(valuation)
         self.tidy = Tidier(self._typical_sign, self._is_late, self.levels)
 
     def copy(self) -> "Glossary":
@@ -80,6 +87,11 @@ class Glossary:
         twin.generic, twin.given = self.generic.copy(), self.given.copy()
         twin.tidy = Tidier(twin._typical_sign, twin._is_late, self.levels)
         return twin
+
+    def _assign_spreads(self, valuation: Valuation) -> None:
+        for name in self.spreads.values():
+            if name not in valuation:
+                valuation.assign(name, acb(1))
 
     def _typical_sign(self, scalar: Scalar) -> int:
         return self.generic.sign(scalar)
@@ -116,6 +128,16 @@ class Glossary:
         extras = ([], *([number] for number in range(2, 1000)))
         names = (subscripted(self.letter(role), *parts, *extra) for extra in extras)
         return next(name for name in names if name not in used)
+
+    def add_levels(self, names: Iterable[Name]) -> None:
+        for position, name in enumerate(names):
+            self.levels.add(name)
+            for valuation in (self.generic, self.given):
+                valuation.assign(name, acb(position + 2).sqrt())  # any value in general position
+
+    def reserve(self, names: Iterable[Name]) -> None:
+        """Keep letters that the user's request brings in from being given another meaning."""
+        self._taken |= set(names)
 
     def define(self, name: Name, value: Scalar, may_inline: bool = True) -> Scalar:
         self.entries[name] = Definition(name, value)
@@ -197,6 +219,7 @@ class Glossary:
 
     def valuation(self, point: Point) -> Valuation:
         valuation = Valuation(point)
+        self._assign_spreads(valuation)
         for entry in self.entries.values():
             if isinstance(entry, Definition):
                 valuation.assign(entry.name, valuation(entry.value))

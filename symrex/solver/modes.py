@@ -69,7 +69,7 @@ def _conditions(
     conditions = []
     for power, values in enumerate(zip(*rests.values(), strict=True)):
         if any(values):
-            scale = _common_factor(list(values), keeping=ONE, only_monomials=True)
+            scale = common_factor(list(values), keeping=ONE, only_monomials=True)
             conditions.append(
                 ModeCondition(
                     factor, path, power, {a: v / scale for a, v in zip(rests, values, strict=True)}
@@ -85,7 +85,7 @@ def _paths(block: Block, glossary: Glossary) -> Iterator[tuple[Factor, Path]]:
     for factor in filter(glossary.regime.stable, block.factors):
         part = glossary.stable_part(factor)
         for column in filter(any, columns):
-            common = _common_factor(column, keeping=factor.at(x))
+            common = common_factor(column, keeping=factor.at(x))
             # The matrix's columns were scaled by x^lag, which the path's own vector takes back.
             vector = {
                 v: entry / common * x ** block.lags[v]
@@ -98,7 +98,7 @@ def lowest_power(poly: Scalar) -> int:
     return next(power for power, coefficient in enumerate(poly.coefficients(ROOT)) if coefficient)
 
 
-def _common_factor(entries: list[Scalar], keeping: Scalar, only_monomials: bool = False) -> Scalar:
+def common_factor(entries: list[Scalar], keeping: Scalar, only_monomials: bool = False) -> Scalar:
     """What to divide by to leave polynomials that share no factor but `keeping`."""
     present = [entry for entry in entries if entry]
     # a/(a/b).numerator is the greatest common divisor of a and b, for fractions too.

@@ -52,7 +52,7 @@ def reduced(regime: Regime) -> Reduction:
 
 def _regime_of(system: LinearSystem, like: Regime) -> Regime:
     point = system.model.parameters.point(like.point.values)
-    return Regime(system, tuple(split_into_blocks(system)), point, like.radius)
+    return replace(like, system=system, blocks=tuple(split_into_blocks(system)), point=point)
 
 
 def _substituted(form: Form, variable: Process, value: Form) -> Form:
@@ -111,7 +111,7 @@ def _with_composites(regime: Regime) -> tuple[Regime, tuple[Assignment, ...]]:
     system = regime.system
     generic = Valuation(regime.generic_point)
     tidy = Tidier(generic.sign)
-    letter = unused_letter(("A", "B", "C", "K", "b", "a"), system.letters)
+    letter = unused_letter(("A", "C", "K", "b", "a"), system.letters)
     names: dict[Scalar, Name] = {}
     forms = list(system.forms)
 

@@ -2,10 +2,10 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 from symrex.algebra.forms import Series
@@ -31,13 +31,15 @@ def roots_at(factor: Factor, point: Point, radius: Fraction, bits: int | None = 
 class Regime:
     """The parameter values at which each factor has as many stable roots as it has at `point`.
 
-    A root is stable up to `radius`, which is above one only to make room for a growing driver.
+    A root is stable up to `radius`, which differs from one for a growing driver or a terminal
+    condition. With `keeps_smallest`, each block instead keeps as many roots as it has states.
     """
 
     system: LinearSystem
     blocks: tuple[Block, ...]
     point: Point
     radius: Fraction = Fraction(1)
+    keeps_smallest: bool = False
 
     @property
     def is_given(self) -> bool:
@@ -53,8 +55,25 @@ class Regime:
             self._roots[factor.coefficients] = roots_at(factor, self.point, self.radius)
         return self._roots[factor.coefficients]
 
-    def stable(self, factor: Factor) -> int:
+    def inside(self, factor: Factor) -> int:
+        """How many of the factor's roots are within the radius."""
         return sum(root.is_stable for root in self.roots(factor))
+
+    def spare(self, block: Block) -> int:
+        """Roots within the radius less lagged states, whichever roots are kept."""
+        return sum(self.inside(f) * f.multiplicity for f in block.factors) - len(block.states)
+
+    def stable(self, factor: Factor) -> int:
+        """How many of the factor's roots the solution keeps."""
+        return self._kept(factor, self.roots)
+
+    def _kept(self, factor: Factor, roots_of: Callable[[Factor], list[Root]]) -> int:
+        block = next((b for b in self.blocks if any(f is factor for f in b.factors)), None)
+        if not self.keeps_smallest or block is None:
+            return sum(root.is_stable for root in roots_of(factor))
+        moduli = sorted(abs(r.value) for f in block.factors for r in roots_of(f) * f.multiplicity)
+        limit = [*moduli, float("inf")][min(len(block.states), len(moduli))] * (1 - 1e-12)
+        return sum(abs(root.value) < limit for root in roots_of(factor))
 
     def surplus(self, block: Block) -> int:
         """Stable roots less lagged states: zero in a block that has one stable solution."""
@@ -65,10 +84,10 @@ class Regime:
         return self.counts_at(self.point)
 
     def counts_at(self, point: Point) -> tuple[int, ...]:
-        factors = (factor for block in self.blocks for factor in block.factors)
-        return tuple(
-            sum(r.is_stable for r in roots_at(f, point, self.radius, _QUICK_BITS)) for f in factors
-        )
+        roots_of = partial(roots_at, point=point, radius=self.radius, bits=_QUICK_BITS)
+        factors = [factor for block in self.blocks for factor in block.factors]
+        inside = tuple(sum(root.is_stable for root in roots_of(factor)) for factor in factors)
+        return inside + tuple(self._kept(f, roots_of) for f in factors if self.keeps_smallest)
 
     @cached_property
     def reference(self) -> Reference:
@@ -102,21 +121,28 @@ class Regime:
         ]
 
     def allowing_growth(self) -> "Regime | None":
-        """The regime in which nothing grows faster than the fastest driver, if that has a solution."""
+        """The regime in which nothing grows faster than the fastest driver, if it has a solution."""
         drivers = self.exploding_drivers
         if not drivers or all(block.is_backward for block in self.blocks):
             return None
-        growth = max(
-            abs(r.value) for block in drivers for f in block.factors for r in self.roots(f)
-        )
-        wider = replace(self, radius=Fraction(growth * (1 + 1e-9)).limit_denominator(10**12))
-        if wider.reference.verdict != "unique":
+        growth = max(abs(r.value) for b in drivers for f in b.factors for r in self.roots(f))
+        terminal = self.with_terminal_condition()
+        kept = [abs(r.value) for r in terminal.reference.roots if r.is_stable] if terminal else []
+        return terminal if kept and kept[-1] <= growth * (1 + 1e-9) else None
+
+    def with_terminal_condition(self) -> "Regime | None":
+        """The regime that a far-off terminal condition selects: the smallest roots, one a state."""
+        reference = self.reference
+        moduli = [0.0, *sorted(abs(root.value) for root in reference.roots)]
+        if len(moduli) <= reference.states:
+            return None
+        kept = moduli[reference.states]
+        beyond = [*moduli, 2 * kept + 1][reference.states + 1]
+        if beyond <= kept * (1 + 1e-9):
             return None
         # Halfway to the next root leaves floating point, and nearby values, room on both sides.
-        beyond = min(
-            (abs(r.value) for r in wider.reference.roots if not r.is_stable), default=2 * growth
-        )
-        return replace(self, radius=Fraction((growth + beyond) / 2))
+        terminal = replace(self, radius=Fraction((kept + beyond) / 2))
+        return terminal if terminal.reference.verdict == "unique" else None
 
 
 def _is_usable(system: LinearSystem, point: Point) -> bool:

@@ -6,8 +6,8 @@ from itertools import islice
 
 from symrex.algebra.linear import remainder
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar, polynomial, total
-from symrex.algebra.tidy import factored_size
+from symrex.algebra.scalar import Scalar, polynomial
+from symrex.algebra.tidy import factored_size, split_off
 from symrex.solver.glossary import Glossary, RootOf
 
 _HEAVIEST = 400  # beyond this weight no rewriting would make a formula printable
@@ -20,10 +20,10 @@ def shorten(value: Scalar, glossary: Glossary) -> Scalar:
     if not (value := glossary.or_zero(value)) or value.weight > _HEAVIEST:
         return value
     for level in sorted(value.names & glossary.levels):
-        if value.degree(level) == 1 and level not in value.denominator.names:
-            rest, slope = value.coefficients(level)
+        if split := split_off(value, level):
+            rest, slope, power = split
             if level not in rest.names | slope.names:
-                return total([shorten(rest, glossary), shorten(slope, glossary) * Scalar.of(level)])
+                return shorten(rest, glossary) + shorten(slope, glossary) * power
     rewrites = [r for name in sorted(value.names) for r in _rewrites(name, glossary)]
     best = value
     for _ in range(3 if rewrites else 0):
