@@ -36,4 +36,7 @@ assume: 0 < a < 1, 0 < rho < 1
 y_t = x_t + a E_t y_{t+1}
 x_t = rho x_{t-1} + eps_t
 """
-results = [*map(symrex.derive, (ASSET, CAGAN, MONOPOLIST, INCOME)), symrex.derive(REDUCED, show="arma")]
+results = [
+    *map(symrex.derive, (ASSET, CAGAN, MONOPOLIST, INCOME)),
+    symrex.derive(REDUCED, show="arma"),
+]

@@ -21,6 +21,8 @@ y_t = delta (p_t - E_{t-1} p_t) + mu y_{t-1}
 """
 results = [
     symrex.derive("cagan_persistent_supply", method="all", plot="irf, phase"),
-    symrex.derive(ECONOMY + "m_t = eps_{t-3}", method="sargent", plot="irf", title="An anticipated shock"),
+    symrex.derive(
+        ECONOMY + "m_t = eps_{t-3}", method="sargent", plot="irf", title="An anticipated shock"
+    ),
     symrex.derive(ANY_MONEY, method="sargent"),
 ]

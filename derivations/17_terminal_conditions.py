@@ -13,6 +13,14 @@ m_t = mbar + eps_t
 values: delta = 0.5, mbar = 2, ystar = 1
 """
 results = [
-    symrex.derive(ECONOMY + "values: alpha = -3, mu = 0.4", show="determinacy", title="An unstable forward root"),
-    symrex.derive(ECONOMY + "values: alpha = 2, mu = 1.1", show="determinacy", title="An unstable backward root"),
+    symrex.derive(
+        ECONOMY + "values: alpha = -3, mu = 0.4",
+        show="determinacy",
+        title="An unstable forward root",
+    ),
+    symrex.derive(
+        ECONOMY + "values: alpha = 2, mu = 1.1",
+        show="determinacy",
+        title="An unstable backward root",
+    ),
 ]

@@ -107,7 +107,9 @@ def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Momen
     return Moments(np.where(exists, np.array(result), np.nan))
 
 
-def simulate(P: Array, Q: Array, constant: Array, periods: int, seed: int = 0, start: Array | None = None) -> Array:
+def simulate(
+    P: Array, Q: Array, constant: Array, periods: int, seed: int = 0, start: Array | None = None
+) -> Array:
     """A path with standard normal innovations: entry [t, i] is variable i at date t."""
     pushes = np.random.default_rng(seed).standard_normal((periods, Q.shape[1])) @ Q.T + constant
     path = np.empty((periods, len(P)))

@@ -22,16 +22,22 @@ class Covariances:
         self.pairs: dict[Name, tuple[Dated, Dated]] = {}
 
     def __call__(self, left: Form, right: Form) -> Scalar:
-        return total(left[a] * right[b] * self._of_atoms(a, b) for a in left.atoms for b in right.atoms)
+        return total(
+            left[a] * right[b] * self._of_atoms(a, b) for a in left.atoms for b in right.atoms
+        )
 
     def _of_atoms(self, first: object, second: object) -> Scalar:
         if not isinstance(first, Dated) or not isinstance(second, Dated) or second.drift:
             raise InputError("The covariance of an infinite sum is not known here.")
         # What is known at s has the same covariance with E_s x as with x.
-        if second.information is not None or (first.information is not None and second.date > first.information):
+        if second.information is not None or (
+            first.information is not None and second.date > first.information
+        ):
             raise InputError("The covariance of an expectation is not known here.")
         if not first.drift:
-            first, second = sorted((first, second), key=lambda a: (-a.date, a.process.is_shock, a.process.name))
+            first, second = sorted(
+                (first, second), key=lambda a: (-a.date, a.process.is_shock, a.process.name)
+            )
         lag = first.date - second.date
         if first.process.is_shock:
             is_same = first.process == second.process and not lag and not first.drift
@@ -47,7 +53,9 @@ class Covariances:
         else:
             distance = "_".join([*(index for index, _ in drift), str(lag)])
             name = Name(f"cov_{later.name}_{earlier.name}_{distance}")
-            meaning = tree.Call("Cov", (at(later, Date()), at(earlier, Date().plus(Date(lag, drift), -1))))
+            meaning = tree.Call(
+                "Cov", (at(later, Date()), at(earlier, Date().plus(Date(lag, drift), -1)))
+            )
         name.stands_for = meaning
         self.pairs.setdefault(name, (Dated(later, 0), Dated(earlier, -lag)))
         return name

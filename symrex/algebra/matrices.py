@@ -16,7 +16,9 @@ def matrix_forms(node: Node, named: Mapping[str, Node], form_of: Callable[[Node]
     """`named` gives the matrices that symbols stand for, and the vectors of dated names at date t."""
 
     def entries(part: Node) -> Entries:
-        if not any(isinstance(p, tree.Matrix) or getattr(p, "name", None) in named for p in tree.walk(part)):
+        if not any(
+            isinstance(p, tree.Matrix) or getattr(p, "name", None) in named for p in tree.walk(part)
+        ):
             return [[form_of(part)]]
         match part:
             case tree.Matrix(rows):

@@ -78,7 +78,9 @@ class Span:
         return is_rule and self.add(form)
 
 
-def follows(claim: Form, premises: Sequence[Form], facts: Facts, extra: Iterable[Form] = ()) -> bool:
+def follows(
+    claim: Form, premises: Sequence[Form], facts: Facts, extra: Iterable[Form] = ()
+) -> bool:
     """Whether claim = 0 follows from premise = 0, each premise holding at every date.
 
     The forms in `extra` are zero as they stand, at date t only.
@@ -111,8 +113,17 @@ def summed(premises: Sequence[Form], like: Form, is_finite: bool = False) -> lis
     index = Name("#sum", is_index=True)
     count = Scalar.of(index)
     sums = [atom for atom in like.atoms if isinstance(atom, Series)]
-    shapes = {(a.step, a.information, a.ratio, n): None for a in sums for n in range(a.weight.degree(COUNTER) + 1)}
-    ends = {(step, a.drift): None for a in like.atoms for step in (1, -1) if a.drift and a.drift[0][1] * step > 0}
+    shapes = {
+        (a.step, a.information, a.ratio, n): None
+        for a in sums
+        for n in range(a.weight.degree(COUNTER) + 1)
+    }
+    ends = {
+        (step, a.drift): None
+        for a in like.atoms
+        for step in (1, -1)
+        if a.drift and a.drift[0][1] * step > 0
+    }
     found = []
     for premise in premises:
         if any(isinstance(atom, Series) or atom.drift for atom in premise.atoms):
@@ -122,10 +133,20 @@ def summed(premises: Sequence[Form], like: Form, is_finite: bool = False) -> lis
             if views and (information is None or step < 0):
                 continue
             start = max([0, *((information or 0) - view for view in views)])
-            term = premise.shifted(start, information, ((index, step),)) * (raised(ratio, count) * count**power)
+            term = premise.shifted(start, information, ((index, step),)) * (
+                raised(ratio, count) * count**power
+            )
             whole = tail(term, index, Date())[0]
-            lengths = (Date(0, add_drifts((), drift, step)) for direction, drift in ends if direction == step)
-            found += [whole - tail(term, index, length)[0] for length in lengths] if is_finite else [whole]
+            lengths = (
+                Date(0, add_drifts((), drift, step))
+                for direction, drift in ends
+                if direction == step
+            )
+            found += (
+                [whole - tail(term, index, length)[0] for length in lengths]
+                if is_finite
+                else [whole]
+            )
     return found
 
 

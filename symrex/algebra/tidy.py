@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator
 from fractions import Fraction
+from functools import reduce
 
 from flint import fmpz_mpoly
 
@@ -87,8 +88,8 @@ class Tidier:
                 if rest and not slope.is_one:
                     share = rest / slope
                     if share.bottom.is_one() and all(other in self._levels for other in share.used):
-                        return [self.times(slope, self.as_factor(share + level))]
-                if slope.top.is_constant():
+                        return [self.times(slope, self._quotient(share + level))]
+                if slope.top.is_constant() or any(other in self._levels for other in slope.used):
                     return [self(rest), self._quotient(slope * level)]
                 return [self(rest), self.times(slope, self._quotient(level))]
         return []
@@ -106,7 +107,7 @@ class Tidier:
             return [(c, (n, *more)) for n, part in parts for c, more in pieces(part, rest[1:])]
 
         (divisor, below), *others = pieces(scalar.denominator, kernels)
-        terms = []
+        parts: list[tuple[Scalar, Node]] = []
         for coefficient, above in [] if others else pieces(scalar.numerator, kernels):
             bases: dict[Scalar, Scalar] = {}
             for kernel, up, down in zip(kernels, above, below, strict=True):
@@ -117,12 +118,21 @@ class Tidier:
             for exponent, base in bases.items():
                 if not base.is_one:
                     extra = min(
-                        (0, 1, -1, 2, -2, -3, -4), key=lambda n: (coefficient / base**n).weight + abs(n) / 2
+                        (0, 1, -1, 2, -2, -3, -4),
+                        key=lambda n: (coefficient / base**n).weight + abs(n) / 2,
                     )
                     coefficient /= base**extra
                     powers.append(self.whole_power(base, exponent + extra))
-            terms.append(self.times(coefficient, tree.multiply(*powers)))
-        return terms
+            parts.append((coefficient, tree.multiply(*powers)))
+        if not parts:
+            return []
+        # What the weights share may be worth taking out: c (rho^h - mu^h).
+        shared = reduce(lambda a, b: a / (a / b).numerator, (weight for weight, _ in parts))
+        options = []
+        for outside in (Scalar.of(1), shared * self.leading_sign(shared)):
+            inside = _ordered_sum([self.times(weight / outside, power) for weight, power in parts])
+            options.append(self.times(outside, inside))
+        return [min(options, key=size)]
 
     def whole_power(self, base: Scalar, exponent: Scalar) -> Node:
         if base.top.is_one() and len(base.bottom) == 1 and not base.bottom.is_constant():

@@ -38,7 +38,9 @@ def derived_from(model: Model, request: Request) -> Derived:
     _write_topics(work, request)
     if announcement and _has_solution(work, "the path after an announcement", needs_drivers=False):
         write_announcement(work, announcement)
-    if request.changes and _has_solution(work, "the effect of a change of rule", needs_drivers=False):
+    if request.changes and _has_solution(
+        work, "the effect of a change of rule", needs_drivers=False
+    ):
         write_critique(work, request.changes)
     _draw(work, request)
     write_checks(work.sheet, work.closed, cross_check(work.closed))
@@ -49,7 +51,10 @@ def _has_solution(work: Work, subject: str, needs_drivers: bool = True) -> bool:
     """A verdict of indeterminate or none is an answer, so what it rules out is noted and left out."""
     closed = work.closed
     if needs_drivers and (drivers := closed.system.model.exogenous):
-        raise InputError(f"For {subject}, {drivers[0]} needs a process.", fix=f"Replace 'exogenous: {drivers[0]}' by an equation for it.")
+        raise InputError(
+            f"For {subject}, {drivers[0]} needs a process.",
+            fix=f"Replace 'exogenous: {drivers[0]}' by an equation for it.",
+        )
     if closed.selection in (None, "minimum state"):
         work.sheet.new_paragraph()
         work.sheet.say("With no unique solution, the model does not determine {}.", subject)

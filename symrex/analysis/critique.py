@@ -33,7 +33,9 @@ def _new_point(work: Work, changes: Mapping[Name, Fraction | None], base: Point)
     """A parameter with no new value gets one nearby, for the checks."""
     regime = work.closed.regime
     near = next(regime.points_near(random.Random(7), Fraction(1, 20), 60), regime.point)
-    values = {name: near.values[name] if value is None else value for name, value in changes.items()}
+    values = {
+        name: near.values[name] if value is None else value for name, value in changes.items()
+    }
     return regime.system.model.parameters.point({**base.values, **values})
 
 
@@ -47,14 +49,29 @@ def write_critique(work: Work, changes: Mapping[Name, Fraction | None]) -> None:
         is_same_regime = False
     if not is_same_regime:
         fix = "Derive the model at the new values with --set to see what happens there."
-        raise InputError("At the new values the count of stable roots changes, so the old formulas no longer apply.", fix=fix)
+        raise InputError(
+            "At the new values the count of stable roots changes, so the old formulas no longer"
+            " apply.",
+            fix=fix,
+        )
     after = glossary.valuation(point)
 
     # Whatever depends on a changed parameter gets a primed twin.
-    scalars = [s for rule in closed.rules.values() for atom, c in rule.items() for s in (c, getattr(atom, "ratio", c))]
-    composites = [Definition(name, value) for name, value in closed.system.model.parameters.defined.items()]
+    scalars = [
+        s
+        for rule in closed.rules.values()
+        for atom, c in rule.items()
+        for s in (c, getattr(atom, "ratio", c))
+    ]
+    composites = [
+        Definition(name, value) for name, value in closed.system.model.parameters.defined.items()
+    ]
     needed = glossary.needed_by(scalars)
-    roots = [e for e in glossary.entries.values() if isinstance(e, RootOf) and any(getattr(n, "factor", None) == e.factor for n in needed)]
+    roots = [
+        e
+        for e in glossary.entries.values()
+        if isinstance(e, RootOf) and any(getattr(n, "factor", None) == e.factor for n in needed)
+    ]
     twins = {name: _primed(name) for name in changes}
     entries = []
     for entry in (*composites, *roots, *(e for e in needed if isinstance(e, Definition))):
@@ -63,32 +80,57 @@ def write_critique(work: Work, changes: Mapping[Name, Fraction | None]) -> None:
             twins[entry.name] = _primed(entry.name)
             entries.append(entry)
     values = {name: Scalar.of(twin) for name, twin in twins.items()}
-    generic = glossary.valuation(_new_point(work, dict.fromkeys(changes), glossary.generic.point))
+    generic = glossary.valuation(_new_point(work, changes, glossary.generic.point))
     for name, twin in twins.items():
         for valuation in filter(None, (glossary.generic, sheet.facts.witness)):
             valuation.assign(twin, generic(Scalar.of(name)))
 
     def renamed(node: Node) -> Node:
-        return tree.rewrite(node, lambda part: tree.Symbol(twins[part.name]) if isinstance(part, tree.Symbol) and part.name in twins else None)
+        return tree.rewrite(
+            node,
+            lambda part: (
+                tree.Symbol(twins[part.name])
+                if isinstance(part, tree.Symbol) and part.name in twins
+                else None
+            ),
+        )
 
     def relation_after(relation: Relation) -> Relation:
         return replace(relation, sides=tuple(map(renamed, relation.sides)))
 
     sheet.section("A change of rule")
-    sheet.say("Let {} change to {}, for good, and let everyone know it.", list(changes), [twins[name] for name in changes])
+    sheet.say(
+        "Let {} change to {}, for good, and let everyone know it.",
+        list(changes),
+        [twins[name] for name in changes],
+    )
     with sheet.shown_if(False):
         for entry in entries:
             if isinstance(entry, Definition):
                 sheet.define(twins[entry.name], renamed(work.formula(entry)))
             elif entry.rank == 0:
                 names = [twins[name] for name in glossary.root_names(entry.factor)]
-                sheet.facts.add_roots(names, [c.substitute(values) for c in entry.factor.coefficients])
-        equations = [sheet.state(relation_after(step.relation), "assumption") for step in work.equations]
-        rules = {v: sheet.state(relation_after(step.relation), "definition") for v, step in work.rules.items()}
+                sheet.facts.add_roots(
+                    names, [c.substitute(values) for c in entry.factor.coefficients]
+                )
+        equations = [
+            sheet.state(relation_after(step.relation), "assumption") for step in work.equations
+        ]
+        rules = {
+            v: sheet.state(relation_after(step.relation), "definition")
+            for v, step in work.rules.items()
+        }
     drivers = [v for block in drivers_among(regime.blocks, regime.system) for v in block.variables]
-    moved = [v for v in own_variables(work) if v not in drivers and closed.rules[v].substitute(values) != closed.rules[v]]
+    moved = [
+        v
+        for v in own_variables(work)
+        if v not in drivers and closed.rules[v].substitute(values) != closed.rules[v]
+    ]
     if not moved:
-        sheet.say("No coefficient of the solution depends on the change, so the old reduced form stays right.")
+        sheet.say(
+            "No coefficient of the solution depends on the change, so the old reduced form stays"
+            " right."
+        )
         work.results["critique"] = {"bias": {}}
         return
     if not any(stage.modes for stage in closed.stages):  # else it is the old solution, renamed
@@ -100,41 +142,72 @@ def write_critique(work: Work, changes: Mapping[Name, Fraction | None]) -> None:
     sheet.show(rules[v] for v in moved)
     if entries:
         sheet.say("where a prime marks the same formula or root at the new parameters.")
-    sheet.say("Someone who keeps the old reduced form gets each coefficient wrong by the new one less the old:")
+    sheet.say(
+        "Someone who keeps the old reduced form gets each coefficient wrong by the new one less the"
+        " old:"
+    )
     bias: dict[Process, Form] = {}
     biases: list[Name] = []
     for variable in moved:
         rule = closed.rules[variable]
-        bias[variable] = Form((a, c.substitute(values) - c) for a, c in rule.items() if not isinstance(a, Series) or not a.ratio.names & twins.keys())
+        bias[variable] = Form(
+            (a, c.substitute(values) - c)
+            for a, c in rule.items()
+            if not isinstance(a, Series) or not a.ratio.names & twins.keys()
+        )
         for atom, gap in bias[variable].items():
             old = writer.tidy(rule[atom])
             sides = [tree.subtract(renamed(old), old)]
-            if gap.weight < 200 and not gap.names & glossary.entries.keys() and writer.tidy.size(gap) < 1.6 * tree.size(sides[0]):
+            if (
+                gap.weight < 200
+                and not gap.names & glossary.entries.keys()
+                and writer.tidy.size(gap) < 1.6 * tree.size(sides[0])
+            ):
                 sides.append(writer.tidy(gap))
-            name = glossary.fresh("Delta D Xi", variable.name, *([atom.process.name] if atom else [0]), taken=biases)
+            name = glossary.fresh(
+                "Delta D Xi", variable.name, *([atom.process.name] if atom else [0]), taken=biases
+            )
             biases.append(name)
             with sheet.shown_if(len(sides) == 1):
                 definition = sheet.define(name, sides[0])
             if len(sides) > 1:
                 sheet.deduce(tree.equation(tree.Symbol(name), *sides), [definition])
-    work.results["critique"] = {"bias": {v.name: form for v, form in bias.items()}, "new_names": twins}
+    work.results["critique"] = {
+        "bias": {v.name: form for v, form in bias.items()},
+        "new_names": twins,
+    }
     comparison = compare_at(closed, closed.rules, point)
-    record_gap(sheet, "Same responses as QZ under the new rule", min(comparison.difference, comparison.settled or 1.0))
+    record_gap(
+        sheet,
+        "Same responses as QZ under the new rule",
+        min(comparison.difference, comparison.settled or 1.0),
+    )
     if regime.is_given and None not in changes.values():
         _write_numbers(work, changes, bias, after)
 
 
-def _write_numbers(work: Work, changes: Mapping[Name, Fraction | None], bias: dict[Process, Form], after: Valuation) -> None:
+def _write_numbers(
+    work: Work, changes: Mapping[Name, Fraction | None], bias: dict[Process, Form], after: Valuation
+) -> None:
     sheet, writer, rules = work.sheet, work.writer, work.closed.rules
     before = work.glossary.given
-    moves = [sentence("{} goes from {} to {}", n, decimal(before.point.values[n], 8), decimal(v or 0, 8)) for n, v in changes.items()]
+    moves = [
+        sentence("{} goes from {} to {}", n, decimal(before.point.values[n], 8), decimal(v or 0, 8))
+        for n, v in changes.items()
+    ]
     sheet.say("When {}:", moves)
     rows = []
     for variable, form in bias.items():
         for atom in form:
             old, new = (complex(valuation(rules[variable][atom])) for valuation in (before, after))
             numbers = (old, new, new - old, old / new if abs(new) > 1e-30 else complex("nan"))
-            rows.append((writer.variable(variable), writer.atom(atom), *(complex_decimal(n) if isfinite(n) else "–" for n in numbers)))
+            rows.append(
+                (
+                    writer.variable(variable),
+                    writer.atom(atom),
+                    *(complex_decimal(n) if isfinite(n) else "–" for n in numbers),
+                )
+            )
     sheet.table("llrrrr", ("Variable", "On", "Old", "New", "Bias", "Old/new"), rows)
     old_rules, new_rules = numeric_rules(rules, before), numeric_rules(rules, after)
     model = work.closed.system.model
@@ -146,7 +219,19 @@ def _write_numbers(work: Work, changes: Mapping[Name, Fraction | None], bias: di
         for shock in model.shocks[:2]:
             right, wrong = Response(new_rules, shock), Response(mistaken, shock)
             for variable in list(bias)[:3]:
-                paths = ([complex(path.value(variable, n)).real for n in range(20)] for path in (right, wrong))
-                curves = [Curve(range(20), next(paths), "new reduced form"), Curve(range(20), next(paths), "old reduced form", "dashed")]
-                panels.append(Panel(curves, (writer.variable(variable), " after ", tree.Variable(shock)), "horizon"))
+                paths = (
+                    [complex(path.value(variable, n)).real for n in range(20)]
+                    for path in (right, wrong)
+                )
+                curves = [
+                    Curve(range(20), next(paths), "new reduced form"),
+                    Curve(range(20), next(paths), "old reduced form", "dashed"),
+                ]
+                panels.append(
+                    Panel(
+                        curves,
+                        (writer.variable(variable), " after ", tree.Variable(shock)),
+                        "horizon",
+                    )
+                )
     sheet.figure(panels, "Responses under the new rule, and what the old reduced form predicts.")

@@ -46,7 +46,9 @@ class Request:
 
 
 def texts(words: Words) -> list[str]:
-    return [text for text in ([words] if isinstance(words, str) else map(str, words)) if text.strip()]
+    return [
+        text for text in ([words] if isinstance(words, str) else map(str, words)) if text.strip()
+    ]
 
 
 def choices(words: Words, known: tuple[str, ...], option: str) -> tuple[str, ...]:
@@ -65,29 +67,57 @@ def expressions(words: Words, model: Model, option: str) -> tuple[Node, ...]:
     undated = (*model.parameters.names, *model.parameters.defined)
     nodes: list[Node] = []
     for text in texts(words):
-        scope = Scope(looks_like_latex(text), set(undated), set(dated), {*dated, *undated}, set(model.shocks), operators={"Delta"})
+        scope = Scope(
+            looks_like_latex(text),
+            set(undated),
+            set(dated),
+            {*dated, *undated},
+            set(model.shocks),
+            operators={"Delta"},
+        )
         scope.names = {name: name for name in (*dated, *undated)}
-        scope.aliases = {alias: s for s in model.shocks for alias in ("eps", "epsilon", "varepsilon") if family_spelling(s) == "eps"}
+        scope.aliases = {
+            alias: s
+            for s in model.shocks
+            for alias in ("eps", "epsilon", "varepsilon")
+            if family_spelling(s) == "eps"
+        }
         nodes += parse(excerpt_of(text, option), scope)
     for part in (part for node in nodes for part in tree.walk(node)):
         if isinstance(part, tree.Relation):
             raise InputError("An expression was expected here, not an equation.", part.place)
         if isinstance(part, tree.Variable) and part.name not in dated:
-            raise InputError(f"The model has no variable {part.name}.", part.place, did_you_mean(part.name, dated))
+            raise InputError(
+                f"The model has no variable {part.name}.",
+                part.place,
+                did_you_mean(part.name, dated),
+            )
         if isinstance(part, tree.Symbol) and part.name not in undated and not part.name.is_index:
-            fix = f"Give it a date, as in {part.name}_t." if part.name in dated else did_you_mean(part.name, undated)
+            fix = (
+                f"Give it a date, as in {part.name}_t."
+                if part.name in dated
+                else did_you_mean(part.name, undated)
+            )
             raise InputError(f"The model has no parameter {part.name}.", part.place, fix)
     return tuple(nodes)
 
 
-def parameter_names(words: Words, model: Model, option: str, also: Iterable[Name] = ()) -> tuple[Name, ...]:
-    known = {family_spelling(name): name for name in (*model.parameters.names, *also)} | {n: n for n in (*model.parameters.names, *also)}
+def parameter_names(
+    words: Words, model: Model, option: str, also: Iterable[Name] = ()
+) -> tuple[Name, ...]:
+    known = {family_spelling(name): name for name in (*model.parameters.names, *also)} | {
+        n: n for n in (*model.parameters.names, *also)
+    }
     found = []
     for symbol in names_in([excerpt_of(text, option) for text in texts(words)], Scope()):
         name = known.get(symbol.name) or known.get(family_spelling(symbol.name))
         if name is None:
             is_composite = symbol.name in model.parameters.defined
-            fix = "It is a composite; name one of the parameters in it." if is_composite else did_you_mean(symbol.name, known)
+            fix = (
+                "It is a composite; name one of the parameters in it."
+                if is_composite
+                else did_you_mean(symbol.name, known)
+            )
             raise InputError(f"The model has no free parameter {symbol.name}.", symbol.place, fix)
         found.append(name)
     return tuple(found)
@@ -108,9 +138,17 @@ def announcement(text: str, ahead: int, model: Model) -> Announcement:
     """`d`, or `d: 1 -> 2`."""
     head, _, path = text.replace("=", ":").partition(":")
     names = parameter_names(head, model, "--announce", model.exogenous)
-    levels = [number(part, "--announce") for part in re.split(r"->|→|\bto\b", path)] if path.strip() else []
+    levels = (
+        [number(part, "--announce") for part in re.split(r"->|→|\bto\b", path)]
+        if path.strip()
+        else []
+    )
     if len(names) != 1 or len(levels) not in (0, 2):
-        raise InputError("One name was expected, with its old and new levels if wanted.", Place("--announce"), "Write 'd' or 'd: 1 -> 2'.")
+        raise InputError(
+            "One name was expected, with its old and new levels if wanted.",
+            Place("--announce"),
+            "Write 'd' or 'd: 1 -> 2'.",
+        )
     if not 0 <= ahead <= 60:
         raise InputError("A change may be announced 0 to 60 periods ahead.", Place("--ahead"))
     return Announcement(names[0], (levels[0], levels[1]) if levels else None, ahead)

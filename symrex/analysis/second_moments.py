@@ -39,30 +39,61 @@ class SecondMoments:
     def find(self, wanted: Iterable[Scalar], is_shown: bool = False) -> None:
         """Make every covariance in these scalars a known name."""
         work, sheet = self.work, self.work.sheet
-        waiting = [name for scalar in wanted for name in sorted(scalar.names) if name in self.of.pairs]
+        waiting = [
+            name for scalar in wanted for name in sorted(scalar.names) if name in self.of.pairs
+        ]
         equations: dict[Name, tuple[Scalar, list[tuple[Step, Form]]]] = {}
         while waiting:
             if (name := waiting.pop(0)) not in equations and name not in work.glossary.entries:
                 equations[name] = self._equation(*self.of.pairs[name])
-                waiting += [other for other in sorted(equations[name][0].names) if other in self.of.pairs]
+                waiting += [
+                    other for other in sorted(equations[name][0].names) if other in self.of.pairs
+                ]
             if len(equations) > _MOST_UNKNOWNS:
-                raise LimitError(f"The moments need more than {_MOST_UNKNOWNS} covariances to be solved for.")
+                raise LimitError(
+                    f"The moments need more than {_MOST_UNKNOWNS} covariances to be solved for."
+                )
         names = list(equations)
-        pattern = [{n, *(names.index(m) for m in value.names if m in equations)} for n, (value, _) in enumerate(equations.values())]
-        is_large = any(len(rows) > _MOST_TOGETHER for rows, _ in triangular_order(pattern)) if names else False
-        is_large = is_large and (len(work.closed.system.model.parameters.names) > 2 or len(names) > 30)
-        with sheet.shown_if(is_shown and 0 < len(equations) and (is_large or len(equations) <= _MOST_SHOWN)):
-            sheet.say("Take covariances in the solution. Innovations are uncorrelated with one another and with the past, and moments do not depend on the date:")
+        pattern = [
+            {n, *(names.index(m) for m in value.names if m in equations)}
+            for n, (value, _) in enumerate(equations.values())
+        ]
+        is_large = (
+            any(len(rows) > _MOST_TOGETHER for rows, _ in triangular_order(pattern))
+            if names
+            else False
+        )
+        is_large = is_large and (
+            len(work.closed.system.model.parameters.names) > 2 or len(names) > 30
+        )
+        with sheet.shown_if(
+            is_shown and len(equations) > 0 and (is_large or len(equations) <= _MOST_SHOWN)
+        ):
+            sheet.say(
+                "Take covariances in the solution. Innovations are uncorrelated with one another"
+                " and with the past, and moments do not depend on the date:"
+            )
             steps = [
-                by_covariance(sheet, self.of, tree.equation(tree.Symbol(name), self._by_moment(value)), pairs)
+                by_covariance(
+                    sheet, self.of, tree.equation(tree.Symbol(name), self._by_moment(value)), pairs
+                )
                 for name, (value, pairs) in equations.items()
             ]
+        work.self_contained.update(steps)
         if is_large:
-            raise TooManyCovariances(f"More than {_MOST_TOGETHER} covariances must be solved for together.")
+            raise TooManyCovariances(
+                f"More than {_MOST_TOGETHER} covariances must be solved for together."
+            )
         try:
-            solve_for(list(equations), [Scalar.of(name) - value for name, (value, _) in equations.items()], work.glossary)
+            solve_for(
+                list(equations),
+                [Scalar.of(name) - value for name, (value, _) in equations.items()],
+                work.glossary,
+            )
         except RankFailure:
-            raise InputError("The covariances do not exist, since a root lies on the unit circle.") from None
+            raise InputError(
+                "The covariances do not exist, since a root lies on the unit circle."
+            ) from None
         work.introduce(map(Scalar.of, equations))
         sheet.confirm([], steps)
 
@@ -73,7 +104,10 @@ class SecondMoments:
         if earlier.date or second.is_shock:
             return self.of(rules[first], Form.of(earlier)), [(steps[first], Form.of(earlier))]
         if self._position[first] == self._position[second]:
-            return self.of(rules[first], rules[second]), [(steps[first], dated(second)), (steps[second], rules[first])]
+            return self.of(rules[first], rules[second]), [
+                (steps[first], dated(second)),
+                (steps[second], rules[first]),
+            ]
         first, second = sorted((first, second), key=self._position.__getitem__, reverse=True)
         return self.of(rules[first], dated(second)), [(steps[first], dated(second))]
 
@@ -107,10 +141,17 @@ class SecondMoments:
         glossary = self.work.glossary
         if (full := self.expanded(scalar)) is not None:
             full = shorten(full, glossary)
-            if factored_size(full) < 2 * _LONGEST_WRITTEN_OUT and glossary.tidy.size(full) <= _LONGEST_WRITTEN_OUT:
+            if (
+                factored_size(full) < 2 * _LONGEST_WRITTEN_OUT
+                and glossary.tidy.size(full) <= _LONGEST_WRITTEN_OUT
+            ):
                 return full
         entry = glossary.entries.get(min(scalar.names)) if len(scalar.names) == 1 else None
-        return entry.value if isinstance(entry, Definition) and scalar == Scalar.of(entry.name) else scalar
+        return (
+            entry.value
+            if isinstance(entry, Definition) and scalar == Scalar.of(entry.name)
+            else scalar
+        )
 
     def variance(self, process: Process) -> Scalar:
         return self.of(dated(process), dated(process))

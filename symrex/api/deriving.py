@@ -164,7 +164,10 @@ def derive(
     if not seconds > 0:
         raise InputError("The time limit must be a positive number of seconds.")
     if (project is None) != (not asked.texts(on) and memory is None):
-        raise InputError("A projection needs both a target and what it is projected on.", fix="Give --project with --on or --memory.")
+        raise InputError(
+            "A projection needs both a target and what it is projected on.",
+            fix="Give --project with --on or --memory.",
+        )
     with limits.time_budget(seconds):
         loaded = load_model(model, values)
         loaded = loaded if title is None else replace(loaded, title=title)

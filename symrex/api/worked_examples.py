@@ -24,11 +24,16 @@ class Book(Printable):
 
     def __init__(self, chapters: dict[str, list[Any]], texts: dict[str, tuple[str, str]]) -> None:
         self.chapters = chapters
-        self._chapters = [Chapter(*texts[name], [part._document for part in parts]) for name, parts in chapters.items()]
+        self._chapters = [
+            Chapter(*texts[name], [part._document for part in parts])
+            for name, parts in chapters.items()
+        ]
 
     @property
     def passed(self) -> bool:
-        return all(getattr(part, "passed", True) for parts in self.chapters.values() for part in parts)
+        return all(
+            getattr(part, "passed", True) for parts in self.chapters.values() for part in parts
+        )
 
     @property
     def _document(self) -> Document:
@@ -49,7 +54,11 @@ class Book(Printable):
         return book_text(self._chapters, width, ascii_only)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"chapters": {name: [part.to_dict() for part in parts] for name, parts in self.chapters.items()}}
+        return {
+            "chapters": {
+                name: [part.to_dict() for part in parts] for name, parts in self.chapters.items()
+            }
+        }
 
     def __repr__(self) -> str:
         return f"<Book of {len(self.chapters)} examples>"
@@ -57,13 +66,18 @@ class Book(Printable):
 
 def _scripts() -> dict[str, Path]:
     """The number in front of a script's name sets its place in the book."""
-    return {re.sub(r"^\d+_", "", path.stem): path for path in sorted(examples_folder().glob("[0-9]*.py"))}
+    return {
+        re.sub(r"^\d+_", "", path.stem): path
+        for path in sorted(examples_folder().glob("[0-9]*.py"))
+    }
 
 
 def _title_and_summary(path: Path) -> tuple[str, str]:
     if path.suffix == ".rex":
         return load_model(path).title, ""
-    title, _, summary = (ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or "").partition("\n")
+    title, _, summary = (
+        ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or ""
+    ).partition("\n")
     return title.rstrip("."), " ".join(summary.split())
 
 
@@ -80,17 +94,26 @@ def example_models() -> dict[str, str]:
     return {name: _title_and_summary(path)[0] for name, path in _models().items()}
 
 
-def book(names: str | Iterable[str] | None = None, *, progress: Callable[[str], object] | None = None) -> Book:
+def book(
+    names: str | Iterable[str] | None = None, *, progress: Callable[[str], object] | None = None
+) -> Book:
     """Work the named examples, or all of them. `progress` is called with each name when it is done."""
     known = _models() | _scripts()
-    chosen = list(_scripts()) if names is None else [names] if isinstance(names, str) else list(names)
+    chosen = (
+        list(_scripts()) if names is None else [names] if isinstance(names, str) else list(names)
+    )
     for name in chosen or [""]:
         if name not in known:
-            raise InputError(f"There is no example '{name}'.", fix=did_you_mean(name, known) or "'symrex examples' lists them.")
+            raise InputError(
+                f"There is no example '{name}'.",
+                fix=did_you_mean(name, known) or "'symrex examples' lists them.",
+            )
     chapters: dict[str, list[Derivation]] = {}
     for name in chosen:
         path = known[name]
-        chapters[name] = [derive(path)] if path.suffix == ".rex" else runpy.run_path(str(path))["results"]
+        chapters[name] = (
+            [derive(path)] if path.suffix == ".rex" else runpy.run_path(str(path))["results"]
+        )
         if progress:
             progress(name)
     return Book(chapters, {name: _title_and_summary(known[name]) for name in chosen})

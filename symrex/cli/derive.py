@@ -14,17 +14,91 @@ _MORE = "Further results"
 def command(
     model: common.ModelArgument,
     output: common.OutputOption = None,
-    method: Annotated[str | None, typer.Option(metavar="M", help="undetermined, forward, backward, factorization, quasi-differencing, basic, sargent, muth, lucas, matrix, binder-pesaran, or all.")] = None,
-    show: Annotated[list[str] | None, typer.Option(metavar="TOPICS", rich_help_panel=_MORE, help="Any of determinacy, irf, moments, arma, adaptive, bubbles.")] = None,
-    plot: Annotated[list[str] | None, typer.Option(metavar="FIGURES", rich_help_panel=_MORE, help="Any of irf, paths, phase, roots, region.")] = None,
-    region: Annotated[str, typer.Option(metavar="A,B", rich_help_panel=_MORE, help="Draw the region of determinacy in two parameters.")] = "",
-    forecast: Annotated[list[str] | None, typer.Option(metavar="EXPR", rich_help_panel=_MORE, help="Derive a forecast, such as 'E_{t-2} x_t' or 'E_t x_{t+h}'.")] = None,
-    project: Annotated[str | None, typer.Option(metavar="EXPR", rich_help_panel=_MORE, help="Project this on the signals of --on, or on a bounded --memory.")] = None,
-    on: Annotated[list[str] | None, typer.Option(metavar="SIGNALS", rich_help_panel=_MORE, help="The signals, such as 'x_t, x_{t-1}'.")] = None,
-    memory: Annotated[str | None, typer.Option(metavar="K", rich_help_panel=_MORE, help="Recall only the innovations from t-K to t.")] = None,
-    announce: Annotated[str | None, typer.Option(metavar="LEVEL", rich_help_panel=_MORE, help="An announced change in a level: 'd', or 'd: 1 -> 2'.")] = None,
-    ahead: Annotated[int, typer.Option(rich_help_panel=_MORE, help="Periods from the announcement to the change, in the figure.")] = 5,
-    change: Annotated[list[str] | None, typer.Option(metavar="NAME[=VALUE]", rich_help_panel=_MORE, help="The Lucas critique: change a rule's parameter. May repeat.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M",
+            help=(
+                "undetermined, forward, backward, factorization, quasi-differencing, basic,"
+                " sargent, muth, lucas, matrix, binder-pesaran, or all."
+            ),
+        ),
+    ] = None,
+    show: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TOPICS",
+            rich_help_panel=_MORE,
+            help="Any of determinacy, irf, moments, arma, adaptive, bubbles.",
+        ),
+    ] = None,
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIGURES",
+            rich_help_panel=_MORE,
+            help="Any of irf, paths, phase, roots, region.",
+        ),
+    ] = None,
+    region: Annotated[
+        str,
+        typer.Option(
+            metavar="A,B",
+            rich_help_panel=_MORE,
+            help="Draw the region of determinacy in two parameters.",
+        ),
+    ] = "",
+    forecast: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="EXPR",
+            rich_help_panel=_MORE,
+            help="Derive a forecast, such as 'E_{t-2} x_t' or 'E_t x_{t+h}'.",
+        ),
+    ] = None,
+    project: Annotated[
+        str | None,
+        typer.Option(
+            metavar="EXPR",
+            rich_help_panel=_MORE,
+            help="Project this on the signals of --on, or on a bounded --memory.",
+        ),
+    ] = None,
+    on: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SIGNALS", rich_help_panel=_MORE, help="The signals, such as 'x_t, x_{t-1}'."
+        ),
+    ] = None,
+    memory: Annotated[
+        str | None,
+        typer.Option(
+            metavar="K", rich_help_panel=_MORE, help="Recall only the innovations from t-K to t."
+        ),
+    ] = None,
+    announce: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEVEL",
+            rich_help_panel=_MORE,
+            help="An announced change in a level: 'd', or 'd: 1 -> 2'.",
+        ),
+    ] = None,
+    ahead: Annotated[
+        int,
+        typer.Option(
+            rich_help_panel=_MORE,
+            help="Periods from the announcement to the change, in the figure.",
+        ),
+    ] = 5,
+    change: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[=VALUE]",
+            rich_help_panel=_MORE,
+            help="The Lucas critique: change a rule's parameter. May repeat.",
+        ),
+    ] = None,
     settings: common.SetOption = None,
     symbolic: Annotated[
         str | None,
@@ -46,10 +120,25 @@ def command(
     """Derive the closed form step by step, prove each step, and check it against QZ."""
     with common.reporting_errors(as_json):
         common.refuse_to_overwrite(model, output)
-        changes = {name: value or None for name, _, value in (item.partition("=") for item in change or ())}
+        changes = {
+            name: value or None for name, _, value in (item.partition("=") for item in change or ())
+        }
         derivation = symrex.derive(
-            model, method=method, show=show or (), plot=plot or (), region=region, forecast=forecast or (), project=project, on=on or (), memory=memory,
-            announce=announce, ahead=ahead, change=changes, values=common.parse_settings(settings), symbolic=symbolic, seconds=seconds,
+            model,
+            method=method,
+            show=show or (),
+            plot=plot or (),
+            region=region,
+            forecast=forecast or (),
+            project=project,
+            on=on or (),
+            memory=memory,
+            announce=announce,
+            ahead=ahead,
+            change=changes,
+            values=common.parse_settings(settings),
+            symbolic=symbolic,
+            seconds=seconds,
         )
         common.deliver(derivation, output, as_json, fragment)
     if not derivation.passed:

@@ -10,7 +10,13 @@ from symrex.cli import common
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to render. With none, list them; with -o, render all.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[NAME]",
+            help="The example to render. With none, list them; with -o, render all.",
+        ),
+    ] = None,
     output: common.OutputOption = None,
     as_json: common.JsonOption = False,
 ) -> None:
@@ -20,7 +26,9 @@ def command(
             _list(as_json)
             return
         common.check_output(output)
-        with common.progress("Working the examples", len(symrex.examples()) if name is None else 0) as advance:
+        with common.progress(
+            "Working the examples", len(symrex.examples()) if name is None else 0
+        ) as advance:
             book = symrex.book(name, progress=advance)
         if name is None:
             common.note("Drawing the figures and setting the pages")
@@ -36,6 +44,13 @@ def _list(as_json: bool) -> None:
     if as_json:
         print(json.dumps(groups, indent=1))
         return
-    headings = ("Worked examples (symrex examples NAME; all as a book: symrex examples -o book.pdf)", "Built-in models (symrex derive NAME)")
+    headings = (
+        "Worked examples (symrex examples NAME; all as a book: symrex examples -o book.pdf)",
+        "Built-in models (symrex derive NAME)",
+    )
     for heading, titles in zip(headings, groups.values(), strict=True):
-        common.show(f"{heading}\n" + "".join(f"  {name:<26}{title}\n" for name, title in titles.items()) + "\n")
+        common.show(
+            f"{heading}\n"
+            + "".join(f"  {name:<26}{title}\n" for name, title in titles.items())
+            + "\n"
+        )

@@ -32,7 +32,7 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
     sheet.section("Checks")
     parameters = closed.system.model.parameters
     if values := [
-        (name, value) for name, value in parameters.values.items() if name in parameters.names
+        (name, value) for name, value in parameters.values.items() if name in (*parameters.names, *closed.glossary.spreads.values())
     ]:
         shown = [
             tree.equation(
@@ -50,7 +50,7 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
 
 def _numeric_check(claim: str, comparisons: Sequence[Comparison], closed: ClosedForm) -> Check:
     worst = max(comparison.difference for comparison in comparisons)
-    gap = "verdicts differ" if worst == float("inf") else f"gap {worst:.0e}"
+    gap = "verdicts differ" if worst == float("inf") else _gap(worst)
     if not all(comparison.passed for comparison in comparisons):
         return Check(claim, "failed", gap)
     if settled := [c.settled for c in comparisons if c.settled is not None]:
@@ -58,7 +58,7 @@ def _numeric_check(claim: str, comparisons: Sequence[Comparison], closed: Closed
         return Check(
             f"{claim.replace('QZ', 'high precision')} ({lost})",
             "checked numerically",
-            f"gap {max(settled):.0e}",
+            _gap(max(settled)),
         )
     return Check(claim, "checked numerically", gap if _has_counterpart(closed) else "")
 
@@ -68,4 +68,8 @@ def _has_counterpart(closed: ClosedForm) -> bool:
 
 
 def record_gap(sheet: Worksheet, claim: str, gap: float, tolerance: float = TOLERANCE) -> None:
-    sheet.check(claim, "checked numerically" if gap <= tolerance else "failed", f"gap {gap:.0e}")
+    sheet.check(claim, "checked numerically" if gap <= tolerance else "failed", _gap(gap))
+
+
+def _gap(size: float) -> str:
+    return f"gap {size:.0e}" if size > 1e-30 else "no gap"

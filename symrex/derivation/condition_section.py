@@ -116,7 +116,10 @@ def _write_growth_conditions(sheet: Worksheet, writer: Writer, closed: ClosedFor
     kept = [f for block in regime.blocks for f in block.factors if regime.stable(f)]
     fastest = max(kept, key=lambda f: abs(regime.roots(f)[regime.stable(f) - 1].value))
     growth = writer.tidy(fastest.rational_root) if fastest.degree == 1 else "the largest kept root"
-    sheet.say("The formulas hold wherever the discarded roots, and no others, exceed {} in modulus.", growth)
+    sheet.say(
+        "The formulas hold wherever the discarded roots, and no others, exceed {} in modulus.",
+        growth,
+    )
 
 
 def _inequalities(factor: Factor, writer: Writer, polynomial: Step | None) -> list[Relation]:
@@ -181,5 +184,3 @@ def _root_count(factor: Factor, writer: Writer, polynomials: Mapping[Factor, Ste
         writer.tidy.polynomial(scaled(factor, glossary).at(Scalar.of(unknown)), unknown),
         which,
     )
-
-

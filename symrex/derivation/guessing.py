@@ -21,9 +21,15 @@ def state_guess(work: Work, guess: Guess) -> list[Step]:
     states = next(iter(guess.values()))
     listed = list(map(work.writer.atom, states.atoms))
     if not states:
-        work.sheet.say("Nothing drives these variables and nothing is inherited from the past, so guess")
+        work.sheet.say(
+            "Nothing drives these variables and nothing is inherited from the past, so guess"
+        )
     elif all(isinstance(atom, Dated) for atom in states.atoms) and 0 < len(listed) <= 6:
-        work.sheet.say("Guess that the solution is linear in {}{}:", listed, ", with a constant" * (None in states))
+        work.sheet.say(
+            "Guess that the solution is linear in {}{}:",
+            listed,
+            ", with a constant" * (None in states),
+        )
     else:
         work.sheet.say("Guess a solution of the form")
     return [work.sheet.state(work.writer.rule(v, rule), "guess") for v, rule in guess.items()]
@@ -33,8 +39,16 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
     sheet, writer, block = work.sheet, work.writer, stage.block
     law = stage.law.extended(guess)
     one_step = LawOfMotion(law.rules, [*guess, *(v for v in law.rules if v in law.kept)])
-    atoms = dict.fromkeys(a for form in block.forms for a in form.atoms if a.information is not None and a.process in law.rules)
-    inputs = work.inputs(*block.forms, *(rule.only(lambda a: a is None or a.process not in guess) for rule in guess.values()))
+    atoms = dict.fromkeys(
+        a
+        for form in block.forms
+        for a in form.atoms
+        if a.information is not None and a.process in law.rules
+    )
+    inputs = work.inputs(
+        *block.forms,
+        *(rule.only(lambda a: a is None or a.process not in guess) for rule in guess.values()),
+    )
     inputs = [step for step in inputs if step not in map(work.rules.get, guess)]
     if atoms:
         work.heading("Expectations under the guess")
@@ -42,8 +56,17 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
         sheet.say("Move {} to the dates needed and take expectations{}:", guesses, using)
     steps = []
     for atom in atoms:
-        full, brief = (writer.form(writer.ordered(way.reduce(Form.of(atom)), *block.variables)) for way in (law, one_step))
-        sides = [full] if brief == full or atom.information else [brief, full] if tree.size(full) < 17 else [brief]
+        full, brief = (
+            writer.form(writer.ordered(way.reduce(Form.of(atom)), *block.variables))
+            for way in (law, one_step)
+        )
+        sides = (
+            [full]
+            if brief == full or atom.information
+            else [brief, full]
+            if tree.size(full) < 17
+            else [brief]
+        )
         steps.append(sheet.deduce(tree.equation(writer.atom(atom), *sides), [*guesses, *inputs]))
     return steps
 
@@ -61,10 +84,20 @@ def match_coefficients(work: Work, stage: Stage, guess: Guess, known: list[Step]
     for equation in work.equations_of(block):
         cited = sheet.visible([equation])
         sides = [sheet.form(side) for side in equation.relation.sides]
-        atoms = writer.ordered(Form((a, ONE) for side in sides for own in side for a in reduced(own)), *block.variables)
-        parts = {atom: [writer.coefficient_after(side, reduced, atom) for side in sides] for atom in atoms}
-        collected = tree.equation(*(tree.add(*(tree.multiply(parts[a][n], writer.atom(a)) for a in atoms)) for n in (0, 1)))
-        is_shown = 0 < len(atoms) and tree.size(collected) <= _LONGEST_SHOWN / len(block.rows)
+        atoms = writer.ordered(
+            Form((a, ONE) for side in sides for own in side for a in reduced(own)), *block.variables
+        )
+        parts = {
+            atom: [writer.coefficient_after(side, reduced, atom) for side in sides]
+            for atom in atoms
+        }
+        collected = tree.equation(
+            *(
+                tree.add(*(tree.multiply(parts[a][n], writer.atom(a)) for a in atoms))
+                for n in (0, 1)
+            )
+        )
+        is_shown = len(atoms) > 0 and tree.size(collected) <= _LONGEST_SHOWN / len(block.rows)
         with sheet.shown_if(is_shown):
             sheet.say("Substitute into {}:", cited)
             substituted = sheet.deduce(collected, [equation, *known, *inputs])
@@ -74,8 +107,18 @@ def match_coefficients(work: Work, stage: Stage, guess: Guess, known: list[Step]
         elif conditions:
             sheet.say(*(("which gives",) if is_shown else ("In the same way {} gives", cited)))
         elif is_shown:
-            sheet.say("This must hold in every state, so the coefficients on the two sides are equal:")
+            sheet.say(
+                "This must hold in every state, so the coefficients on the two sides are equal:"
+            )
         else:
-            sheet.say("Substitute into {}. It must hold in every state, so the coefficients on its two sides are equal:", cited)
-        conditions += [sheet.match(tree.equation(*parts[a]), substituted, a, writer.atom(a)) for a in atoms if a in gaps]
+            sheet.say(
+                "Substitute into {}. It must hold in every state, so the coefficients on its two"
+                " sides are equal:",
+                cited,
+            )
+        conditions += [
+            sheet.match(tree.equation(*parts[a]), substituted, a, writer.atom(a))
+            for a in atoms
+            if a in gaps
+        ]
     return conditions

@@ -47,7 +47,9 @@ class Horizons:
         return self.recurrence.term(horizon)
 
 
-def sequence_of(work: Work, subject: Form, index: Name, is_response: bool, law: LawOfMotion | None = None) -> Horizons:
+def sequence_of(
+    work: Work, subject: Form, index: Name, is_response: bool, law: LawOfMotion | None = None
+) -> Horizons:
     """`law` may hold the rules of the earlier blocks only, while the later ones are being solved."""
     closed, glossary = work.closed, work.glossary
     rules = (law or closed.law).rules
@@ -56,8 +58,12 @@ def sequence_of(work: Work, subject: Form, index: Name, is_response: bool, law: 
     in_states = cache(lambda h: (law or closed.law).reduce(forecasts(h)))
     blocks = upstream_blocks(closed, subject)
     if is_response:  # revisions obey the forecasts' recurrence, in which a constant plays no part
-        varying = recurrence_of(lambda h: in_states(h).only(lambda atom: atom is not None), blocks, closed)
-        recurrence = replace(varying, term=cache(lambda h: LawOfMotion(rules).news(forecasts(h), -1)))
+        varying = recurrence_of(
+            lambda h: in_states(h).only(lambda atom: atom is not None), blocks, closed
+        )
+        recurrence = replace(
+            varying, term=cache(lambda h: LawOfMotion(rules).news(forecasts(h), -1))
+        )
     else:
         recurrence = recurrence_of(in_states, blocks, closed)
     pairs = enumerate(recurrence.coefficients, recurrence.start)
@@ -69,14 +75,24 @@ def sequence_of(work: Work, subject: Form, index: Name, is_response: bool, law: 
         is_long = value.weight > 400 or work.writer.tidy.size(value) > _LONGEST_WEIGHT
         return glossary.abbreviation(value, "weight") if is_long and len(value.top) > 1 else value
 
-    parts = [(root, power, form.map(named) if len(found[0]) > 1 else form) for root, power, form in found[0]]
-    return Horizons(subject, is_response, recurrence, index, in_horizon(parts, index), found[1], constant)
+    parts = [
+        (root, power, form.map(named) if len(found[0]) > 1 else form)
+        for root, power, form in found[0]
+    ]
+    return Horizons(
+        subject, is_response, recurrence, index, in_horizon(parts, index), found[1], constant
+    )
 
 
 def name_roots(work: Work, sequence: Horizons) -> None:
     """Write out the roots that the formula uses and the page does not have yet."""
     for piece in sequence.recurrence.pieces:
-        names = {name for root in piece.roots or () for name in root.names if name in work.glossary.entries}
+        names = {
+            name
+            for root in piece.roots or ()
+            for name in root.names
+            if name in work.glossary.entries
+        }
         if piece.block and any(name not in work.sheet.facts for name in names):
             work.roots(piece.block)
 
@@ -101,19 +117,41 @@ def write_formula(work: Work, sequence: Horizons) -> Step:
     relation = tree.equation(left, writer.form(writer.ordered(sequence.formula)))
     work.introduce_for(relation)
     premises = work.inputs(sequence.subject)
-    return by_induction(sheet, relation, sequence.index, sequence.start, step, recurrence.coefficients, recurrence.start, premises)
+    return by_induction(
+        sheet,
+        relation,
+        sequence.index,
+        sequence.start,
+        step,
+        recurrence.coefficients,
+        recurrence.start,
+        premises,
+    )
 
 
-def means(closed: ClosedForm, given: Mapping[Process, Scalar] | None = None) -> dict[Process, Scalar]:
+def means(
+    closed: ClosedForm, given: Mapping[Process, Scalar] | None = None
+) -> dict[Process, Scalar]:
     """The steady state of each variable that has one, from the equations themselves."""
     found = dict(given or {})
     for block in (stage.block for stage in closed.stages):
-        inputs = {a.process for form in block.forms for a in form.atoms if not a.process.is_shock} - set(block.variables)
-        matrix = [[total(f[a] for a in f.atoms if a.process == v) for v in block.variables] for f in block.forms]
+        inputs = {
+            a.process for form in block.forms for a in form.atoms if not a.process.is_shock
+        } - set(block.variables)
+        matrix = [
+            [total(f[a] for a in f.atoms if a.process == v) for v in block.variables]
+            for f in block.forms
+        ]
         divisor = determinant(matrix)
         if inputs <= found.keys() and closed.glossary.given.is_nonzero(divisor):
-            right = [-total(f[a] * found.get(a.process, ZERO) for a in f.atoms) - f.coefficient(None) for f in block.forms]
-            found |= {v: value / divisor for v, value in zip(block.variables, cramer(matrix, right), strict=True)}
+            right = [
+                -total(f[a] * found.get(a.process, ZERO) for a in f.atoms) - f.coefficient(None)
+                for f in block.forms
+            ]
+            found |= {
+                v: value / divisor
+                for v, value in zip(block.variables, cramer(matrix, right), strict=True)
+            }
     return found
 
 
@@ -125,7 +163,14 @@ def is_stationary(closed: ClosedForm, subject: Form) -> bool:
     return all(root.side == "inside" and abs(root.value) < 1 for root in roots)
 
 
-def moving_average(work: Work, sequence: Horizons, mean: Scalar, first: Node | None = None, last: Node | None = None, lead: int = 0) -> Node:
+def moving_average(
+    work: Work,
+    sequence: Horizons,
+    mean: Scalar,
+    first: Node | None = None,
+    last: Node | None = None,
+    lead: int = 0,
+) -> Node:
     """The mean plus the response at horizon i + lead times the innovation of i periods ago."""
     assert sequence.formula is not None
     writer, index = work.writer, sequence.index
@@ -137,14 +182,18 @@ def moving_average(work: Work, sequence: Horizons, mean: Scalar, first: Node | N
         term = writer.term(Dated(atom.process, drift=((index, -1),)), weights[atom])
         outside = [f for f in tree.factors_of(_unsigned(term)) if not _has_index(f)]
         inside = tree.multiply(*(f for f in tree.factors_of(_unsigned(term)) if _has_index(f)))
-        whole = tree.multiply(*outside, tree.Sum(index, first or tree.number(begin), last or tree.Infinity(), inside))
+        whole = tree.multiply(
+            *outside, tree.Sum(index, first or tree.number(begin), last or tree.Infinity(), inside)
+        )
         sums.append(tree.negate(whole) if isinstance(term, tree.Negate) else whole)
     return tree.add(writer.tidy(mean), writer.form(single), *sums)
 
 
 def write_moving_average(work: Work, sequence: Horizons, mean: Scalar) -> Step:
     """The Wold form, proved by summing the rules backward with the roots as weights."""
-    relation = tree.equation(work.writer.form(sequence.subject), moving_average(work, sequence, mean))
+    relation = tree.equation(
+        work.writer.form(sequence.subject), moving_average(work, sequence, mean)
+    )
     work.introduce_for(relation)
     ratios = [(root, None) for root in sequence.recurrence.roots or ()]
     return work.sheet.deduce(relation, work.inputs(sequence.subject), "infinite", ratios)
@@ -155,4 +204,7 @@ def _unsigned(node: Node) -> Node:
 
 
 def _has_index(node: Node) -> bool:
-    return any(isinstance(p, tree.Variable) or (isinstance(p, tree.Symbol) and p.name.is_index) for p in tree.walk(node))
+    return any(
+        isinstance(p, tree.Variable) or (isinstance(p, tree.Symbol) and p.name.is_index)
+        for p in tree.walk(node)
+    )

@@ -23,7 +23,9 @@ def matrix_tree(work: Work, grid: Grid) -> tree.Matrix:
         is_long = value.weight > 400 or tidy.size(value) > room
         return tidy(glossary.abbreviation(value, "entry") if is_long else value)
 
-    written = tree.Matrix(tuple(tuple(entry(value, max(3, _ROW / len(row))) for value in row) for row in grid))
+    written = tree.Matrix(
+        tuple(tuple(entry(value, max(3, _ROW / len(row))) for value in row) for row in grid)
+    )
     work.introduce_for(written)
     return written
 
@@ -46,7 +48,10 @@ def define_vector(work: Work, letters: str, forms: Sequence[Form]) -> tree.Varia
 
 def times(left: Grid, right: Grid) -> list[list[Scalar]]:
     columns = list(zip(*right, strict=True))
-    return [[total(a * b for a, b in zip(row, column, strict=True)) for column in columns] for row in left]
+    return [
+        [total(a * b for a, b in zip(row, column, strict=True)) for column in columns]
+        for row in left
+    ]
 
 
 def inverse(matrix: Grid) -> list[list[Scalar]]:

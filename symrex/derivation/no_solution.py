@@ -1,6 +1,5 @@
 """Explains why a model has many stable solutions, or none."""
 
-
 from symrex.derivation.work import Work
 from symrex.derivation.worksheet import sentence
 from symrex.derivation.writing import by_number, counted, in_words

@@ -11,7 +11,9 @@ from symrex.solver.closed_form import ClosedForm
 _SIDE_NOTE = 28  # characters; a longer comment goes into the text
 
 
-def open_derivation(closed: ClosedForm, stated: LinearSystem | None = None) -> tuple[Worksheet, Writer, list[Step]]:
+def open_derivation(
+    closed: ClosedForm, stated: LinearSystem | None = None
+) -> tuple[Worksheet, Writer, list[Step]]:
     """A worksheet with the model on it, and a step for each equation of the reduced system."""
     original = stated or closed.reduction.original
     sheet = Worksheet(original.model, original.model.title, closed.glossary.generic)

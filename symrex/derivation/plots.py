@@ -34,4 +34,6 @@ class Panel:
     x_label: Label = ""
     y_label: Label = ""
     shading: Shading | None = None
-    window: tuple[float, float, float, float] | None = None  # left, right, bottom, top, on equal scales
+    window: tuple[float, float, float, float] | None = (
+        None  # left, right, bottom, top, on equal scales
+    )

@@ -337,13 +337,33 @@ class RootSection:
         why = "explodes" if regime.radius == 1 else "grows faster than the solution may"
         if regime.keeps_smallest and regime.spare(self.block):
             kept = sentence("keeps the smallest, {}, and ", stable) if stable else ""
-            sheet.say("With {}, the minimum-state-variable solution {}leaves out {}.", counted(count, "lagged state"), kept, unstable)
+            sheet.say(
+                "With {}, the minimum-state-variable solution {}leaves out {}.",
+                counted(count, "lagged state"),
+                kept,
+                unstable,
+            )
         elif not count and unstable:
-            sheet.say("A path with {} {}, so none can be part of the solution.", by_number(unstable, "this root", "one of these roots"), why)
+            sheet.say(
+                "A path with {} {}, so none can be part of the solution.",
+                by_number(unstable, "this root", "one of these roots"),
+                why,
+            )
         elif unstable:
-            sheet.say("A path that holds {} {}, so keep {}: {} for {}.", either, why, stable, counted(count, "root"), counted(count, "lagged state"))
+            sheet.say(
+                "A path that holds {} {}, so keep {}: {} for {}.",
+                either,
+                why,
+                stable,
+                counted(count, "root"),
+                counted(count, "lagged state"),
+            )
         elif count:
-            sheet.say("That makes {} for {}.", counted(count, "stable root"), counted(count, "lagged state"))
+            sheet.say(
+                "That makes {} for {}.",
+                counted(count, "stable root"),
+                counted(count, "lagged state"),
+            )
 
     def stable_and_unstable(self) -> tuple[list[Node], list[Node]]:
         regime = self.writer.glossary.regime

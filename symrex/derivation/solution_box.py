@@ -13,7 +13,9 @@ from symrex.solver.shorten import shorten
 
 _OPENINGS = {
     "unique": "The only stable solution is",
-    "growth": "No solution is bounded. The only one that grows no faster than the driving process is",
+    "growth": (
+        "No solution is bounded. The only one that grows no faster than the driving process is"
+    ),
     "terminal": "No solution is bounded. A terminal condition in the far future selects",
     "minimum state": "The solution with the fewest state variables is",
     "sunspot": "Every stable solution has the form",
@@ -26,7 +28,9 @@ def write_solution(work: Work) -> None:
     restated = [v for v in rules if known[v].status == "given"]
     lagged = {atom.process for rule in rules.values() for atom in rule.atoms}
     own = closed.system.model.variables
-    wanted = [v for v in rules if v not in restated and (v.name in own or v in lagged)] or list(rules)
+    wanted = [v for v in rules if v not in restated and (v.name in own or v in lagged)] or list(
+        rules
+    )
     sheet.section("The solution")
     opening = _OPENINGS[closed.selection or "unique"]
     if closed.selection == "unique" and not closed.regime.is_given:
@@ -42,7 +46,11 @@ def write_solution(work: Work) -> None:
     if not is_closed and any(work.glossary.has_role(name, "coefficient") for name in names):
         remarks.append(sentence("the coefficients found above"))
     if others := [v for v in restated if v not in wanted]:
-        remarks.append(sentence("{} given by {}", list(map(writer.variable, others)), [known[v] for v in others]))
+        remarks.append(
+            sentence(
+                "{} given by {}", list(map(writer.variable, others)), [known[v] for v in others]
+            )
+        )
     if remarks:
         sheet.say("with {}.", remarks)
     for equation in work.equations:
@@ -90,5 +98,3 @@ def _plain_mean(process: Process, rules: Mapping[Process, Form]) -> Scalar | Non
         return None
     persistence = 1 - total(rule[atom] for atom in atoms)
     return rule[None] / persistence if persistence else None
-
-

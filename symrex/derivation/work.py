@@ -1,6 +1,6 @@
 """A derivation in progress: the worksheet, the closed form that it is heading for, and what is known."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from symrex.algebra import tree
@@ -34,12 +34,19 @@ class Work:
         self.root_sections: dict[Block, RootSection] = {}
         self.results: dict[str, Any] = {}
         self.level = 1
-        self.is_result_shown = False  # whether a method prints its result, or leaves that to the box
+        self.is_result_shown = (
+            False  # whether a method prints its result, or leaves that to the box
+        )
+        self.self_contained: set[Step] = set()  # equations for unknowns, which explain none of them
         self._unshown: list[Step] = []
 
     @property
     def polynomials(self) -> dict[Factor, Step]:
-        return {f: step for roots in self.root_sections.values() for f, step in roots.polynomials.items()}
+        return {
+            f: step
+            for roots in self.root_sections.values()
+            for f, step in roots.polynomials.items()
+        }
 
     def heading(self, title: str) -> None:
         self.sheet.section(title, self.level)
@@ -59,7 +66,12 @@ class Work:
 
     def inputs_of(self, stage: Stage) -> list[Step]:
         """The rules of the earlier blocks that this one draws on."""
-        return self.inputs(*(form.only(lambda a: a is None or a.process not in stage.rules) for form in stage.block.forms))
+        return self.inputs(
+            *(
+                form.only(lambda a: a is None or a.process not in stage.rules)
+                for form in stage.block.forms
+            )
+        )
 
     def fresh_process(self, letters: str, is_shock: bool = False) -> Process:
         name = Name(self.glossary.letter(letters))
@@ -74,7 +86,11 @@ class Work:
         """Each coefficient in its shortest form, and the terms in reading order."""
 
         def best(value: Scalar) -> Scalar:
-            options = [shorten(v, self.glossary) for v in (self.glossary.written_out(value), value) if v.weight < 400]
+            options = [
+                shorten(v, self.glossary)
+                for v in (self.glossary.written_out(value), value)
+                if v.weight < 400
+            ]
             return min(options, key=self.writer.tidy.size, default=value)
 
         return self.writer.ordered(form.map(best))
@@ -86,12 +102,16 @@ class Work:
             return shorten(value, self.glossary)
         index = Scalar.of(indices[0])
         parts = split_on_index(value, indices[0])
-        return total(shorten(c, self.glossary) * raised(ratio, index) * weight for c, ratio, weight in parts)
+        return total(
+            shorten(c, self.glossary) * raised(ratio, index) * weight for c, ratio, weight in parts
+        )
 
     def roots(self, block: Block) -> RootSection:
         """The block's roots, written out here unless they have been already."""
         if block not in self.root_sections:
-            section = self.root_sections[block] = RootSection(self.sheet, self.writer, block, self.equations_of(block))
+            section = self.root_sections[block] = RootSection(
+                self.sheet, self.writer, block, self.equations_of(block)
+            )
             section.write_polynomials()
             section.write_roots()
             section.write_locations()
@@ -99,13 +119,21 @@ class Work:
 
     def formula(self, entry: Definition) -> Node:
         tidy = self.writer.tidy
-        return tidy.expanded(entry.value) if self.glossary.has_role(entry.name, "symmetric") else tidy(entry.value)
+        return (
+            tidy.expanded(entry.value)
+            if self.glossary.has_role(entry.name, "symmetric")
+            else tidy(entry.value)
+        )
 
     def introduce(self, scalars: Iterable[Scalar]) -> None:
         """Define, out of sight for now, the solver's names that these use."""
         entries = [e for e in self.glossary.needed_by(scalars) if isinstance(e, Definition)]
         with self.sheet.shown_if(False):
-            self._unshown += [self.sheet.define(e.name, self.formula(e)) for e in entries if e.name not in self.sheet.facts]
+            self._unshown += [
+                self.sheet.define(e.name, self.formula(e))
+                for e in entries
+                if e.name not in self.sheet.facts
+            ]
 
     def introduce_for(self, *nodes: Node) -> None:
         parts = (part for node in nodes for part in tree.walk(node))
@@ -113,14 +141,24 @@ class Work:
 
     def where(self) -> bool:
         """Print the definitions that the steps on the page use and that have not been shown."""
-        items = self.sheet.document.items
-        shown = [step for item in items for step in getattr(item, "steps", ())]
-        used = {part.name for step in shown for part in tree.walk(step.relation) if isinstance(part, tree.Symbol)}
-        needed = {entry.name for entry in self.glossary.needed_by(map(Scalar.of, used))}
-        if steps := [s for s in self._unshown if s not in shown and getattr(s.relation.left, "name", "") in needed]:
+        shown = [step for step in self.sheet.shown_steps() if step not in self.self_contained]
+        explained = {step.relation.left.name for step in shown if isinstance(step.relation.left, tree.Symbol)}
+        hidden = {s.relation.left.name: s for s in self._unshown if isinstance(s.relation.left, tree.Symbol)}
+
+        def used_in(step: Step) -> Iterator[Name]:
+            for position, side in enumerate(step.relation.sides):
+                names = (part.name for part in tree.walk(side) if isinstance(part, tree.Symbol))
+                yield from (name for name in names if position or not name.stands_for)
+
+        waiting, needed = [name for step in shown for name in used_in(step)], set()
+        while waiting:
+            if (name := waiting.pop()) in hidden and name not in explained | needed:
+                needed.add(name)
+                waiting += used_in(hidden[name])
+        if needed:
             self.sheet.say("where")
-            self.sheet.show(steps)
-        return bool(steps)
+            self.sheet.show(step for name, step in hidden.items() if name in needed)
+        return bool(needed)
 
     def deduce(self, relation: Relation, premises: Sequence[Step], summing: Summing = None) -> Step:
         self.introduce_for(relation)
@@ -134,19 +172,29 @@ class Work:
         own_terms = Block(block.rows, forms, block.variables).by_date
         rules = {v: rule.only(lambda atom: atom in block.states) for v, rule in stage.guess.items()}
         paths = {id(mode.path): mode.path for mode in stage.modes}
-        learn_from_paths(self.sheet.facts, own_terms, rules, list(paths.values()), backward_equations(block))
+        learn_from_paths(
+            self.sheet.facts, own_terms, rules, list(paths.values()), backward_equations(block)
+        )
 
     def accept(self, stage: Stage, results: Sequence[Step]) -> None:
         """Take the results as the rules if they are, or else finish with the block's equations."""
         if len(stage.rules) == len(results) == 1:
             self.introduce(c for rule in stage.rules.values() for c in rule.values())
             ((variable, rule),) = stage.rules.items()
-            if self.sheet.facts.vanishes(self.sheet.residual(results[0]) - Form.of(Dated(variable)) + rule):
+            if self.sheet.facts.vanishes(
+                self.sheet.residual(results[0]) - Form.of(Dated(variable)) + rule
+            ):
                 self.rules[variable] = results[0]
                 self.where()
                 return
         equations = self.equations_of(stage.block)
-        self.finish(stage, [*results, *equations, *self.inputs_of(stage)], "With {}, {} gives", self.sheet.visible(equations), "this" if len(results) == 1 else "all this")
+        self.finish(
+            stage,
+            [*results, *equations, *self.inputs_of(stage)],
+            "With {}, {} gives",
+            self.sheet.visible(equations),
+            "this" if len(results) == 1 else "all this",
+        )
 
     def finish(self, stage: Stage, premises: Sequence[Step], template: str, *parts: object) -> None:
         """Close a method: the block's rules follow from the premises. The sentence leads up to them."""

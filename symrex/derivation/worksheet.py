@@ -53,7 +53,12 @@ def sentence(template: str, *parts: object) -> Sentence:
 
 def listed(items: Sequence[object], last_joint: str = "and") -> Sentence:
     joints = ["", *[", "] * (len(items) - 2), f" {last_joint} "]
-    return tuple(run for joint, item in zip(joints, items, strict=False) for run in (joint, *_runs(item)) if run != "")
+    return tuple(
+        run
+        for joint, item in zip(joints, items, strict=False)
+        for run in (joint, *_runs(item))
+        if run != ""
+    )
 
 
 def _runs(part: object) -> list[str | Node | Reference]:
@@ -98,7 +103,9 @@ class Worksheet:
         if not self._is_shown:
             return
         if items and isinstance(items[-1], Paragraph):
-            items[-1] = Paragraph((*items[-1].sentence, *[" "] * bool(items[-1].sentence), *self._reason))
+            items[-1] = Paragraph(
+                (*items[-1].sentence, *[" "] * bool(items[-1].sentence), *self._reason)
+            )
         else:
             items.append(Paragraph(self._reason))
 
@@ -129,6 +136,9 @@ class Worksheet:
         self._is_boxed = True
         yield
         self._is_boxed = False
+
+    def shown_steps(self) -> list[Step]:
+        return [step for step in self.document.steps if step in self._shown]
 
     def visible(self, steps: Iterable[Step]) -> list[Step]:
         """What a reader can be pointed to: each step if shown, and otherwise its premises."""
@@ -173,7 +183,9 @@ class Worksheet:
 
     def entries(self, node: Node) -> list[list[Form]]:
         """The forms in each place of a matrix expression; a scalar one has a single place."""
-        return matrix_forms(node, self.matrices, self.form) if self.matrices else [[self.form(node)]]
+        return (
+            matrix_forms(node, self.matrices, self.form) if self.matrices else [[self.form(node)]]
+        )
 
     def residuals(self, step: Step) -> list[Form]:
         if not self._is_matrix(step.relation):
@@ -186,7 +198,9 @@ class Worksheet:
     def _gaps(self, left: Node, right: Node) -> list[Form]:
         if right == tree.ZERO:
             return [entry for row in self.entries(left) for entry in row]
-        return [entry for row in self.entries(tree.Add((left, tree.Negate(right)))) for entry in row]
+        return [
+            entry for row in self.entries(tree.Add((left, tree.Negate(right)))) for entry in row
+        ]
 
     def _applied(self, node: Node) -> Node | None:
         if not isinstance(node, tree.Call) or node.function not in self._functions:
@@ -242,7 +256,9 @@ class Worksheet:
                 cause, fix="This is a fault in symrex. 'symrex solve' gives the numbers."
             )
 
-    def implies(self, premises: Sequence[Step], claim: Form, summing: Summing = None, ratios: Ratios = ()) -> bool:
+    def implies(
+        self, premises: Sequence[Step], claim: Form, summing: Summing = None, ratios: Ratios = ()
+    ) -> bool:
         forms = [form for step in premises for form in self.residuals(step)]
         extra: list[Form] = []
         if summing:
@@ -266,7 +282,13 @@ class Worksheet:
         for form in self.residuals(claim):
             self._require(self.implies(premises, form), claim.relation)
 
-    def deduce(self, relation: Relation, premises: Sequence[Step] = (), summing: Summing = None, ratios: Ratios = ()) -> Step:
+    def deduce(
+        self,
+        relation: Relation,
+        premises: Sequence[Step] = (),
+        summing: Summing = None,
+        ratios: Ratios = (),
+    ) -> Step:
         """A relation that follows from the premises, their time shifts and their expectations.
 
         With `summing`, the premises may also be added up over dates. An infinite sum takes the
@@ -277,7 +299,13 @@ class Worksheet:
                 self._require(self.implies(premises, gap, summing, ratios), relation)
         return self._write(relation, "proved", premises)
 
-    def conclude(self, relation: Relation, is_proved: bool, premises: Sequence[Step], label: Node | None = None) -> Step:
+    def conclude(
+        self,
+        relation: Relation,
+        is_proved: bool,
+        premises: Sequence[Step],
+        label: Node | None = None,
+    ) -> Step:
         """Write a step that one of the rules in `inference.py` has tested."""
         self._require(is_proved, relation)
         return self._write(relation, "proved", premises, label)

@@ -89,12 +89,21 @@ class Writer:
         index = self.index()
         later = form.shifted(0, information, ((index, 1),))
         outside = next(iter(later.values())) if len(later) == 1 else self._shared_factor(later)
-        body = tree.multiply(self.tidy.whole_power(ratio, Scalar.of(index)), self.form(later / outside))
-        return self.tidy.times(outside, tree.Sum(index, tree.ZERO, last or tree.Infinity(), body)) if later else tree.ZERO
+        body = tree.multiply(
+            self.tidy.whole_power(ratio, Scalar.of(index)), self.form(later / outside)
+        )
+        return (
+            self.tidy.times(outside, tree.Sum(index, tree.ZERO, last or tree.Infinity(), body))
+            if later
+            else tree.ZERO
+        )
 
     def _shared_factor(self, form: Form) -> Scalar:
         """The coefficient whose removal leaves the shortest terms."""
-        options = [Scalar.of(1), *(form[atom] * self.tidy.leading_sign(form[atom]) for atom in form.atoms)]
+        options = [
+            Scalar.of(1),
+            *(form[atom] * self.tidy.leading_sign(form[atom]) for atom in form.atoms),
+        ]
         return min(options, key=lambda c: self.tidy.size(c) + tree.size(self.form(form / c)))
 
     def ordered(self, form: Form, *first: Process) -> Form:

@@ -22,9 +22,13 @@ def misfit(closed: ClosedForm, stage: Stage) -> str:
     block = stage.block
     if not memory(block):
         return "it is for expectations dated before t, and this model has none"
-    current = [[form.coefficient(Dated(variable)) for variable in block.variables] for form in block.forms]
+    current = [
+        [form.coefficient(Dated(variable)) for variable in block.variables] for form in block.forms
+    ]
     if not closed.glossary.generic.is_nonzero(determinant(current)):
-        return "the equations cannot be solved for the current values with the expectations held fixed"
+        return (
+            "the equations cannot be solved for the current values with the expectations held fixed"
+        )
     return cannot_sum(closed, stage)
 
 
@@ -35,7 +39,10 @@ def solve(work: Work, stage: Stage) -> None:
     work.heading("Expectations taken as given")
     sheet.say("Solve {} for the current values:", sheet.visible(equations))
     current = solve_for_current(block, list(block.forms), work.glossary)
-    solved = [sheet.deduce(writer.grouped_rule(v, writer.ordered(rule)), equations) for v, rule in current.items()]
+    solved = [
+        sheet.deduce(writer.grouped_rule(v, writer.ordered(rule)), equations)
+        for v, rule in current.items()
+    ]
 
     work.heading("Solving for the expectations")
     forecasts: list[Step] = []
@@ -47,7 +54,8 @@ def solve(work: Work, stage: Stage) -> None:
             forecasts.append(write_forward_solution(work, stage, equation, collected))
     else:
         oldest = -memory(block)
-        work.roots(block)
+        if any(not factor.is_zero_root for factor in block.factors):
+            work.roots(block)
         sheet.say("Take expectations of {} at {}:", sheet.visible(equations), writer.date(oldest))
         for equation in equations:
             left, right = (sheet.form(side).expected(oldest) for side in equation.relation.sides)

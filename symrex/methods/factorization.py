@@ -30,15 +30,32 @@ def solve(work: Work, stage: Stage) -> None:
         work.roots(stage.block).write_choice()
     solved = []
     for equation in equations_to_solve_forward(stage, work.glossary):
-        work.heading(f"Factoring the equation in {equation.variable.name}" if len(stage.block.variables) > 1 else "Factoring")
+        work.heading(
+            f"Factoring the equation in {equation.variable.name}"
+            if len(stage.block.variables) > 1
+            else "Factoring"
+        )
         collected = write_scalar_equation(work, stage, equation)
-        sheet.say("Let {} move a variable one period ahead and leave the date of the expectation alone. The roots factor the left side:", _F)
+        sheet.say(
+            "Let {} move a variable one period ahead and leave the date of the expectation alone."
+            " The roots factor the left side:",
+            _F,
+        )
         forecast = tree.Expect(Date(), writer.variable(equation.variable, equation.date))
-        factors = (tree.subtract(_F, writer.tidy.as_factor(root)) for root in (*equation.stable, *equation.unstable))
+        factors = (
+            tree.subtract(_F, writer.tidy.as_factor(root))
+            for root in (*equation.stable, *equation.unstable)
+        )
         right = writer.form(work.short(equation.right / equation.lead))
-        factored = sheet.deduce(tree.equation(tree.multiply(*factors, forecast), right), [collected])
+        factored = sheet.deduce(
+            tree.equation(tree.multiply(*factors, forecast), right), [collected]
+        )
         root = tree.Symbol(work.roots(stage.block).unknown)
         inverse = tree.Divide(tree.ONE, tree.subtract(tree.ONE, tree.Divide(_F, root)))
-        sheet.say("For an unstable root, {} is a convergent series in {}. Divide by each such factor:", inverse, _F)
+        sheet.say(
+            "For an unstable root, {} is a convergent series in {}. Divide by each such factor:",
+            inverse,
+            _F,
+        )
         solved.append(write_forward_solution(work, stage, equation, factored))
     work.accept(stage, solved)

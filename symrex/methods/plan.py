@@ -41,7 +41,9 @@ METHODS: dict[str, ModuleType] = {
 NAMES = (*METHODS, "backward", "all")
 
 
-def worked(system: LinearSystem, method: str | None, is_full_account: bool = False) -> tuple[Work, str]:
+def worked(
+    system: LinearSystem, method: str | None, is_full_account: bool = False
+) -> tuple[Work, str]:
     """The derivation up to its boxed solution, and the name of the method that was used.
 
     A full account of a model with no unique solution starts from the solution with the fewest
@@ -49,7 +51,11 @@ def worked(system: LinearSystem, method: str | None, is_full_account: bool = Fal
     """
     asked = _known_name(method) if method else None
     regime = regime_of(system)
-    if asked == "backward" or (asked in (None, "all") and not is_full_account and regime.reference.verdict == "indeterminate"):
+    if asked == "backward" or (
+        asked in (None, "all")
+        and not is_full_account
+        and regime.reference.verdict == "indeterminate"
+    ):
         prepared = backward.prepare(regime)
         if isinstance(prepared, backward.Backward):
             return _worked_backward(prepared), "backward"
@@ -73,7 +79,9 @@ def worked(system: LinearSystem, method: str | None, is_full_account: bool = Fal
 
 def _known_name(method: str) -> str:
     name = method.strip().lower().replace("_", "-").replace(" ", "-")
-    matches = [known for known in NAMES if known == name or (len(name) > 3 and name.startswith(known))]
+    matches = [
+        known for known in NAMES if known == name or (len(name) > 3 and name.startswith(known))
+    ]
     if not matches:
         close = get_close_matches(name, NAMES, n=1)
         fix = f"Did you mean {close[0]}?" if close else f"The methods are {', '.join(NAMES)}."
@@ -87,7 +95,11 @@ def misfit(name: str, closed: ClosedForm) -> str:
     if name == "undetermined":
         return ""
     if closed.selection not in ("unique", "growth"):
-        return "the model is indeterminate" if closed.verdict == "indeterminate" else "the model has no stable solution"
+        return (
+            "the model is indeterminate"
+            if closed.verdict == "indeterminate"
+            else "the model has no stable solution"
+        )
     if not stages:
         return "the model has no expectations to solve for"
     return next(filter(None, (METHODS[name].misfit(closed, stage) for stage in stages)), "")
@@ -98,16 +110,26 @@ def _does_not_fit(name: str, reason: str, closed: ClosedForm) -> InputError:
     if closed.verdict == "indeterminate" and name != "backward":
         regime = regime_of(closed.reduction.original)
         fitting[:0] = ["backward"] * isinstance(backward.prepare(regime), backward.Backward)
-    return InputError(f"The method '{name}' does not fit this model: {reason}.", fix=f"These do: {', '.join(fitting)}.")
+    return InputError(
+        f"The method '{name}' does not fit this model: {reason}.",
+        fix=f"These do: {', '.join(fitting)}.",
+    )
 
 
 def _teachers_choice(closed: ClosedForm) -> str:
     """The most elementary method that needs no guess, for one block; otherwise a guess."""
-    if sum(bool(stage.guess) for stage in closed.stages) != 1:
+    if sum(bool(stage.guess) for stage in closed.stages) != 1 or closed.system.helpers:
         return "undetermined"
     (stage,) = (stage for stage in closed.stages if stage.guess)
-    has_future = any(atom.date > 0 for form in stage.block.forms for atom in stage.block.own_atoms(form))
-    options = ["forward", *["factorization"] * bool(closed.system.model.exogenous and len(stage.block.variables) == 1), *["basic"] * (not has_future)]
+    has_future = any(
+        atom.date > 0 for form in stage.block.forms for atom in stage.block.own_atoms(form)
+    )
+    options = [
+        "forward",
+        *["factorization"]
+        * bool(closed.system.model.exogenous and len(stage.block.variables) == 1),
+        *["basic"] * (not has_future),
+    ]
     return next((name for name in options if not misfit(name, closed)), "undetermined")
 
 
@@ -133,6 +155,8 @@ def _work_all(work: Work) -> None:
     """Every method that fits. Each proves its own result; the results are then proved equal."""
     sheet, closed = work.sheet, work.closed
     reasons = {name: misfit(name, closed) for name in METHODS}
+    if all(len(stage.guess) <= 1 for stage in closed.stages) and not reasons["binder-pesaran"]:
+        reasons["binder-pesaran"] = "for one variable it is quasi-differencing, or the forward solution"
     results = []
     for name, method in METHODS.items():
         if not reasons[name]:
@@ -151,7 +175,11 @@ def _work_all(work: Work) -> None:
     if len(results) > 1:
         sheet.say("The results of these methods are equal, term by term.")
         sheet.check(f"The {len(results)} methods agree", "proved", "exact algebra")
-    if left_out := [(METHODS[name].TITLE, reason[0].upper() + reason[1:] + ".") for name, reason in reasons.items() if reason]:
+    if left_out := [
+        (METHODS[name].TITLE, reason[0].upper() + reason[1:] + ".")
+        for name, reason in reasons.items()
+        if reason
+    ]:
         sheet.say("These methods do not fit the model:")
         sheet.table("lp", ("Method", "Why not"), left_out)
     work.results["methods"] = [name for name in METHODS if not reasons[name]]
@@ -165,5 +193,7 @@ def _worked_backward(prepared: backward.Backward) -> Work:
     work.sheet.say("The model is indeterminate: each choice of the sunspot gives another solution.")
     numeric = by_qz(at_point(matrix_form(original.system), original.point, original.system))
     agrees = numeric is not None and numeric.verdict == "indeterminate"
-    work.sheet.check("QZ finds the model indeterminate", "checked numerically" if agrees else "undecided")
+    work.sheet.check(
+        "QZ finds the model indeterminate", "checked numerically" if agrees else "undecided"
+    )
     return work

@@ -18,7 +18,9 @@ TITLE = "Quasi-differencing"
 
 def misfit(closed: ClosedForm, stage: Stage) -> str:
     if not is_first_order(stage, lags=1):
-        return "it needs one equation in one variable, with one lead, one lag and no old expectation"
+        return (
+            "it needs one equation in one variable, with one lead, one lag and no old expectation"
+        )
     return cannot_sum(closed, stage)
 
 
@@ -36,21 +38,40 @@ def solve(work: Work, stage: Stage) -> None:
     sheet.say("For a number {} yet to be chosen, let", name)
     definition = sheet.state(writer.rule(v, dated(y) - dated(y, -1) * weight), "definition")
     sheet.say("In terms of {}, {} reads", writer.variable(v), sheet.visible([equation]))
-    on_lag = tree.multiply(tidy.polynomial(-(lead * weight**2 + now * weight + lag), name), writer.variable(y, -1))
+    on_lag = tree.multiply(
+        tidy.polynomial(-(lead * weight**2 + now * weight + lag), name), writer.variable(y, -1)
+    )
     right = tree.add(writer.form(dated(v, 1, 0) * -lead + driving), on_lag)
-    rewritten = sheet.deduce(tree.equation(writer.term(Dated(v), now + lead * weight), right), [equation, definition])
+    rewritten = sheet.deduce(
+        tree.equation(writer.term(Dated(v), now + lead * weight), right), [equation, definition]
+    )
     sheet.say("The lag drops out if {} is a root of its coefficient.", name)
     roots = work.roots(block)
     roots.write_choice()
-    stable, unstable = (r for f in sorted(block.factors, key=work.closed.regime.stable, reverse=True) for r in work.glossary.roots(f))
+    stable, unstable = (
+        r
+        for f in sorted(block.factors, key=work.closed.regime.stable, reverse=True)
+        for r in work.glossary.roots(f)
+    )
 
     work.heading("Solving forward")
     sheet.say("So set")
     sheet.define(name, tidy(stable))
-    sheet.say("Then {} is first order, and its weight on the future is the inverse of the other root:", rewritten)
+    sheet.say(
+        "Then {} is first order, and its weight on the future is the inverse of the other root:",
+        rewritten,
+    )
     ratio, driving = unstable**-1, work.short(driving / (now + lead * stable))
     first_order = sheet.deduce(writer.rule(v, dated(v, 1, 0) * ratio + driving), [rewritten])
     sheet.say("Its bounded solution is")
-    summed = solved_forward(work, tree.equation(writer.variable(v), writer.sum_of(driving, ratio, 0)), first_order, [ratio], 0)
-    closed = with_sums_closed(work, stage, summed, Form.of(Dated(y)) - dated(y, -1) * stable, writer.variable(v))
+    summed = solved_forward(
+        work,
+        tree.equation(writer.variable(v), writer.sum_of(driving, ratio, 0)),
+        first_order,
+        [ratio],
+        0,
+    )
+    closed = with_sums_closed(
+        work, stage, summed, Form.of(Dated(y)) - dated(y, -1) * stable, writer.variable(v)
+    )
     work.finish(stage, [closed, definition, *work.inputs_of(stage)], "Undoing {} gives", definition)

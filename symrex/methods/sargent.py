@@ -33,13 +33,27 @@ def solve(work: Work, stage: Stage) -> None:
     for equation in equations_to_solve_forward(stage, work.glossary):
         work.heading(f"The forecasts of {equation.variable.name}")
         collected = write_scalar_equation(work, stage, equation)
-        sheet.say("Let {} lag a variable and leave the date of the expectation alone. Write each unstable root as a forward factor, and each stable one as a backward factor:", _B)
-        forward = (tree.subtract(tree.ONE, writer.tidy.times(root**-1, _FORWARD)) for root in equation.unstable)
-        backward = (tree.subtract(tree.ONE, writer.tidy.times(root, _B)) for root in equation.stable)
+        sheet.say(
+            "Let {} lag a variable and leave the date of the expectation alone. Write each unstable"
+            " root as a forward factor, and each stable one as a backward factor:",
+            _B,
+        )
+        forward = (
+            tree.subtract(tree.ONE, writer.tidy.times(root**-1, _FORWARD))
+            for root in equation.unstable
+        )
+        backward = (
+            tree.subtract(tree.ONE, writer.tidy.times(root, _B)) for root in equation.stable
+        )
         variable = writer.variable(equation.variable, equation.date + len(equation.stable))
         left = tree.multiply(*forward, *backward, tree.Expect(Date(equation.information), variable))
         scale = equation.lead * product(-root for root in equation.unstable)
-        factored = sheet.deduce(tree.equation(left, writer.form(work.short(equation.right / scale))), [collected])
-        sheet.say("Expand the inverse of each forward factor as a series in {}. With stability imposed,", _FORWARD)
+        factored = sheet.deduce(
+            tree.equation(left, writer.form(work.short(equation.right / scale))), [collected]
+        )
+        sheet.say(
+            "Expand the inverse of each forward factor as a series in {}. With stability imposed,",
+            _FORWARD,
+        )
         solved.append(write_forward_solution(work, stage, equation, factored))
     substitute_expectations(work, stage, solved)

@@ -23,7 +23,9 @@ def solve(work: Work, stage: Stage) -> None:
     guesses = state_guess(work, stage.guess)
     expectations = take_expectations(work, stage, stage.guess, guesses)
     conditions = match_coefficients(work, stage, stage.guess, [*guesses, *expectations])
-    if stage.block not in work.root_sections and any(not f.is_zero_root for f in stage.block.factors):
+    if stage.block not in work.root_sections and any(
+        not f.is_zero_root for f in stage.block.factors
+    ):
         work.heading("The roots")
     roots = work.roots(stage.block)
     if roots.factors:
@@ -33,16 +35,24 @@ def solve(work: Work, stage: Stage) -> None:
     with work.sheet.shown_if(work.is_result_shown):
         work.sheet.say("So")
         for variable, rule in stage.rules.items():
-            work.rules[variable] = work.sheet.restate(work.writer.rule(variable, rule), work.named_rules[variable])
+            work.rules[variable] = work.sheet.restate(
+                work.writer.rule(variable, rule), work.named_rules[variable]
+            )
 
 
-def _find_coefficients(work: Work, stage: Stage, roots: RootSection, conditions: list[Step]) -> None:
+def _find_coefficients(
+    work: Work, stage: Stage, roots: RootSection, conditions: list[Step]
+) -> None:
     sheet, states = work.sheet, stage.block.states
-    entries = [e for name in stage.entries if isinstance(e := work.glossary.entries[name], Definition)]
+    entries = [
+        e for name in stage.entries if isinstance(e := work.glossary.entries[name], Definition)
+    ]
     if not entries:
         return
     work.heading("The coefficients")
-    unknowns = {name: atom for rule in stage.guess.values() for atom, c in rule.items() for name in c.names}
+    unknowns = {
+        name: atom for rule in stage.guess.values() for atom, c in rule.items() for name in c.names
+    }
     with sheet.shown_if(False):
         steps = {entry.name: sheet.define(entry.name, work.formula(entry)) for entry in entries}
     if stage.modes:
@@ -51,7 +61,10 @@ def _find_coefficients(work: Work, stage: Stage, roots: RootSection, conditions:
     elif states and not roots.factors:
         sheet.say("The conditions have one solution:")
     elif states:
-        sheet.say("A state's coefficient on its own lag is the root that is kept. Given that, the other conditions are linear, and give")
+        sheet.say(
+            "A state's coefficient on its own lag is the root that is kept. Given that, the other"
+            " conditions are linear, and give"
+        )
     else:
         sheet.say("The conditions are linear, and give")
     sheet.confirm([steps[name] for name in unknowns], conditions)
@@ -73,9 +86,19 @@ def _explain_paths(work: Work, stage: Stage, roots: RootSection) -> None:
     if len(variables) > 1 and len(modes) == 1:
         vector = modes[0].path.vector
         lowest = Scalar.of(ROOT) ** min(lowest_power(entry) for entry in vector.values() if entry)
-        entries = [writer.tidy((vector[v] / lowest).substitute({ROOT: Scalar.of(roots.unknown)})) for v in variables]
+        entries = [
+            writer.tidy((vector[v] / lowest).substitute({ROOT: Scalar.of(roots.unknown)}))
+            for v in variables
+        ]
         if max(map(tree.size, entries)) < 19:
             name = work.glossary.function_name("mode", numbered=False)
-            sheet.say("On the path of a root {}, the variables {} are in the proportions", roots.unknown, list(map(writer.variable, variables)))
+            sheet.say(
+                "On the path of a root {}, the variables {} are in the proportions",
+                roots.unknown,
+                list(map(writer.variable, variables)),
+            )
             sheet.path(entries, roots.polynomials[modes[0].factor], variables, name)
-    sheet.say("The conditions on the lagged states are not linear. But the guess must reproduce the path of each root that is kept, and that requirement is linear in the coefficients. It gives")
+    sheet.say(
+        "The conditions on the lagged states are not linear. But the guess must reproduce the path"
+        " of each root that is kept, and that requirement is linear in the coefficients. It gives"
+    )

@@ -19,4 +19,6 @@ class Attachments:
         return name
 
     def files(self) -> dict[str, bytes]:
-        return {name: drawn(figure, name.rpartition(".")[2]) for name, figure in self._figures.items()}
+        return {
+            name: drawn(figure, name.rpartition(".")[2]) for name, figure in self._figures.items()
+        }

@@ -19,19 +19,28 @@ class Chapter:
 
 def _nested(document: Document) -> Document:
     """The document as a part of a chapter: its title is a heading, and its own headings go a level down."""
-    items = [replace(item, level=item.level + 1) if isinstance(item, Heading) else item for item in document.items]
-    return Document("", [Heading(document.title or "Derivation"), *items], document.steps, document.checks)
+    items = [
+        replace(item, level=item.level + 1) if isinstance(item, Heading) else item
+        for item in document.items
+    ]
+    return Document(
+        "", [Heading(document.title or "Derivation"), *items], document.steps, document.checks
+    )
 
 
 def book_latex(title: str, chapters: Sequence[Chapter], files: Attachments) -> str:
     body = ""
     for number, chapter in enumerate(chapters):
-        body += f"\n\\chapter{{{latex.escaped(chapter.title)}}}\n{latex.escaped(chapter.summary)}\n\n"
+        body += (
+            f"\n\\chapter{{{latex.escaped(chapter.title)}}}\n{latex.escaped(chapter.summary)}\n\n"
+        )
         for part, document in enumerate(chapter.documents):
             body += latex.body_of(_nested(document), files, salt=f"{number}.{part}")
     if len(chapters) > 1:
         body = f"\\title{{{latex.escaped(title)}}}\\author{{}}\\date{{}}\\maketitle\n\\tableofcontents\n{body}"
-    return f"{latex.preamble(body, 'report')}{_CHAPTERS}\\begin{{document}}\n{body}\\end{{document}}\n"
+    return (
+        f"{latex.preamble(body, 'report')}{_CHAPTERS}\\begin{{document}}\n{body}\\end{{document}}\n"
+    )
 
 
 _CHAPTERS = r"""\setcounter{tocdepth}{1}
@@ -46,11 +55,18 @@ _CHAPTERS = r"""\setcounter{tocdepth}{1}
 
 
 def book_html(title: str, chapters: Sequence[Chapter]) -> str:
-    links = "".join(f'<li><a href="#c{n}">{html.escaped(c.title)}</a></li>' for n, c in enumerate(chapters))
+    links = "".join(
+        f'<li><a href="#c{n}">{html.escaped(c.title)}</a></li>' for n, c in enumerate(chapters)
+    )
     blocks = [f"<h1>{html.escaped(title)}</h1>\n<ol>{links}</ol>"] if len(chapters) > 1 else []
     for number, chapter in enumerate(chapters):
-        blocks.append(f'<h1 id="c{number}">{html.escaped(chapter.title)}</h1>\n<p>{html.escaped(chapter.summary)}</p>')
-        blocks += [html.body_of(_nested(d), f"c{number}.{part}.") for part, d in enumerate(chapter.documents)]
+        blocks.append(
+            f'<h1 id="c{number}">{html.escaped(chapter.title)}</h1>\n<p>{html.escaped(chapter.summary)}</p>'
+        )
+        blocks += [
+            html.body_of(_nested(d), f"c{number}.{part}.")
+            for part, d in enumerate(chapter.documents)
+        ]
     return html.page(title, "\n".join(blocks))
 
 
@@ -64,5 +80,7 @@ def book_markdown(title: str, chapters: Sequence[Chapter], files: Attachments | 
 
 
 def book_text(chapters: Sequence[Chapter], columns: int, ascii_only: bool) -> str:
-    documents = (d for c in chapters for d in (Document(c.title, [Paragraph((c.summary,))]), *c.documents))
+    documents = (
+        d for c in chapters for d in (Document(c.title, [Paragraph((c.summary,))]), *c.documents)
+    )
     return "\n".join(to_text(document, columns, ascii_only) for document in documents)

@@ -75,7 +75,10 @@ def typeset(node: Node, inline: bool = False) -> Row:
             return typeset(name.stands_for, inline)
         case tree.Limit(index, body):
             toward = (*_symbol(index.look), Glyph("mark", "to"), Glyph("mark", "infinity"))
-            return (Scripted((Glyph("function", "lim"),), toward), *_wrapped(body, isinstance(body, tree.Add), inline))
+            return (
+                Scripted((Glyph("function", "lim"),), toward),
+                *_wrapped(body, isinstance(body, tree.Add), inline),
+            )
         case tree.Symbol(name):
             return _symbol(name.look)
         case tree.Operator(letter):
@@ -210,7 +213,7 @@ def _innermost(box: Box) -> Box:
 
 
 def _power(base: Node, exponent: Row, inline: bool) -> Row:
-    (box, *rest) = row = _wrapped(base, not is_atomic(base), inline)
+    box, *rest = row = _wrapped(base, not is_atomic(base), inline)
     if isinstance(box, Scripted) and not rest:
         if not box.above:
             return (Scripted(box.base, box.below, exponent),)

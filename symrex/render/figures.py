@@ -1,6 +1,7 @@
 """Draws figures with Matplotlib. Nothing else imports it, and it changes no global setting."""
 
 import io
+import itertools
 from typing import Any
 
 from symrex.algebra.tree import Node
@@ -57,7 +58,9 @@ def drawn(figure: Figure, kind: str) -> bytes:
         is_single = len(figure.panels) == 1
         if len(keys) > 1 or (keys and is_single):
             place = "outside right upper" if is_single else "outside lower center"
-            canvas.legend(keys.values(), keys, loc=place, ncols=1 if is_single else min(len(keys), 6))  # type: ignore[call-overload]
+            canvas.legend(
+                keys.values(), keys, loc=place, ncols=1 if is_single else min(len(keys), 6)
+            )  # type: ignore[call-overload]
         output = io.BytesIO()
         canvas.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
     return output.getvalue()
@@ -78,9 +81,20 @@ def _draw_panel(axes: Any, panel: Panel) -> dict[str, Any]:
     if shading := panel.shading:
         extent = (shading.x[0], shading.x[-1], shading.y[0], shading.y[-1])
         colours = ListedColormap(["white", *_SHADES])
-        axes.imshow(shading.categories, cmap=colours, vmin=-1.5, vmax=2.5, origin="lower", extent=extent, aspect="auto", interpolation="nearest")
+        axes.imshow(
+            shading.categories,
+            cmap=colours,
+            vmin=-1.5,
+            vmax=2.5,
+            origin="lower",
+            extent=extent,
+            aspect="auto",
+            interpolation="nearest",
+        )
         present = {category for row in shading.categories for category in row}
-        keys = {name: Patch(color=_SHADES[n]) for n, name in enumerate(shading.names) if n in present}
+        keys = {
+            name: Patch(color=_SHADES[n]) for n, name in enumerate(shading.names) if n in present
+        }
     coloured = (curve for curve in panel.curves if curve.style not in ("faint", "arrow"))
     colour_of = {id(curve): _COLOURS[n % len(_COLOURS)] for n, curve in enumerate(coloured)}
     for curve in panel.curves:
@@ -100,7 +114,27 @@ def _draw_panel(axes: Any, panel: Panel) -> dict[str, Any]:
 
 def _draw_curve(axes: Any, curve: Curve, colour: str) -> Any:
     if curve.style == "arrow":
-        steps = [[b - a for a, b in zip(values, values[1:], strict=False)] for values in (curve.x, curve.y)]
-        return axes.quiver(curve.x[:-1], curve.y[:-1], *steps, angles="xy", scale_units="xy", scale=1, width=0.005, color="#333333", zorder=3)
+        steps = [
+            [b - a for a, b in itertools.pairwise(values)]
+            for values in (curve.x, curve.y)
+        ]
+        return axes.quiver(
+            curve.x[:-1],
+            curve.y[:-1],
+            *steps,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.005,
+            color="#333333",
+            zorder=3,
+        )
     styles = {"line": "-", "dashed": "--", "faint": "-", "points": "o"}
-    return axes.plot(curve.x, curve.y, styles[curve.style], color=colour, linewidth=0.7 if curve.style == "faint" else 1.3, markersize=4.5)[0]
+    return axes.plot(
+        curve.x,
+        curve.y,
+        styles[curve.style],
+        color=colour,
+        linewidth=0.7 if curve.style == "faint" else 1.3,
+        markersize=4.5,
+    )[0]

@@ -163,7 +163,9 @@ def body_of(document: Document, anchor: str = "eq") -> str:
                 picture = b64encode(drawn(item, "svg")).decode()
                 alternative = escaped(set_sentence(caption, numbers, str, plain))
                 image = f'<img alt="{alternative}" src="data:image/svg+xml;base64,{picture}"/>'
-                blocks.append(f"<figure>{image}<figcaption>{sentence(caption)}</figcaption></figure>")
+                blocks.append(
+                    f"<figure>{image}<figcaption>{sentence(caption)}</figcaption></figure>"
+                )
             case Display():
                 blocks.append(_display(item, numbers, marks[position], anchor))
             case Table(alignment, header, rows):

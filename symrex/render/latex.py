@@ -92,14 +92,22 @@ def to_latex(document: Document, files: Attachments, fragment: bool = False) -> 
     return f"{preamble(body)}\\begin{{document}}\n{body}\\end{{document}}\n"
 
 
-def body_of(document: Document, files: Attachments, room: float = _PAGE_EMS, starred: bool = False, salt: str = "") -> str:
+def body_of(
+    document: Document,
+    files: Attachments,
+    room: float = _PAGE_EMS,
+    starred: bool = False,
+    salt: str = "",
+) -> str:
     writer = _Writer(document, room, salt)
     marks = closing_marks(document)
     text = ""
     for position, item in enumerate(document.items):
         match item:
             case Heading(title, level):
-                command = "sub" * min(2, level - 1 + starred) + "section" + "*" * (starred or level > 1)
+                command = (
+                    "sub" * min(2, level - 1 + starred) + "section" + "*" * (starred or level > 1)
+                )
                 text += f"\n\\{command}{{{escaped(title)}}}\n"
             case Paragraph(sentence):
                 follows_text = position and isinstance(document.items[position - 1], Paragraph)
@@ -119,7 +127,9 @@ class _Writer:
         self.numbers = document.numbers()
         # Labels differ between derivations, so that several fragments can share a document.
         content = document.title + "".join(plain(step.relation) for step in document.steps)
-        self.prefix = "rex:" + (salt or hashlib.sha256(content.encode(errors="replace")).hexdigest()[:4])
+        self.prefix = "rex:" + (
+            salt or hashlib.sha256(content.encode(errors="replace")).hexdigest()[:4]
+        )
 
     def sentence(self, sentence: Sentence) -> str:
         return set_sentence(
@@ -171,7 +181,10 @@ class _Writer:
         if inches(figure)[0] > self.room / 7.3:
             picture = f"\\resizebox{{\\linewidth}}{{!}}{{{picture}}}"
         caption = self.sentence(figure.caption)
-        return f"\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n{picture}\\par\n\\small {caption}\n\\end{{minipage}}\\end{{center}}\n"
+        return (
+            f"\\begin{{center}}\\begin{{minipage}}{{\\linewidth}}\\centering\n{picture}\\par\n\\small"
+            f" {caption}\n\\end{{minipage}}\\end{{center}}\n"
+        )
 
     def table(self, table: Table) -> str:
         share = 0.5 if self.room >= _PAGE_EMS else 0.4

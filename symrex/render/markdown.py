@@ -44,7 +44,11 @@ def to_markdown(document: Document, files: Attachments | None = None) -> str:
             case Paragraph(runs):
                 blocks.append(sentence(runs))
             case Figure(_, caption):
-                source = files.name_for(item, "png") if files else "data:image/png;base64," + b64encode(drawn(item, "png")).decode()
+                source = (
+                    files.name_for(item, "png")
+                    if files
+                    else "data:image/png;base64," + b64encode(drawn(item, "png")).decode()
+                )
                 blocks += [f"![Figure]({source})", sentence(caption)]
             case Display():
                 blocks.append(_display(item, numbers, marks[position]))

@@ -44,7 +44,10 @@ def term_name(atom: Atom) -> str:
     if atom is None:
         return "1"
     if isinstance(atom, Series):
-        return f"sum(E({atom.information}){atom.process.name}, {python(Tidier()(atom.ratio))}, {atom.weight.degree(COUNTER)})"
+        return (
+            f"sum(E({atom.information}){atom.process.name}, {python(Tidier()(atom.ratio))},"
+            f" {atom.weight.degree(COUNTER)})"
+        )
     seen = "" if atom.information is None else f"E({atom.information})"
     return seen + atom.process.name + (f"({atom.date})" if atom.date or seen else "")
 
@@ -76,7 +79,10 @@ def where_entries(derived: Derived) -> list[Definition | RootOf]:
     scalars += [coefficient for rule in rules for coefficient in rule.values()]
     converted_results(derived, scalars.append)
     composites = closed.system.model.parameters.defined
-    return [*(Definition(name, value) for name, value in composites.items()), *closed.glossary.needed_by(scalars)]
+    return [
+        *(Definition(name, value) for name, value in composites.items()),
+        *closed.glossary.needed_by(scalars),
+    ]
 
 
 def derivation_report(derived: Derived) -> dict[str, Any]:

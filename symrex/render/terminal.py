@@ -126,7 +126,11 @@ def to_text(document: Document, columns: int = 88, ascii_only: bool = False) -> 
             case Paragraph(runs):
                 blocks.append(textwrap.fill(sentence(runs), columns, break_on_hyphens=False))
             case Figure(_, caption):
-                blocks.append(textwrap.fill(f"[Figure, drawn in a file written with -o: {sentence(caption)}]", columns))
+                blocks.append(
+                    textwrap.fill(
+                        f"[Figure, drawn in a file written with -o: {sentence(caption)}]", columns
+                    )
+                )
             case Display():
                 blocks.append("\n".join(_display(item, numbers, math, columns, ascii_only)))
             case Table(alignment, header, rows):

@@ -76,7 +76,9 @@ def regime_of(system: LinearSystem) -> Regime:
     return choose_regime(system, split_into_blocks(system))
 
 
-def closed_form(system: LinearSystem, may_explode: bool = False, regime: Regime | None = None) -> ClosedForm:
+def closed_form(
+    system: LinearSystem, may_explode: bool = False, regime: Regime | None = None
+) -> ClosedForm:
     """With `may_explode`, a model with no stable solution gets the one a terminal condition selects."""
     regime = regime or regime_of(system)
     verdict = regime.reference.verdict
@@ -97,7 +99,9 @@ def unsolved(regime: Regime) -> ClosedForm:
 def _selections(regime: Regime, may_explode: bool) -> Iterator[tuple[Selection, Regime | None]]:
     if regime.reference.verdict == "indeterminate":
         smallest = replace(regime, keeps_smallest=True)
-        is_fit = all(regime.surplus(block) >= 0 and not smallest.surplus(block) for block in regime.blocks)
+        is_fit = all(
+            regime.surplus(block) >= 0 and not smallest.surplus(block) for block in regime.blocks
+        )
         yield "minimum state", smallest if is_fit else None
     else:
         yield "growth", regime.allowing_growth()

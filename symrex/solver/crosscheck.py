@@ -127,5 +127,3 @@ def _difference(rules: NumericRules, solution: Solution, matrices: Matrices[Frac
 def _gap(ours: Array, theirs: Array) -> float:
     gap = float(np.abs(ours - theirs).max() / max(np.abs(theirs).max(), 1e-3))
     return gap if np.isfinite(gap) else np.inf
-
-

@@ -26,7 +26,9 @@ _LARGEST_TRADE = 250
 def transformed(factor: Factor) -> list[Scalar]:
     """The coefficients of (1 - w)^n P((1 + w)/(1 - w)), lowest power first."""
     w, n = Scalar.of(ROOT), factor.degree
-    found = total(c * (1 + w) ** power * (1 - w) ** (n - power) for power, c in enumerate(factor.coefficients))
+    found = total(
+        c * (1 + w) ** power * (1 - w) ** (n - power) for power, c in enumerate(factor.coefficients)
+    )
     return [*found.coefficients(ROOT), *[ZERO] * n][: n + 1]
 
 
@@ -38,7 +40,10 @@ def hurwitz_minors(q: Sequence[Scalar]) -> list[Scalar]:
         power = n - 1 - 2 * column + row
         return q[power] if 0 <= power <= n else ZERO
 
-    return [determinant([[entry(i, j) for j in range(size)] for i in range(size)]) for size in range(1, n)]
+    return [
+        determinant([[entry(i, j) for j in range(size)] for i in range(size)])
+        for size in range(1, n)
+    ]
 
 
 def cases_with(outside: int, q: Sequence[Scalar], is_lavish: bool = False) -> list[Case]:
@@ -55,14 +60,19 @@ def cases_with(outside: int, q: Sequence[Scalar], is_lavish: bool = False) -> li
             # Two roots are across from the third unless all three are on one side.
             side = 1 if outside == 2 else -1
             ends = (q[3] * sign, q[0] * sign * side)
-            cases += [(*ends, -other) for other in (q[2] * sign * side, minors[1] * side, *[q[1] * sign] * is_lavish)]
+            cases += [
+                (*ends, -other)
+                for other in (q[2] * sign * side, minors[1] * side, *[q[1] * sign] * is_lavish)
+            ]
         else:
             tests = [q[-1], *minors, q[0]]
             for signs in combinations((1, -1), repeat=len(tests) - 1):
                 between = signs[:-1]
                 routh = [sign, *between[:1], *(a * b for a, b in pairwise(between)), signs[-1]]
                 if sum(a != b for a, b in pairwise(routh)) == outside:
-                    cases.append(tuple(test * s for test, s in zip(tests, (sign, *signs), strict=True)))
+                    cases.append(
+                        tuple(test * s for test, s in zip(tests, (sign, *signs), strict=True))
+                    )
     return cases
 
 
@@ -72,7 +82,9 @@ class Simplifier:
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
         free, rng = replace(parameters, values={}), random.Random(5)
-        self._samples = [point for daring in (0, 1, 2, 2) for point in free.typical_points(rng, daring, 30)]
+        self._samples = [
+            point for daring in (0, 1, 2, 2) for point in free.typical_points(rng, daring, 30)
+        ]
         self.reduced = cache(self._reduced)
         self._signs = cache(self._signs_at_samples)
 
@@ -90,7 +102,9 @@ class Simplifier:
         columns = zip(self._signs(scalar), *map(self._signs, positives), strict=True)
         if len({sign for sign, *others in columns if sign and all(s > 0 for s in others)}) > 1:
             return None
-        usable = (p for p in positives if p.names and len(p.top) * len(scalar.top) <= _LARGEST_TRADE)
+        usable = (
+            p for p in positives if p.names and len(p.top) * len(scalar.top) <= _LARGEST_TRADE
+        )
         return self.parameters.region.with_more(map(Inequality, usable)).sign(scalar)
 
     def _reduced(self, positive: Scalar) -> Scalar:
@@ -116,9 +130,16 @@ class Simplifier:
         return tuple(kept)
 
     def union(self, cases: Sequence[Sequence[Scalar]]) -> list[Case]:
-        found = sorted(dict.fromkeys(c for case in cases if (c := self.case(case)) is not None), key=len)
-        while pair := next(((a, b) for a in found for b in found if _differ_in_one_sign(a, b)), None):
-            found = [tuple(p for p in pair[0] if p in pair[1]), *(case for case in found if case not in pair)]
+        found = sorted(
+            dict.fromkeys(c for case in cases if (c := self.case(case)) is not None), key=len
+        )
+        while pair := next(
+            ((a, b) for a in found for b in found if _differ_in_one_sign(a, b)), None
+        ):
+            found = [
+                tuple(p for p in pair[0] if p in pair[1]),
+                *(case for case in found if case not in pair),
+            ]
 
         def lies_within(inner: Case, outer: Case) -> bool:
             return all(p in inner or self.sign_given(p, inner) == 1 for p in outer)
@@ -137,11 +158,19 @@ def _differ_in_one_sign(first: Case, second: Case) -> bool:
 def cases_for_total(factors: Sequence[Factor], wanted: range, simplifier: Simplifier) -> list[Case]:
     """The cases in which the factors together have a number of stable roots in `wanted`."""
     options = [
-        [(stable * f.multiplicity, case) for stable in range(f.degree + 1) for case in _cases_of(f, stable, simplifier)]
+        [
+            (stable * f.multiplicity, case)
+            for stable in range(f.degree + 1)
+            for case in _cases_of(f, stable, simplifier)
+        ]
         for f in factors
     ]
-    chosen = (parts for parts in combinations(*options) if sum(count for count, _ in parts) in wanted)
-    return simplifier.union([[positive for _, case in parts for positive in case] for parts in chosen])
+    chosen = (
+        parts for parts in combinations(*options) if sum(count for count, _ in parts) in wanted
+    )
+    return simplifier.union(
+        [[positive for _, case in parts for positive in case] for parts in chosen]
+    )
 
 
 def _cases_of(factor: Factor, stable: int, simplifier: Simplifier) -> list[Case]:
@@ -149,5 +178,8 @@ def _cases_of(factor: Factor, stable: int, simplifier: Simplifier) -> list[Case]
     if factor.degree == 1:  # a root that is always 1 or -1 counts as stable
         inside = q[0] * q[1]
         return simplifier.union([[inside if stable else -inside]]) if inside else [()] * stable
-    options = (cases_with(factor.degree - stable, q, is_lavish) for is_lavish in {False, factor.degree == 3})
+    options = (
+        cases_with(factor.degree - stable, q, is_lavish)
+        for is_lavish in {False, factor.degree == 3}
+    )
     return min(map(simplifier.union, options), key=len)

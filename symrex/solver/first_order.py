@@ -24,10 +24,15 @@ def first_order(block: Block) -> FirstOrder | None:
     dates = {v: [atom.date for atom in atoms if atom.process == v] for v in block.variables}
     if any(not found or max(found) == min(0, *found) or max(found) < 0 for found in dates.values()):
         return None
-    entries = [Dated(v, date) for v, found in dates.items() for date in range(min(0, *found), max(found))]
+    entries = [
+        Dated(v, date) for v, found in dates.items() for date in range(min(0, *found), max(found))
+    ]
     entries.sort(key=lambda atom: atom.date < 0)
     later = [entry._replace(date=entry.date + 1) for entry in entries]
-    lead = [[form.coefficient(atom) if atom not in entries else ZERO for atom in later] for form in block.by_date]
+    lead = [
+        [form.coefficient(atom) if atom not in entries else ZERO for atom in later]
+        for form in block.by_date
+    ]
     now = [[-form.coefficient(entry) for entry in entries] for form in block.by_date]
     driving = [-form.only(lambda atom: atom not in block.own_atoms(form)) for form in block.forms]  # noqa: B023
     for atom in later:

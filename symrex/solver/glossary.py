@@ -69,7 +69,9 @@ class Glossary:
             *(form.only(lambda a: a is not None).names for form in system.forms)
         )
         self.levels = set[Name]().union(*(form.names for form in system.forms)) - in_slopes
-        self.spreads = {shock: system.model.standard_deviation_name(shock) for shock in system.model.shocks}
+        self.spreads = {
+            shock: system.model.standard_deviation_name(shock) for shock in system.model.shocks
+        }
         self.levels |= set(self.spreads.values()) - in_slopes
         for valuation in (self.generic, self.given):
             self._assign_spreads(valuation)

@@ -63,14 +63,26 @@ def upstream_blocks(closed: ClosedForm, form: Form) -> list[Block]:
     return [stage.block for stage in closed.stages if reached & set(stage.block.variables)]
 
 
-def recurrence_of(term: Callable[[int], Form], blocks: Sequence[Block], closed: ClosedForm) -> Recurrence:
+def recurrence_of(
+    term: Callable[[int], Form], blocks: Sequence[Block], closed: ClosedForm
+) -> Recurrence:
     """The shortest recurrence, from the earliest start, among the blocks' stable roots and one."""
-    pieces = [Piece(_X - 1, (ONE,)), *(piece for block in blocks for piece in _pieces(block, closed))]
-    lags = (-atom.date for rule in closed.rules.values() for atom in rule if isinstance(atom, Dated))
+    pieces = [
+        Piece(_X - 1, (ONE,)),
+        *(piece for block in blocks for piece in _pieces(block, closed)),
+    ]
+    lags = (
+        -atom.date for rule in closed.rules.values() for atom in rule if isinstance(atom, Dated)
+    )
     latest = max([0, *lags]) + sum(len(block.states) for block in blocks) + 2
 
     def holds(candidate: Sequence[Piece], start: int) -> bool:
-        return all(map(closed.glossary.seems_zero, Recurrence(term, tuple(candidate), start).applied(start).values()))
+        return all(
+            map(
+                closed.glossary.seems_zero,
+                Recurrence(term, tuple(candidate), start).applied(start).values(),
+            )
+        )
 
     start = next(n for n in range(latest + 1) if n == latest or holds(pieces, n))
     for piece in list(pieces):
@@ -88,9 +100,15 @@ def _pieces(block: Block, closed: ClosedForm) -> list[Piece]:
     if len(lagged) > 1 and len(block.states) > 2:
         # Tying so many coefficients back to the roots would take a huge expansion.
         return [Piece(_transition_polynomial(block, closed), None, block)]
-    factors: list[Factor] = [f for f in block.factors if not f.is_zero_root and glossary.regime.stable(f)]
+    factors: list[Factor] = [
+        f for f in block.factors if not f.is_zero_root and glossary.regime.stable(f)
+    ]
     return [
-        Piece(polynomial(glossary.stable_part(f), _X), tuple(glossary.roots(f)[: glossary.regime.stable(f)]), block)
+        Piece(
+            polynomial(glossary.stable_part(f), _X),
+            tuple(glossary.roots(f)[: glossary.regime.stable(f)]),
+            block,
+        )
         for f in factors
         for _ in range(f.multiplicity)
     ]
@@ -101,13 +119,18 @@ def _transition_polynomial(block: Block, closed: ClosedForm) -> Scalar:
     lagged: list[Process] = [variable for variable in block.variables if block.lags[variable]]
 
     def entry(row: Process, column: Process) -> Scalar:
-        own = total(rules[row].coefficient(Dated(column, -n)) * _X**-n for n in range(1, block.lags[column] + 1))
+        own = total(
+            rules[row].coefficient(Dated(column, -n)) * _X**-n
+            for n in range(1, block.lags[column] + 1)
+        )
         return (int(row == column) - own) * _X ** block.lags[column]
 
     return determinant([[entry(row, column) for column in lagged] for row in lagged])
 
 
-def solved(recurrence: Recurrence, closed: ClosedForm) -> tuple[list[tuple[Scalar, int, Form]], int] | None:
+def solved(
+    recurrence: Recurrence, closed: ClosedForm
+) -> tuple[list[tuple[Scalar, int, Form]], int] | None:
     """(root, power, form) for each part form * h^power * root^h, and the first h at which they hold."""
     roots, start, glossary = recurrence.roots, recurrence.start, closed.glossary
     if roots is None:
@@ -117,18 +140,33 @@ def solved(recurrence: Recurrence, closed: ClosedForm) -> tuple[list[tuple[Scala
         # The other roots' factors leave only this root's part of the sequence.
         others = product(_X - other for other in roots if other != root).coefficients(ROOT)
         powers, dates = range(roots.count(root)), range(start, start + roots.count(root))
-        matrix = [[total(c * (n + i) ** p * root ** (n + i) for i, c in enumerate(others)) for p in powers] for n in dates]
-        rights = [Form.total(recurrence.term(n + i) * c for i, c in enumerate(others)) for n in dates]
+        matrix = [
+            [
+                total(c * (n + i) ** p * root ** (n + i) for i, c in enumerate(others))
+                for p in powers
+            ]
+            for n in dates
+        ]
+        rights = [
+            Form.total(recurrence.term(n + i) * c for i, c in enumerate(others)) for n in dates
+        ]
         atoms = dict.fromkeys(atom for form in rights for atom in form)
-        values = {atom: cramer(matrix, [form.coefficient(atom) for form in rights]) for atom in atoms}
+        values = {
+            atom: cramer(matrix, [form.coefficient(atom) for form in rights]) for atom in atoms
+        }
         for power in powers:
-            form = Form((atom, shorten(values[atom][power] / determinant(matrix), glossary)) for atom in atoms)
+            form = Form(
+                (atom, shorten(values[atom][power] / determinant(matrix), glossary))
+                for atom in atoms
+            )
             parts += [(root, power, form)] if form else []
 
     def at(n: int) -> Form:
         return Form.total(form * (root**n * n**power) for root, power, form in parts)
 
-    while start and all(map(glossary.seems_zero, (at(start - 1) - recurrence.term(start - 1)).values())):
+    while start and all(
+        map(glossary.seems_zero, (at(start - 1) - recurrence.term(start - 1)).values())
+    ):
         start -= 1
     return parts, start
 

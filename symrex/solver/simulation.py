@@ -61,7 +61,12 @@ class Response:
         )
 
 
-def largest_residual(forms: Sequence[Form], rules: Mapping[Process, Form], shocks: Sequence[str], valuation: Valuation) -> float:
+def largest_residual(
+    forms: Sequence[Form],
+    rules: Mapping[Process, Form],
+    shocks: Sequence[str],
+    valuation: Valuation,
+) -> float:
     """How far the equations are from zero along the rules' responses to each innovation."""
     equations = {Process(Name(f"#{n}")): form for n, form in enumerate(forms)}
     numeric = numeric_rules({**rules, **equations}, valuation)
@@ -69,4 +74,12 @@ def largest_residual(forms: Sequence[Form], rules: Mapping[Process, Form], shock
         return float("inf")
     with precision():
         responses = [Response(numeric, shock) for shock in shocks]
-        return max((abs(complex(r.value(e, date))) for r in responses for e in equations for date in range(8)), default=0.0)
+        return max(
+            (
+                abs(complex(r.value(e, date)))
+                for r in responses
+                for e in equations
+                for date in range(8)
+            ),
+            default=0.0,
+        )
