@@ -52,7 +52,8 @@ def expression(text):
 
 def written_out(derivation, formula):
     for name, value in reversed(derivation.where.items()):
-        formula = formula.subs(sympy.Symbol(name), value)
+        if not isinstance(value, symrex.NamedRoot):
+            formula = formula.subs(sympy.Symbol(name), value)
     return formula
 
 

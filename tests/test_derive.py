@@ -17,7 +17,10 @@ from helpers import (
 )
 from random_models import random_model
 from symrex.algebra.forms import Form
-from symrex.methods.undetermined import undetermined_coefficients
+from symrex.derivation.solution_box import write_solution
+from symrex.derivation.work import Work
+from symrex.methods import undetermined
+from symrex.methods.plan import work_through
 from symrex.model.loading import load_model
 from symrex.model.system import linear_system
 from symrex.solver.closed_form import closed_form
@@ -124,7 +127,9 @@ def test_a_corrupted_closed_form_fails_both_the_proof_and_the_cross_check(name):
             entries[unknown] = replace(right, value=right.value * 1001 / 1000)
             stage.rules[variable] = right_rule + Form.of(atom, right_rule[atom] / 1000)
             with pytest.raises(symrex.ProofError):
-                undetermined_coefficients(closed)
+                work = Work(closed)
+                work_through(work, undetermined)
+                write_solution(work)
             assert not cross_check(closed).passed
             entries[unknown], stage.rules[variable] = right, right_rule
     assert cross_check(closed).passed

@@ -179,6 +179,8 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
     views = {atom.information for atom in claim.atoms if atom.information is not None}
     drifts = list(dict.fromkeys(atom.drift for atom in claim.atoms if atom.drift))
     dates = [*map(_date, claim.atoms), *views] or [0]
+    if margin:
+        views |= {a.information for p in premises for a in p.atoms if a.information is not None}
     for premise in premises:
         if not premise.atoms or any(TIME in c.names for c in premise.values()):  # not to be shifted
             yield 0, premise
@@ -186,7 +188,6 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
         anchors = {_date(premise.atoms[0])}
         if margin:
             anchors |= set(map(_date, premise.atoms))
-            views |= {atom.information for atom in premise.atoms if atom.information is not None}
         for shift in range(
             min(dates) - max(anchors) - margin, max(dates) - min(anchors) + margin + 1
         ):
@@ -195,6 +196,6 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
             for view in sorted(views):
                 if (expected := instance.expected(view)).keys() != instance.keys():
                     yield 2 * abs(shift) + 1, expected
-            for drift, view in itertools.product(drifts, (None, *sorted(views))):
+            for drift, seen_from in itertools.product(drifts, (None, *sorted(views))):
                 with suppress(InputError):  # an expectation that would be dated by an index
-                    yield 2 * abs(shift) + 1, premise.shifted(shift, view, drift)
+                    yield 2 * abs(shift) + 1, premise.shifted(shift, seen_from, drift)

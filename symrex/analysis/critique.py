@@ -74,7 +74,8 @@ def write_critique(work: Work, changes: Mapping[Name, Fraction | None]) -> None:
     ]
     twins = {name: _primed(name) for name in changes}
     entries = []
-    for entry in (*composites, *roots, *(e for e in needed if isinstance(e, Definition))):
+    candidates: list[Definition | RootOf] = [*composites, *roots]
+    for entry in candidates + [e for e in needed if isinstance(e, Definition)]:
         parts = [entry.value] if isinstance(entry, Definition) else entry.factor.coefficients
         if any(part.names & twins.keys() for part in parts):
             twins[entry.name] = _primed(entry.name)

@@ -89,12 +89,21 @@ def write_determinacy(work: Work) -> None:
     _write_cases(work, cases["unique"], labels, "The solution is unique")
     for case in rank_failures:
         inequalities = [_inequality(work, positive, labels) for positive in case]
-        sheet.say("The count is right where {} as well, but at every such point that was tried, the rank condition fails.", inequalities or "any values hold")
+        sheet.say(
+            "The count is right where {} as well, but at every such point that was tried, the rank"
+            " condition fails.",
+            inequalities or "any values hold",
+        )
     for verdict, subject in (
         ("indeterminate", "The model is indeterminate"),
         ("none", "There is no stable solution"),
     ):
-        if cases[verdict] and cases["unique"] and not rank_failures and sum(map(len, cases[verdict])) <= 2:
+        if (
+            cases[verdict]
+            and cases["unique"]
+            and not rank_failures
+            and sum(map(len, cases[verdict])) <= 2
+        ):
             _write_cases(work, cases[verdict], labels, subject)
     if cases["unique"] and cases["unique"] != [()]:
         sheet.say("On the boundary a root lies on the unit circle.")
@@ -279,14 +288,28 @@ def _sampled_verdicts(work: Work, drivers: Sequence[Block]) -> list[tuple[Point,
     if any(abs(r.value) > 1 for block in drivers for f in block.factors for r in regime.roots(f)):
         return []
     system, rng = regime.system, random.Random(4)
-    fixed = {name for block in drivers for form in block.forms for c in form.values() for name in system.model.parameters.facts().expanded(c).names}
-    kept = {n: v for n, v in regime.point.values.items() if n in fixed or n not in system.model.parameters.names}
+    fixed = {
+        name
+        for block in drivers
+        for form in block.forms
+        for c in form.values()
+        for name in system.model.parameters.facts().expanded(c).names
+    }
+    kept = {
+        n: v
+        for n, v in regime.point.values.items()
+        if n in fixed or n not in system.model.parameters.names
+    }
     free = replace(system.model.parameters, values=kept)
     matrices, found = matrix_form(system), []
-    for point in chain(*(islice(free.typical_points(rng, daring, 300), 40) for daring in (0, 1, 2, 2, 2))):
+    for point in chain(
+        *(islice(free.typical_points(rng, daring, 300), 40) for daring in (0, 1, 2, 2, 2))
+    ):
         with suppress(InputError):
             solution = by_qz(at_point(matrices, point, system))
-            if solution is not None and not any(1e-12 < abs(abs(root) - 1) < 1e-4 for root in solution.roots):
+            if solution is not None and not any(
+                1e-12 < abs(abs(root) - 1) < 1e-4 for root in solution.roots
+            ):
                 found.append((point, str(solution.verdict)))
     return found
 
@@ -301,9 +324,17 @@ def _lies_in(case: Case, point: Point) -> bool | None:
 
 
 def _check_against_qz(work: Work, unique: list[Case], samples: list[tuple[Point, str]]) -> None:
-    sorted_by_cases = [([_lies_in(case, point) for case in unique], verdict) for point, verdict in samples]
-    outcomes = [any(inside) == (verdict == "unique") for inside, verdict in sorted_by_cases if None not in inside]
+    sorted_by_cases = [
+        ([_lies_in(case, point) for case in unique], verdict) for point, verdict in samples
+    ]
+    outcomes = [
+        any(inside) == (verdict == "unique")
+        for inside, verdict in sorted_by_cases
+        if None not in inside
+    ]
     if outcomes:
         wrong = outcomes.count(False)
         claim = f"The inequalities sort {len(outcomes)} random points as QZ does"
-        work.sheet.check(claim, "failed" if wrong else "checked numerically", f"{wrong} differ" if wrong else "")
+        work.sheet.check(
+            claim, "failed" if wrong else "checked numerically", f"{wrong} differ" if wrong else ""
+        )

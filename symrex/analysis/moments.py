@@ -146,9 +146,25 @@ def _write_autocovariances(
         if len(parts) == 1 and not first:  # then the weight is the variance itself
             parts = [(*parts[0][:2], Form.of(None, moments.variance(variable)))]
         value = in_horizon(parts, h).coefficient(None)
-        if len(parts) > 1 and (variance := moments.expanded(moments.variance(variable))) is not None:
-            shares = [(root, power, form.map(lambda c: shorten((moments.expanded(c) or c) / variance, work.glossary))) for root, power, form in parts]  # noqa: B023
-            value = min(value, in_horizon(shares, h).coefficient(None) * moments.variance(variable), key=lambda s: s.weight)
+        if (
+            len(parts) > 1
+            and (variance := moments.expanded(moments.variance(variable))) is not None
+        ):
+            shares = [
+                (
+                    root,
+                    power,
+                    form.map(
+                        lambda c: shorten((moments.expanded(c) or c) / variance, work.glossary)
+                    ),
+                )
+                for root, power, form in parts
+            ]
+            value = min(
+                value,
+                in_horizon(shares, h).coefficient(None) * moments.variance(variable),
+                key=lambda s: s.weight,
+            )
         if value.weight > 6000 or writer.tidy.size(value) > 60:
             continue
         name_roots(work, sequence)

@@ -1,4 +1,4 @@
-"""Figures of a solved model: responses, simulated paths, the phase diagram, roots, and the region of determinacy."""
+"""Figures of a solved model: responses, paths, phase diagram, roots, region of determinacy."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -212,11 +212,12 @@ def plot_region(work: Work, chosen: Sequence[Name]) -> None:
         categories.tolist(),
         ("unique", "indeterminate", "no stable solution"),
     )
+    values = regime.point.values
     given = (
-        [Curve(*([float(regime.point.values[name])] for name in chosen), "given values", "points")]
+        [Curve([float(values[chosen[0]])], [float(values[chosen[1]])], "given values", "points")]
         if not set(chosen) & set(parameters.unset)
         else []
-    )  # type: ignore[misc]
+    )
     panel = Panel(given, "", tree.Symbol(chosen[0]), tree.Symbol(chosen[1]), shading)
     work.sheet.figure(
         [panel],
@@ -241,6 +242,6 @@ def _stable_roots(coefficients: list[Array]) -> NDArray[np.float64]:
     companion = np.zeros((*coefficients[0].shape, degree, degree))
     companion[..., 1:, :-1] = np.eye(degree - 1)
     companion[..., -1] = -np.stack(coefficients[:-1], axis=-1) / coefficients[-1][..., None]
-    is_defined = np.isfinite(companion).all(axis=(-1, -2))
+    is_defined = np.asarray(np.isfinite(companion).all(axis=(-1, -2)))
     moduli = np.abs(np.linalg.eigvals(np.where(is_defined[..., None, None], companion, 0)))
     return np.where(is_defined, (moduli <= 1 + UNIT_TOLERANCE).sum(axis=-1), np.nan)

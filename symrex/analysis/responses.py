@@ -120,7 +120,8 @@ def write_adaptive(work: Work) -> None:
     """Adaptive expectations are rational if each forecast moves by a fixed share of the last error."""
     sheet, writer, motion = work.sheet, work.writer, LawOfMotion(work.closed.rules)
     sheet.section("Are adaptive expectations rational?")
-    steps, others, results = [], [], work.results.setdefault("adaptive", {})
+    steps: list[Step] = []
+    others, results = [], work.results.setdefault("adaptive", {})
     for variable in own_variables(work):
         error = dated(variable) - dated(variable, 0, -1)
         revision = dated(variable, 1, 0) - dated(variable, 0, -1)

@@ -32,7 +32,9 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
     sheet.section("Checks")
     parameters = closed.system.model.parameters
     if values := [
-        (name, value) for name, value in parameters.values.items() if name in (*parameters.names, *closed.glossary.spreads.values())
+        (name, value)
+        for name, value in parameters.values.items()
+        if name in (*parameters.names, *closed.glossary.spreads.values())
     ]:
         shown = [
             tree.equation(

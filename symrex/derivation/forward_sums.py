@@ -155,7 +155,7 @@ def write_forward_solution(
         share = product(ratio / (ratio - other) for other in ratios if other != ratio) / scale
         terms.append(
             work.writer.sum_of(
-                equation.right.map(lambda c: shorten(c * share, work.glossary)),
+                (equation.right * share).map(lambda c: shorten(c, work.glossary)),
                 ratio,
                 equation.information,
             )
@@ -223,7 +223,11 @@ def with_sums_closed(
         )
     else:
         has_shocks = any(atom.process.is_shock for atom in right.atoms) or None not in right
-        sheet.say("Innovations yet to come are expected to be zero, so" if has_shocks else "The sum is geometric, so")
+        sheet.say(
+            "Innovations yet to come are expected to be zero, so"
+            if has_shocks
+            else "The sum is geometric, so"
+        )
     if drivers:
         relation = tree.equation(written or writer.form(left), writer.form(value))
         return work.deduce(relation, [summed, *inputs], "infinite")

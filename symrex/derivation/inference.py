@@ -62,7 +62,7 @@ def by_covariance(
 
 
 def weight_on(form: Form, shock: Process, lag: int | Name) -> Scalar:
-    """The coefficient on an innovation some periods back; for a name, any number past the form's single terms."""
+    """The coefficient on an innovation some periods back; for a name, past the single terms."""
     sums = [a for a in form.atoms if isinstance(a, Series) and a.process == shock and a.step < 0]
     count = Scalar.of(lag)
     found = total(

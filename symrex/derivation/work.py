@@ -142,15 +142,22 @@ class Work:
     def where(self) -> bool:
         """Print the definitions that the steps on the page use and that have not been shown."""
         shown = [step for step in self.sheet.shown_steps() if step not in self.self_contained]
-        explained = {step.relation.left.name for step in shown if isinstance(step.relation.left, tree.Symbol)}
-        hidden = {s.relation.left.name: s for s in self._unshown if isinstance(s.relation.left, tree.Symbol)}
+        explained = {
+            step.relation.left.name for step in shown if isinstance(step.relation.left, tree.Symbol)
+        }
+        hidden = {
+            s.relation.left.name: s
+            for s in self._unshown
+            if isinstance(s.relation.left, tree.Symbol)
+        }
 
         def used_in(step: Step) -> Iterator[Name]:
             for position, side in enumerate(step.relation.sides):
                 names = (part.name for part in tree.walk(side) if isinstance(part, tree.Symbol))
                 yield from (name for name in names if position or not name.stands_for)
 
-        waiting, needed = [name for step in shown for name in used_in(step)], set()
+        waiting = [name for step in shown for name in used_in(step)]
+        needed: set[Name] = set()
         while waiting:
             if (name := waiting.pop()) in hidden and name not in explained | needed:
                 needed.add(name)

@@ -57,7 +57,7 @@ def solve(work: Work, stage: Stage) -> None:
         if any(not factor.is_zero_root for factor in block.factors):
             work.roots(block)
         sheet.say("Take expectations of {} at {}:", sheet.visible(equations), writer.date(oldest))
-        for equation in equations:
-            left, right = (sheet.form(side).expected(oldest) for side in equation.relation.sides)
-            forecasts.append(sheet.deduce(writer.equation(left, right), [equation]))
+        for step in equations:
+            left, right = (sheet.form(side).expected(oldest) for side in step.relation.sides)
+            forecasts.append(sheet.deduce(writer.equation(left, right), [step]))
     substitute_expectations(work, stage, forecasts, solved)

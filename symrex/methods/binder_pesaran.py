@@ -48,9 +48,9 @@ def solve(work: Work, stage: Stage) -> None:
     sheet, block, drivers = work.sheet, stage.block, _drivers(stage)
     variables, equations, inputs = block.variables, work.equations_of(block), work.inputs_of(stage)
     add, subtract, multiply, equation = tree.add, tree.subtract, tree.multiply, tree.equation
-    current, lagged, expected = ([[f.coefficient(atom(v)) * sign for v in variables] for f in block.forms] for atom, sign in (
-        (Dated, 1), (lambda v: Dated(v, -1), -1), (lambda v: Dated(v, 1, 0), -1)
-    ))  # fmt: skip
+    current = [[f.coefficient(Dated(v)) for v in variables] for f in block.forms]
+    lagged = [[-f.coefficient(Dated(v, -1)) for v in variables] for f in block.forms]
+    expected = [[-f.coefficient(Dated(v, 1, 0)) for v in variables] for f in block.forms]
     driving = [
         [-stage.law.reduce(forcing(block, form)).coefficient(x) for x in drivers]
         for form in block.forms
@@ -136,9 +136,21 @@ def solve(work: Work, stage: Stage) -> None:
         motion = sheet.deduce(equation(_ahead(X), multiply(D, X)), inputs)
     P = tree.Symbol(Name(work.glossary.letter("P R Pi Upsilon O")))
     sheet.say(
-        "The eigenvalues of {} are the inverses of the discarded roots, or zero, so {} has one bounded solution. It is {}, where {} is the sum of {} over all {}. That sum solves {}, which gives",
-        F, forward, equation(W, multiply(P, X)), P, multiply(tree.power(F, tree.Symbol(work.writer.index())), G, tree.power(D, tree.Symbol(work.writer.index()))), work.writer.index(), equation(P, add(multiply(F, P, D), G)),
-    )  # fmt: skip
+        "The eigenvalues of {} are the inverses of the discarded roots, or zero, so {} has one"
+        " bounded solution. It is {}, where {} is the sum of {} over all {}. That sum solves {},"
+        " which gives",
+        F,
+        forward,
+        equation(W, multiply(P, X)),
+        P,
+        multiply(
+            tree.power(F, tree.Symbol(work.writer.index())),
+            G,
+            tree.power(D, tree.Symbol(work.writer.index())),
+        ),
+        work.writer.index(),
+        equation(P, add(multiply(F, P, D), G)),
+    )
     loadings = define_matrix(
         work,
         "P R Pi Upsilon O",

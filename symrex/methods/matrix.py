@@ -5,6 +5,7 @@ from symrex.algebra.forms import Form, dated
 from symrex.algebra.linear import cofactors
 from symrex.algebra.scalar import ONE, Scalar
 from symrex.algebra.tree import Date
+from symrex.derivation.document import Step
 from symrex.derivation.forward_sums import cannot_sum, solved_forward, with_sums_closed
 from symrex.derivation.matrix_writing import (
     define_matrix,
@@ -73,7 +74,7 @@ def solve(work: Work, stage: Stage) -> None:
         counted(len(unstable), "unstable eigenvalue"),
         counted(len(unstable), "variable") + " that can jump",
     )
-    restrictions = []
+    restrictions: list[Step] = []
     for root in unstable:
         work.heading(
             "The unstable row" if len(unstable) == 1 else f"Unstable row {len(restrictions) + 1}"

@@ -60,7 +60,9 @@ def _shocks(closed: ClosedForm, stage: Stage) -> list[Process]:
     for earlier in reversed(closed.stages):
         if reached & set(earlier.block.variables):
             reached |= {atom.process for form in earlier.block.forms for atom in form.atoms}
-    return [shock for name in closed.system.model.shocks if (shock := Process(name, True)) in reached]
+    return [
+        shock for name in closed.system.model.shocks if (shock := Process(name, True)) in reached
+    ]
 
 
 def solve(work: Work, stage: Stage) -> None:
@@ -213,9 +215,9 @@ def _unknowns_on_the_left(work: Work, weight: Scalar) -> Relation:
         _elements(weight),
         key=lambda e: (
             str(e.arguments[0]),
-            -e.arguments[1].substitute(dict.fromkeys(e.arguments[1].names, 0)).constant,
+            -(e.arguments[1].substitute(dict.fromkeys(e.arguments[1].names, 0)).constant or 0),
         ),
-    ):  # type: ignore[operator]
+    ):
         weight, slope = weight.coefficients(element)
         terms.append(tidy.times(slope, tidy(Scalar.of(element))))
     return tree.equation(tree.add(*terms), tidy(-weight))

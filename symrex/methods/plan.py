@@ -23,6 +23,7 @@ from symrex.methods import (
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
 from symrex.solver.closed_form import ClosedForm, closed_form, regime_of
+from symrex.solver.hints import timing_hint
 from symrex.solver.numbers import by_qz
 
 # Each has a TITLE, misfit(closed, stage) and solve(work, stage).
@@ -72,7 +73,7 @@ def worked(
         if chosen == "all":
             _work_all(work)
         else:
-            _work_one(work, METHODS[chosen])
+            work_through(work, METHODS[chosen])
         write_solution(work)
     return work, chosen
 
@@ -133,7 +134,7 @@ def _teachers_choice(closed: ClosedForm) -> str:
     return next((name for name in options if not misfit(name, closed)), "undetermined")
 
 
-def _work_one(work: Work, method: ModuleType, is_one_of_many: bool = False) -> None:
+def work_through(work: Work, method: ModuleType, is_one_of_many: bool = False) -> None:
     stages = work.closed.stages
     to_solve = [stage for stage in stages if stage.guess]
     has_parts = len(to_solve) > 1 and not is_one_of_many
@@ -156,7 +157,9 @@ def _work_all(work: Work) -> None:
     sheet, closed = work.sheet, work.closed
     reasons = {name: misfit(name, closed) for name in METHODS}
     if all(len(stage.guess) <= 1 for stage in closed.stages) and not reasons["binder-pesaran"]:
-        reasons["binder-pesaran"] = "for one variable it is quasi-differencing, or the forward solution"
+        reasons["binder-pesaran"] = (
+            "for one variable it is quasi-differencing, or the forward solution"
+        )
     results = []
     for name, method in METHODS.items():
         if not reasons[name]:
@@ -165,7 +168,7 @@ def _work_all(work: Work) -> None:
             for stage in closed.stages:  # so that no method leans on another's result
                 for variable in stage.guess:
                     work.rules.pop(variable, None)
-            _work_one(work, method, is_one_of_many=True)
+            work_through(work, method, is_one_of_many=True)
             results.append({v: work.rules[v] for stage in closed.stages for v in stage.guess})
     with sheet.shown_if(False):
         for other in results[1:]:
@@ -191,6 +194,8 @@ def _worked_backward(prepared: backward.Backward) -> Work:
     backward.solve(work, prepared)
     write_solution(work)
     work.sheet.say("The model is indeterminate: each choice of the sunspot gives another solution.")
+    if hint := timing_hint(original.system, "indeterminate"):
+        work.sheet.say("{}", hint)
     numeric = by_qz(at_point(matrix_form(original.system), original.point, original.system))
     agrees = numeric is not None and numeric.verdict == "indeterminate"
     work.sheet.check(

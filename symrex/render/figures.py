@@ -114,10 +114,7 @@ def _draw_panel(axes: Any, panel: Panel) -> dict[str, Any]:
 
 def _draw_curve(axes: Any, curve: Curve, colour: str) -> Any:
     if curve.style == "arrow":
-        steps = [
-            [b - a for a, b in itertools.pairwise(values)]
-            for values in (curve.x, curve.y)
-        ]
+        steps = [[b - a for a, b in itertools.pairwise(values)] for values in (curve.x, curve.y)]
         return axes.quiver(
             curve.x[:-1],
             curve.y[:-1],
