@@ -75,20 +75,20 @@ class Moments:
         return np.sqrt(self.variance)
 
     @property
-    def _varying_std(self) -> Array:
+    def varying_std(self) -> Array:
         """Rounding leaves a constant variable a tiny variance, whose correlations mean nothing."""
         std = self.std
         return np.where(std > 1e-11 * np.nanmax(std, initial=0), std, np.nan)
 
     @property
     def correlation(self) -> Array:
-        scales = np.outer(self._varying_std, self._varying_std)
+        scales = np.outer(self.varying_std, self.varying_std)
         return np.asarray(self.autocovariance[0] / scales).clip(-1, 1)
 
     @property
     def autocorrelation(self) -> Array:
         """Entry [j, i] is the correlation of variable i with itself j + 1 periods earlier."""
-        return np.diagonal(self.autocovariance[1:], axis1=1, axis2=2) / self._varying_std**2
+        return np.diagonal(self.autocovariance[1:], axis1=1, axis2=2) / self.varying_std**2
 
 
 def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Moments:
@@ -105,6 +105,33 @@ def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Momen
         cross = T @ cross
     exists = np.outer(part.is_stationary, part.is_stationary)
     return Moments(np.where(exists, np.array(result), np.nan))
+
+
+def triangular_root(covariance: Array) -> Array:
+    """Cholesky's factor, also where a shock has no variance of its own."""
+    root, rest = np.zeros_like(covariance), covariance.copy()
+    for n in range(len(rest)):
+        if rest[n, n] > 1e-14 * covariance[n, n]:
+            root[n:, n] = rest[n:, n] / np.sqrt(rest[n, n])
+            rest -= np.outer(root[:, n], root[:, n])
+    return root
+
+
+def variances_by_shock(P: Array, impact: Array) -> Array:
+    """Entry [i, j] is the variance that innovation j gives variable i, summed by doubling."""
+    part = stationary_part(P, impact)
+    powers = [part.T]
+    while np.abs(powers[-1]).max(initial=0) > 1e-9 and len(powers) < 40:
+        powers.append(powers[-1] @ powers[-1])
+    result = impact**2
+    for shock, push in enumerate(part.impact.T):
+        factor = push[:, None]  # the states' covariance is factor factor'
+        for power in powers if push.any() else ():
+            factor = np.hstack([factor, power @ factor])
+            if factor.shape[1] > len(factor):
+                factor = np.linalg.qr(factor.T, mode="r").T
+        result[:, shock] += ((part.loading @ factor) ** 2).sum(axis=1)
+    return result
 
 
 def simulate(

@@ -181,6 +181,8 @@ def _instances(claim: Form, premises: Sequence[Form], margin: int) -> Iterator[t
     dates = [*map(_date, claim.atoms), *views] or [0]
     if margin:
         views |= {a.information for p in premises for a in p.atoms if a.information is not None}
+    if margin > 1 and views:
+        views = set(range(min(views), max(views) + 1))
     for premise in premises:
         if not premise.atoms or any(TIME in c.names for c in premise.values()):  # not to be shifted
             yield 0, premise

@@ -3,7 +3,7 @@
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,8 @@ FORMATS = (".tex", ".pdf", ".md", ".html", ".json", ".txt")
 
 
 class Printable(ABC):
+    _formats: tuple[str, ...] = FORMATS
+
     @property
     @abstractmethod
     def _document(self) -> Document: ...
@@ -33,6 +35,9 @@ class Printable(ABC):
 
     def _markdown(self, files: Attachments | None) -> str:
         return to_markdown(self._document, files)
+
+    def _plain_formats(self) -> dict[str, Callable[[], str]]:
+        return {".html": self.to_html, ".json": self.to_json, ".txt": self.to_text}
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -63,12 +68,12 @@ class Printable(ABC):
         raises TexMissingError.
         """
         target = Path(path)
-        suffix = checked_suffix(target, (".tex",) if fragment else FORMATS)
+        suffix = checked_suffix(target, (".tex",) if fragment else self._formats)
         files = Attachments(target.stem)
         if suffix in (".tex", ".pdf", ".md"):
             text = self._markdown(files) if suffix == ".md" else self._latex(files, fragment)
         else:
-            text = {".html": self.to_html, ".json": self.to_json}.get(suffix, self.to_text)()
+            text = self._plain_formats()[suffix]()
         if suffix == ".pdf":
             write_pdf(target, text, files.files())
             return target

@@ -1,37 +1,49 @@
 """symrex.solve and its result."""
 
 import os
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from symrex import limits
-from symrex.api.printable import Printable
+from symrex.api.printable import FORMATS, Printable
 from symrex.derivation.document import Document
-from symrex.errors import InputError
+from symrex.errors import InputError, Place
 from symrex.model.loading import Values, load_model
-from symrex.model.system import linear_system
+from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
+from symrex.render.output import checked_suffix, write_atomically
+from symrex.render.series import numeric_csv, numeric_figure
 from symrex.solver.hints import timing_hint
-from symrex.solver.numbers import numeric_solution
+from symrex.solver.numbers import solved
+from symrex.solver.quadratic import Quadratic, quadratic_terms
 from symrex.solver.statistics import Statistics
 from symrex_numeric.results import Array
 
 _MOST_HORIZONS = 10_000
+_MOST_PERIODS = 100_000
+PICTURES = (".png", ".pdf", ".svg")
 
 
 class Solution(Printable):
     """A model's numbers. Without a solution the dictionaries are empty; NaN marks what does not exist."""
 
-    def __init__(self, statistics: Statistics) -> None:
+    _formats = (*FORMATS, ".csv")
+
+    def __init__(self, statistics: Statistics, logged: Sequence[str] = (), path: Array | None = None, quadratic: Quadratic | None = None) -> None:
+        self.logged = tuple(map(str, logged))
+        self._path = path
+        self._quadratic = quadratic
         self._statistics = statistics
         self._numbers = statistics.numbers
         self._names = [] if self._numbers.solution.P is None else list(map(str, statistics.names))
 
     @cached_property
     def _document(self) -> Document:
-        return numeric_document(self._statistics)
+        return numeric_document(self._statistics, self._quadratic)
 
     @property
     def _remarks(self) -> list[str]:
@@ -117,6 +129,35 @@ class Solution(Printable):
         rows = list(self._statistics.moments.autocorrelation.T) if self._names else []
         return dict(zip(self._names, rows, strict=True))
 
+    @property
+    def variance_decomposition(self) -> dict[str, dict[str, float]]:
+        """For each variable, the share of its variance that is due to each shock."""
+        rows = self._statistics.variance_shares.tolist() if self._names else []
+        shocks = list(map(str, self._numbers.matrices.shocks))
+        return {name: dict(zip(shocks, row, strict=True)) for name, row in zip(self._names, rows, strict=True)}
+
+    @property
+    def simulation(self) -> dict[str, Array]:
+        return {} if self._path is None else dict(zip(self._names, self._path.T, strict=True))
+
+    @property
+    def second_order(self) -> dict[str, dict[str, float]]:
+        """For each variable, its coefficient on "1", the risk correction, and on products such as "k(-1)*e"."""
+        return self._quadratic.by_name() if self._quadratic else {}
+
+    def to_csv(self) -> str:
+        """The simulation if one was asked for, and otherwise the responses."""
+        return numeric_csv(self._statistics, self._path)
+
+    def plot(self, path: str | os.PathLike[str]) -> Path:
+        """Draw the simulation if one was asked for, and otherwise the responses: .png, .pdf or .svg."""
+        kind = checked_suffix(Path(path), PICTURES)[1:]
+        write_atomically(Path(path), drawn(numeric_figure(self._statistics, self._path), kind))
+        return Path(path)
+
+    def _plain_formats(self) -> dict[str, Callable[[], str]]:
+        return super()._plain_formats() | {".csv": self.to_csv}
+
     def to_dict(self) -> dict[str, Any]:
         solution = self._numbers.solution
         roots = [
@@ -131,12 +172,17 @@ class Solution(Printable):
             "std",
             "correlation",
             "autocorrelation",
+            "variance_decomposition",
+            "simulation",
+            "second_order",
+            "logged",
         )
         head = {
             "title": self._numbers.system.model.title,
             "verdict": self.verdict,
             "states": solution.states,
             "roots": roots,
+            "hp": self._statistics.smoothing,
         }
         result: dict[str, Any] = _for_json(
             head | {key: getattr(self, key) for key in tables} | {"notices": self.notices}
@@ -158,16 +204,36 @@ def _for_json(value: Any) -> Any:
 
 
 def solve(
-    model: str | os.PathLike[str], *, values: Values | None = None, horizons: int = 40
+    model: str | os.PathLike[str],
+    *,
+    values: Values | None = None,
+    horizons: int = 40,
+    hp: float | None = None,
+    order: int = 1,
+    simulate: int = 0,
+    seed: int = 0,
 ) -> Solution:
-    """Solve a linear model numerically: its verdict, rules, responses and moments.
+    """Solve a model numerically: its verdict, steady state, rules, responses and moments.
 
-    `model` is a file, the name of a built-in example, or the text of a model. `values` override
-    the model's own.
+    `model` is a file, the name of a built-in example, or the text of a model. Each other argument
+    does what the option of the same name does for `symrex solve`; `values` is `--set`.
     """
     if not 1 <= horizons <= _MOST_HORIZONS:
         raise InputError(f"The number of horizons must be between 1 and {_MOST_HORIZONS:,}.")
+    if hp is not None and not 0 < hp <= 1e9:
+        raise InputError("The HP filter's smoothing must be between 0 and 1e9.", Place("--hp"))
+    if order not in (1, 2):
+        raise InputError("The order is 1 or 2.", Place("--order"))
+    if not 0 <= simulate <= _MOST_PERIODS or seed < 0:
+        raise InputError(f"A simulation has up to {_MOST_PERIODS:,} periods, and a seed from 0 up.")
     with limits.time_budget(limits.SECONDS):
+        loaded = load_model(model, values)
+        numbers, around = solved(loaded, always_approximate=order == 2)
+        statistics = Statistics(numbers, horizons, hp, around.levels.values if around else None)
+        is_solved = numbers.solution.P is not None
         return Solution(
-            Statistics(numeric_solution(linear_system(load_model(model, values))), horizons)
+            statistics,
+            sorted(around.logged) if around else [],
+            statistics.simulated(simulate, seed) if simulate and is_solved else None,
+            quadratic_terms(around, statistics) if around and order == 2 and is_solved else None,
         )

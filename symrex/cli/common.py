@@ -23,7 +23,7 @@ ModelArgument = Annotated[
     str,
     typer.Argument(
         metavar="MODEL",
-        help="A .rex file, the name of an example, or equations in quotes, separated by ';'.",
+        help="A .rex or .mod file, the name of an example, or equations in quotes, separated by ';'.",
     ),
 ]
 SetOption = Annotated[
@@ -51,8 +51,8 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
     return values
 
 
-def refuse_to_overwrite(source: str, output: Path | None) -> None:
-    check_output(output)
+def refuse_to_overwrite(source: str, output: Path | None, also: tuple[str, ...] = ()) -> None:
+    check_output(output, also)
     if output and os.path.isfile(source) and output.exists() and output.samefile(source):  # noqa: PTH113
         raise InputError(
             "The output would replace the input.", Place(str(output)), "Choose another file name."
@@ -97,13 +97,13 @@ def progress(description: str, total: int) -> Iterator[Callable[[str], None]]:
         yield lambda _: bar.advance(task)
 
 
-def check_output(output: Path | None) -> None:
+def check_output(output: Path | None, also: tuple[str, ...] = ()) -> None:
     """Refuse an unusable output path before the work, not after it."""
     from symrex.api.printable import FORMATS
     from symrex.render.output import checked_suffix
 
     if output:
-        checked_suffix(output, FORMATS)
+        checked_suffix(output, (*FORMATS, *also))
         if not output.parent.is_dir():
             raise InputError("The folder for the output does not exist.", Place(str(output.parent)))
 

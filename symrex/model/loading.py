@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Real
 from pathlib import Path
 
+from symrex.algebra.points import BITS
 from symrex.errors import InputError, Place
 from symrex.model.model import Model, build_model, did_you_mean
 from symrex.notation.excerpt import Document, excerpt_of
@@ -15,6 +16,7 @@ from symrex.notation.rex import Assignment, assignments, read_rex
 from symrex.notation.words import Scope
 
 Values = Mapping[str, float | Fraction | str]
+_MODEL_BLOCK = r"(?m)(?:^|;)\s*model\s*(?:\([^()]*\))?\s*;"
 
 
 def examples_folder() -> Path:
@@ -23,15 +25,25 @@ def examples_folder() -> Path:
     return next(p for p in (package / "derivations", package.parent / "derivations") if p.is_dir())
 
 
-def load_model(model: str | os.PathLike[str], values: Values | None = None) -> Model:
+def load_model(
+    model: str | os.PathLike[str], values: Values | None = None, is_whole: bool = True, bits: int = BITS
+) -> Model:
+    """`bits` is the precision of a .mod file's irrational values."""
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
     if isinstance(model, str) and ("=" in model or "\n" in model) and not _exists(model):
-        return build_model(read_rex(Document("<model>", plain_newlines(model))), overrides)
-    path = _find(os.fspath(model))
-    text, notices = read_text(path)
-    parsed = read_rex(Document(str(path), text))
+        path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()
+    else:
+        path = _find(os.fspath(model))
+        text, notices = read_text(path)
+        document = Document(str(path), text)
+    if (path and path.suffix.lower() in (".mod", ".dyn")) or re.search(_MODEL_BLOCK, document.text):
+        from symrex.model.from_dynare import dynare_model
+
+        # In a .mod file only comments and labels can hold other characters than ASCII.
+        return dynare_model(document, overrides, path.stem if path else "", bits)
+    parsed = read_rex(document)
     parsed.remarks += notices
-    return build_model(parsed, overrides)
+    return build_model(parsed, overrides, is_whole)
 
 
 def _exists(name: str) -> bool:

@@ -1,16 +1,18 @@
 """A model, checked for the mistakes that can be seen before solving it."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
 
 from symrex.algebra import tree
+from symrex.algebra.calculus import degree
 from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.signs import holds_at
 from symrex.errors import InputError, Place
+from symrex.model.optimization import Optimum, with_conditions
 from symrex.model.parameters import Parameters, evaluated, in_order_of_use, inequalities, symbols_in
 from symrex.notation.printing import plain
 from symrex.notation.rex import Assignment, Equation, ModelText
@@ -30,12 +32,31 @@ class Model:
     parameters: Parameters
     notices: tuple[str, ...]
     text: ModelText
+    optima: tuple[Optimum, ...] = ()  # the problems whose conditions are among the equations
+    starts: Mapping[Name, Fraction] = field(default_factory=dict)  # guesses at the steady state
+    static_equations: Mapping[int, Equation] = field(default_factory=dict)
+    spread_names: Mapping[Name, Name] = field(default_factory=dict)
+    correlations: Mapping[frozenset[str], Fraction] = field(default_factory=dict)
+    meanings: Mapping[Name, str] = field(default_factory=dict)
+
+    @property
+    def is_linear(self) -> bool:
+        return all(degree(equation.relation) < 2 for equation in self.equations)
+
+    @property
+    def letters(self) -> set[str]:
+        """The user's names, and the letters that they are built on."""
+        parameters = self.parameters
+        names = (*self.variables, *self.shocks, *self.exogenous, *parameters.names, *parameters.defined)
+        return {name.look.base for name in names} | {*names}
 
     def normalizer(self) -> Normalizer:
         return Normalizer(self.shocks, self.predetermined)
 
     def standard_deviation_name(self, shock: Name) -> Name:
         """The parameter sigma_<shock>, in the user's spelling if they have one."""
+        if shock in self.spread_names:
+            return self.spread_names[shock]
         own = Name(f"sigma_{shock}", replace(Name("sigma").look, below=(shock.look,)))
         known = (*self.parameters.values, *self.parameters.names, *self.parameters.defined)
         return next(
@@ -49,7 +70,9 @@ class Model:
         return self.parameters.values.get(name, Fraction(1))
 
 
-def build_model(text: ModelText, overrides: Sequence[Assignment] = ()) -> Model:
+def build_model(text: ModelText, overrides: Sequence[Assignment] = (), is_whole: bool = True) -> Model:
+    """A model that is not whole may have fewer equations than variables."""
+    text, optima = with_conditions(text)
     if not text.equations:
         raise InputError("The model has no equations.", Place(text.source))
     relations = [equation.relation for equation in text.equations]
@@ -57,7 +80,8 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = ()) -> Model:
     for part in (part for relation in relations for part in tree.walk(relation)):
         if isinstance(part, tree.Variable):
             dated.setdefault(part.name, part.place)
-    undated = symbols_in([*relations, *(item.value for item in text.definitions)])
+    objectives = [problem.objective for problem in text.problems]
+    undated = symbols_in([*relations, *objectives, *(item.value for item in text.definitions)])
     _check_dated_or_not(text, dated, undated)
     if text.shocks is None:
         shocks = [name for name in dated if family_spelling(name).startswith(("eps", "varepsilon"))]
@@ -71,7 +95,8 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = ()) -> Model:
         if roles[symbol.name] > 1:
             raise InputError(f"{symbol.name} is listed under two keys.", symbol.place)
     variables = _by_equation([n for n in dated if n not in (*shocks, *exogenous)], relations)
-    _check_count(text, variables, dated)
+    if is_whole:
+        _check_count(text, variables, dated)
     notices = list(text.notices)
     if any(isinstance(part, tree.Operator) for r in relations for part in tree.walk(r)):
         notices.append("L is read as the lag operator. Give it a value to make it a parameter.")
@@ -87,7 +112,18 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = ()) -> Model:
         parameters,
         tuple(notices),
         text,
+        optima,
+        _starts(text, [*variables, *exogenous], parameters),
     )
+
+
+def _starts(text: ModelText, variables: list[Name], parameters: Parameters) -> dict[Name, Fraction]:
+    for item in text.starts:
+        if item.name not in variables:
+            raise InputError(f"{item.name} is not a variable of the model.", item.place, did_you_mean(item.name, variables))
+    given = [Assignment(name, tree.number(value)) for name, value in parameters.values.items()]
+    values = evaluated([*given, *text.starts], parameters.definitions).values if text.starts else {}
+    return {item.name: values[item.name] for item in text.starts}
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -40,11 +40,7 @@ class LinearSystem:
     @cached_property
     def letters(self) -> set[str]:
         """The letters that the user's names are built on."""
-        model = self.model
-        names = (*model.shocks, *model.exogenous, *(v.name for v in self.variables))
-        return {
-            n.look.base for n in (*names, *model.parameters.names, *model.parameters.defined)
-        } | {*names}
+        return self.model.letters | {n for v in self.variables for n in (v.name, v.name.look.base)}
 
     @property
     def has_lagged_expectations(self) -> bool:
@@ -102,9 +98,9 @@ def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
         fix = "Write leads and lags with whole numbers, as in x_{t-4}."
         raise InputError("A date or a sum's limit depends on a symbol.", relation.place, fix)
     known = [atom for atom in form.atoms if isinstance(atom, Dated) and atom.information is None]
-    shock = max(
-        (atom for atom in known if atom.process.is_shock), key=lambda a: a.date, default=None
-    )
+    # In Dynare an equation is never moved, and a future shock has its mean.
+    shocks = (atom for atom in known if atom.process.is_shock and not model.text.is_dynare)
+    shock = max(shocks, key=lambda a: a.date, default=None)
     if (
         shock
         and shock.date > 0
@@ -123,7 +119,7 @@ def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
         min(a.date, 0) if isinstance(a, Dated) else 0 for a in form.atoms if a.information is None
     ]
     now = max([*views, *others, *([shock.date] if shock else [])], default=0)
-    if now:
+    if now and not model.text.is_dynare:
         moved = tree.shifted(relation, Date(-now))
         assert isinstance(moved, Relation)
         line = relation.place.line if relation.place else 1
@@ -143,7 +139,7 @@ def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
     else:
         sides = [tree.rewrite(side, lambda node: _expected(node, model)) for side in relation.sides]
     notice = "A future variable written with no E is read as its expectation E_t."
-    notices += [] if notice in notices else [notice]
+    notices += [] if notice in notices or model.text.is_dynare else [notice]
     return replace(relation, sides=tuple(sides))
 
 

@@ -16,13 +16,16 @@ from symrex.notation.survey import survey
 from symrex.notation.unicode import respelled
 from symrex.notation.words import Scope
 
-KEYS = ("title", "shocks", "exogenous", "predetermined", "define", "assume", "values")
+_PARAMETER_KEYS = ("define", "assume", "values", "start")
+_GOALS = ("maximize", "minimize")
+KEYS = ("title", "shocks", "exogenous", "predetermined", *_PARAMETER_KEYS, *_GOALS, "choose", "subject to")
 _KEY = re.compile(r"\s*([A-Za-z]{3,}(?: [A-Za-z]+)?)\s*:(?!=)")
 _WRAPPING = (
     r"\\(?:begin|end)\{(?:equation|align|aligned|gather|gathered|eqnarray|split|multline|displaymath)\*?\}"
     r"|\\(?:label|tag)\*?\{[^{}]*\}|(?<!\\)\\[\[\]()]|\$|\\(?:nonumber|notag)\b"
 )
 _SIDE_TEXT = r"(?:\\q?quad|&|\\ |\s)*\\(?:text|mbox)\{\s*([^{}]*[ (][^{}]*)\}[\s.,]*$"
+_OUTER_EXPECTATION = r"^\s*(?:\\mathbb\s*\{?E\}?|\\?E)\s*(?:_\s*(?:[0t]|\{\s*[0t]\s*\})|[₀ₜ])"
 _ROW_END = r"\\\\(?:\[[^\]]*\])?|(?<!\\);"
 _INTERVAL = r"([^,;<>=]+?)\s*(?:\\in\b|\bin\b)\s*([\[(])([^,]+),((?:[^,()\[\]]|\([^()]*\))+)([\])])"
 
@@ -41,6 +44,16 @@ class Assignment:
 
 
 @dataclass
+class Problem:
+    """An agent's objective, the variables that it chooses, and its constraints."""
+
+    objective: Node
+    is_minimum: bool
+    controls: list[Node] = field(default_factory=list)
+    constraints: list[Equation] = field(default_factory=list)
+
+
+@dataclass
 class ModelText:
     """What a model file says, parsed but not yet checked as a model."""
 
@@ -55,6 +68,10 @@ class ModelText:
     values: list[Assignment] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)  # readings that belong in the output
     remarks: list[str] = field(default_factory=list)  # about the file, not about the model
+    starts: list[Assignment] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    is_dynare: bool = False
+    has_steady_state: bool = False  # whether the file works its steady state out
 
 
 def read_rex(document: Document) -> ModelText:
@@ -78,7 +95,10 @@ def read_rex(document: Document) -> ModelText:
     ]
     dated = [symbol.name for symbol in (*lists["exogenous"], *lists["predetermined"])]
     shocks = [symbol.name for symbol in lists["shocks"]]
-    scope = survey([formula for formula, _ in formulas], parameters, dated, shocks)
+    for key in _GOALS:  # the outer expectation, often dated 0, goes without saying
+        keyed[key] = [line.sub(_OUTER_EXPECTATION, " ") for line in keyed[key]]
+    posed = [line for key in (*_GOALS, "subject to") for line in keyed[key]]
+    scope = survey([*posed, *(formula for formula, _ in formulas)], parameters, dated, shocks)
     model = ModelText(document.name, " ".join(line.text for line in keyed["title"]))
     model.equations = [
         Equation(r, comment) for f, comment in formulas for r in _equations(f, scope)
@@ -91,8 +111,29 @@ def read_rex(document: Document) -> ModelText:
     model.definitions = [item for line in keyed["define"] for item in assignments(line, header)]
     model.values = [item for line in keyed["values"] for item in assignments(line, header)]
     model.assumptions = [c for line in conditions for c in _conditions(line, header)]
+    model.starts = [item for line in keyed["start"] for item in assignments(line, header)]
+    model.problems = _problems(keyed, scope)
     model.notices = scope.readings
     return model
+
+
+def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
+    """Each 'choose:' and 'subject to:' belongs to the objective above it."""
+    lines = [(key, line) for key in (*_GOALS, "choose", "subject to") for line in keyed[key]]
+    problems: list[Problem] = []
+    for key, line in sorted(lines, key=lambda pair: pair[1].offsets[0]):
+        if key in _GOALS:
+            objective, *others = parse(line, scope)
+            if others or isinstance(objective, Relation):
+                raise InputError("An objective is one expression, with no '='.", line.place())
+            problems.append(Problem(objective, key == "minimize"))
+        elif not problems:
+            raise InputError(f"'{key}:' needs a 'maximize:' line above it.", line.place())
+        elif key == "choose":
+            problems[-1].controls += [f for item in parse(line, scope) for f in tree.factors_of(item)]
+        else:
+            problems[-1].constraints += map(Equation, _equations(line, scope))
+    return problems
 
 
 def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tuple[Excerpt, str]]]:
@@ -110,8 +151,8 @@ def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tupl
                     _known_key(key[1].lower(), piece.place(key.start(1))),
                     piece.cut(key.end()),
                 )
-            elif (open_key in KEYS[4:] and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)) or (
-                "=" in piece.text and open_key not in KEYS[4:]
+            elif (open_key in _PARAMETER_KEYS and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)) or (
+                "=" in piece.text and open_key not in (*_PARAMETER_KEYS, *_GOALS, "subject to")
             ):
                 open_key = ""
             piece = _with_plain_signs(piece.sub(_WRAPPING, " "))
@@ -153,7 +194,7 @@ def _without_comment(line: Excerpt) -> tuple[Excerpt, str]:
 
 
 def _known_key(key: str, place: Place) -> str:
-    if key in KEYS:
+    if (key := key.replace("ise", "ize")) in KEYS:
         return key
     close = get_close_matches(key, KEYS, n=1, cutoff=0.5)
     fix = f"Did you mean '{close[0]}:'?" if close else f"The keys are {', '.join(KEYS)}."

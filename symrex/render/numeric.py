@@ -1,22 +1,22 @@
 """A numeric solution as a document, so that every output format can show it."""
 
-from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from symrex.algebra import tree
 from symrex.algebra.forms import Dated, Process
 from symrex.derivation.document import Document
 from symrex.derivation.worksheet import Worksheet
 from symrex.derivation.writing import atom_tree, complex_decimal, counted, decimal
+from symrex.approximation.second_order import write_quadratic_terms
+from symrex.derivation.tables import wide_table
+from symrex.solver.quadratic import Quadratic
 from symrex.solver.hints import timing_hint
 from symrex.solver.statistics import Statistics
 
-_COLUMNS = 6
 _HORIZONS = 8
 
 
-def numeric_document(statistics: Statistics) -> Document:
+def numeric_document(statistics: Statistics, quadratic: Quadratic | None = None) -> Document:
     numbers = statistics.numbers
     system, solution = numbers.system, numbers.solution
     sheet = Worksheet(system.model, system.model.title)
@@ -58,6 +58,9 @@ def numeric_document(statistics: Statistics) -> Document:
         sheet.table("rrl", ("Root", "Modulus", ""), rows)
     if solution.P is not None:
         _write_solution(sheet, statistics)
+    if quadratic:
+        sheet.section("Second-order terms")
+        write_quadratic_terms(sheet, quadratic)
     return sheet.document
 
 
@@ -84,15 +87,17 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
             )
         )
     terms += list(zip(shocks, solution.Q.T, strict=True))
-    _wide_table(sheet, "", variables, [(label, values[shown]) for label, values in terms])
+    wide_table(sheet, "", variables, [(label, values[shown]) for label, values in terms])
     sheet.section("Moments")
+    if statistics.smoothing:
+        sheet.say("These are of the cycle that an HP filter with smoothing {} leaves.", decimal(statistics.smoothing, 9))
     moments = statistics.moments
     rows = [
         ("steady state", statistics.steady_state),
         ("standard deviation", moments.std),
         ("variance", moments.variance),
     ]
-    _wide_table(
+    wide_table(
         sheet,
         "",
         variables,
@@ -104,14 +109,18 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
     if np.isnan(moments.variance).any():
         sheet.say("A dash marks what does not exist, as for a variable with a unit root.")
     if len(variables) > 1 and not np.isnan(moments.correlation).all():
-        _wide_table(
+        wide_table(
             sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=True))
         )
+    if len(shocks) > 1 and not np.isnan(statistics.variance_shares).all():
+        wide_table(sheet, "Share of variance", variables, list(zip(shocks, statistics.variance_shares.T, strict=True)))
+        if model.correlations:
+            sheet.say("What correlated shocks have in common goes to the one that is declared first.")
     if shocks:
         sheet.section("Responses")
     for position, shock in enumerate(shocks):
         sheet.say("After a unit innovation in {}:", shock)
-        _wide_table(
+        wide_table(
             sheet,
             "Horizon",
             variables,
@@ -119,16 +128,3 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
         )
 
 
-def _wide_table(
-    sheet: Worksheet,
-    corner: str,
-    heads: Sequence[tree.Node],
-    rows: Sequence[tuple[object, np.ndarray]],
-) -> None:
-    def cells(values: np.ndarray) -> Iterator[object]:
-        return (decimal(value, 6) if np.isfinite(value) else "–" for value in values)
-
-    for start in range(0, len(heads), _COLUMNS):
-        part = slice(start, start + _COLUMNS)
-        body = ((label, *cells(values[part])) for label, values in rows)
-        sheet.table("l" + "r" * len(heads[part]), (corner, *heads[part]), body)

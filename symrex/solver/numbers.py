@@ -1,21 +1,25 @@
 """The numeric solution of a model, by QZ, with high precision behind it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 import symrex_numeric
-from symrex.errors import InputError, Place
+from symrex.errors import InputError, LimitError, Place
 from symrex.model.matrices import Matrices, at_point, matrix_form
-from symrex.model.system import LinearSystem
+from symrex.model.system import LinearSystem, linear_system
+from symrex.model.model import Model
+from symrex.algebra.points import BITS
+from symrex.nonlinear.first_order import Approximation, approximation, needs_approximation
 from symrex.solver.blocks import split_into_blocks, structure
 from symrex.solver.reference import reference_solution
 from symrex.solver.regime import Regime, check_sums_converge
 from symrex_numeric import SingularSystemError, Solution
 from symrex_numeric.results import UNIT_TOLERANCE, Verdict
 
-_REFEREED_VARIABLES = 24  # up to this size the high-precision solution costs milliseconds
+REFEREED_VARIABLES = 24  # up to this size the high-precision solution costs milliseconds
 _TRUSTED_ERROR = 1e-12
 
 
@@ -49,13 +53,22 @@ def difference(one: Solution, other: Solution) -> float:
     return float((np.abs(first - second) / np.where(scale > 0, scale, 1)).max())
 
 
-def numeric_solution(system: LinearSystem) -> Numbers:
+def solved(model: Model, always_approximate: bool = False) -> tuple[Numbers, Approximation | None]:
+    """A nonlinear model is solved in its linear approximation."""
+    if not always_approximate and not needs_approximation(model):
+        return numeric_solution(linear_system(model)), None
+    around = approximation(model, BITS if len(model.variables) <= REFEREED_VARIABLES else None)
+    return numeric_solution(linear_system(around.linear), around.levels.is_fine), around
+
+
+def numeric_solution(system: LinearSystem, is_fine: bool = True) -> Numbers:
+    """Coefficients that are not fine hold no more than floating point does."""
     point = system.model.parameters.given_point()
     structure(system)
     matrices = at_point(matrix_form(system), point, system)
     check_sums_converge(system, point)
     solution = by_qz(matrices)
-    if len(matrices.columns) > _REFEREED_VARIABLES:
+    if not is_fine or len(matrices.columns) > REFEREED_VARIABLES:
         if solution is None:
             cause = "At these values the equations do not determine the variables."
             raise InputError(
@@ -68,9 +81,11 @@ def numeric_solution(system: LinearSystem) -> Numbers:
         split_into_blocks(system)  # names the equations, if they are singular at any values
         error.place = Place(system.model.text.source)
         raise
-    if exact.verdict == "none" and (
-        growing := Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
-    ):
+    growing = None
+    with suppress(LimitError):  # a model too large for exact blocks keeps its plain verdict
+        if exact.verdict == "none":
+            growing = Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
+    if growing:
         notice = (
             "A driving process explodes. The rules are those of the solution that grows no faster"
             " than it does."

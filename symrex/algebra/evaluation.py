@@ -1,0 +1,146 @@
+"""The values of trees: in floating point, over whole arrays at once, or in fractions."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import reduce
+from operator import mul
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from symrex import limits
+from symrex.algebra import tree
+from symrex.algebra.calculus import STEADY
+from symrex.algebra.points import BITS, midpoint, precision, to_fmpq
+from symrex.algebra.tree import Node
+from symrex.errors import InputError
+
+
+class Floats:
+    """Evaluates trees. `values` has a name's value, or under (name, offset) its value at one date.
+
+    What is not a real number comes out as NaN.
+    """
+
+    def __init__(self, values: Mapping[Any, Any]) -> None:
+        self.values = values
+        # Derivatives share their parts. Each entry keeps its node alive, so no id is used twice.
+        self._known: dict[int, tuple[Node, Any]] = {}
+
+    def __call__(self, node: Node) -> Any:
+        with np.errstate(all="ignore"):
+            return self._value(node)
+
+    def _value(self, node: Node) -> Any:
+        match node:
+            case tree.Symbol(name):
+                return self._named(name, node)
+            case tree.Variable(name, date):
+                dated = self.values.get((name, date.offset))
+                return self._named(name, node) if dated is None else dated
+            case tree.Number(value):
+                return self._number(value)
+        if id(node) not in self._known:
+            self._known[id(node)] = node, self._compound(node)
+        return self._known[id(node)][1]
+
+    def _compound(self, node: Node) -> Any:
+        match node:
+            case tree.Add(terms):
+                return sum(map(self._value, terms))
+            case tree.Multiply(factors):
+                return reduce(mul, map(self._value, factors))
+            case tree.Negate(body):
+                return -self._value(body)
+            case tree.Divide(top, bottom):
+                return self._value(top) / self._value(bottom)
+            case tree.Power(base, exponent):
+                return self._power(self._value(base), self._value(exponent))
+            case tree.Expect(_, body):
+                return self._value(body)
+            case tree.Difference(body):
+                return self._value(body) - self._value(tree.shifted(body, tree.Date(-1)))
+            case tree.Call(function, arguments):
+                parts = list(map(self._value, arguments))
+                if function in _PIECEWISE:
+                    return _PIECEWISE[function](*parts)
+                if function in _SMOOTH and len(parts) == 1:
+                    return self._smooth(function, parts[0])
+                raise InputError(f"The function {function} is not known here.", node.place)
+        raise InputError("This has no numeric value.", node.place)
+
+    def _named(self, name: str, node: Node) -> Any:
+        if name not in self.values:
+            raise InputError(f"{name} has no value.", node.place, f"Pass --set {name}=...")
+        return self._number(self.values[name])
+
+    def _number(self, value: Any) -> Any:
+        return value if isinstance(value, np.ndarray) else np.float64(value)
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        return np.float64(1) * base**exponent
+
+    def _smooth(self, function: str, x: Any) -> Any:
+        if function == "normcdf":
+            from scipy.special import ndtr
+
+            return ndtr(x)
+        if function == "normpdf":
+            return np.exp(-x * x / 2) / np.sqrt(2 * np.pi)
+        return getattr(np, function.replace("a", "arc", 1) if function[0] == "a" else function)(x)
+
+
+class Fractions(Floats):
+    """Exact where it can be, and otherwise rounded to `bits`. Raises ZeroDivisionError for NaN."""
+
+    def __init__(self, values: Mapping[Any, Any], bits: int = BITS) -> None:
+        super().__init__(values)
+        self.bits = bits
+        self.is_exact = True
+
+    def _number(self, value: Any) -> Any:
+        return value
+
+    def _compound(self, node: Node) -> Any:
+        value = super()._compound(node)
+        value = value if isinstance(value, Fraction) else Fraction(int(value))
+        if max(value.numerator.bit_length(), value.denominator.bit_length()) > 4 * self.bits:
+            return self._rounded(lambda x: x, value)
+        return value
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        if exponent.denominator == 1 and abs(exponent) <= limits.EXPONENT:
+            return base**exponent.numerator
+        if base == 1 or (not base and exponent > 0):
+            return base
+        return self._rounded(lambda x, y: x**y, base, exponent)
+
+    def _smooth(self, function: str, x: Any) -> Any:
+        special = {
+            "normcdf": lambda x: (-x / arb(2).sqrt()).erfc() / 2,
+            "normpdf": lambda x: (-x * x / 2).exp() / (2 * arb.pi()).sqrt(),
+        }
+        return self._rounded(special.get(function) or getattr(arb, function), x)
+
+    def _rounded(self, function: Callable[..., arb], *arguments: Fraction) -> Fraction:
+        with precision(self.bits):
+            ball = function(*(arb(to_fmpq(argument)) for argument in arguments))
+            if not ball.is_finite():
+                raise ZeroDivisionError("not a real number")
+            self.is_exact = self.is_exact and ball.is_exact()
+            value = midpoint(ball)
+        if value and not Fraction(1, 10**300) < abs(value) < 10**300:
+            raise ZeroDivisionError("beyond floating point")
+        return value
+
+
+_SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "normcdf", "normpdf")
+_PIECEWISE: dict[str, Callable[..., Any]] = {
+    STEADY: lambda x: x,
+    "abs": abs,
+    "sign": lambda x: 1 * (x > 0) - 1 * (x < 0),
+    "max": lambda x, y: (x + y + abs(x - y)) / 2,
+    "min": lambda x, y: (x + y - abs(x - y)) / 2,
+    "at_least": lambda x, y: 1 * (x >= y),
+}

@@ -1,0 +1,1 @@
+"""Nonlinear models: their steady states and their linear approximations."""
