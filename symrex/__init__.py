@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from symrex.errors import InputError, LimitError, ProofError, SymrexError, TexMissingError
 
 if TYPE_CHECKING:
-    from symrex.api.deriving import Derivation, NamedRoot, derive
+    from symrex.api.deriving import Derivation, NamedRoot, derive, linearize
+    from symrex.api.exporting import export
     from symrex.api.solving import Solution, solve
     from symrex.api.worked_examples import Book, book, examples
 
@@ -28,12 +29,15 @@ __all__ = [
     "book",
     "derive",
     "examples",
+    "export",
+    "linearize",
     "solve",
 ]
 
 # Loaded on first use, so that `symrex --help` imports no mathematics.
 _HOMES = {
-    "deriving": ("Derivation", "NamedRoot", "derive"),
+    "deriving": ("Derivation", "NamedRoot", "derive", "linearize"),
+    "exporting": ("export",),
     "solving": ("Solution", "solve"),
     "worked_examples": ("Book", "book", "examples"),
 }

@@ -29,7 +29,11 @@ def hp_autocovariances(P: Array, impact: Array, smoothing: float, lags: int) -> 
     The spectrum is averaged over midpoints, which keeps clear of a unit root at frequency zero.
     """
     states = np.flatnonzero(P.any(axis=0))
-    T, U = linalg.schur(P[np.ix_(states, states)], output="complex") if len(states) else (np.zeros((0, 0)),) * 2
+    T, U = (
+        linalg.schur(P[np.ix_(states, states)], output="complex")
+        if len(states)
+        else (np.zeros((0, 0)),) * 2
+    )
     # A root close to the circle makes a narrow peak; the filter removes only the one at zero.
     roots = np.diag(T)
     closest = np.abs(1 - np.abs(roots[np.abs(np.angle(roots)) > 1e-3])).min(initial=1)
@@ -39,7 +43,11 @@ def hp_autocovariances(P: Array, impact: Array, smoothing: float, lags: int) -> 
     loading, pushes = P[:, states] @ U, U.conj().T @ impact[states]
     transfer = np.empty((count, *impact.shape), complex)
     for n, turn in enumerate(np.exp(1j * angles)):
-        inner = linalg.solve_triangular(turn * np.eye(len(T)) - T, pushes, check_finite=False) if pushes.size else pushes
+        inner = (
+            linalg.solve_triangular(turn * np.eye(len(T)) - T, pushes, check_finite=False)
+            if pushes.size
+            else pushes
+        )
         transfer[n] = (impact + loading @ inner) * rough[n] / (1 + rough[n])
     flat = transfer.transpose(1, 0, 2).reshape(len(P), -1)
     turns = (np.repeat(np.exp(1j * lag * angles), impact.shape[1]) for lag in range(lags + 1))

@@ -21,7 +21,9 @@ def least_step(jacobian: Array) -> Function:
     return lambda residual: inverse @ (residual / rows) / columns
 
 
-def damped_newton(function: Function, jacobian: Function, start: Array, steps: int = 60, longest: float = np.inf) -> Array:
+def damped_newton(
+    function: Function, jacobian: Function, start: Array, steps: int = 60, longest: float = np.inf
+) -> Array:
     """The last iterate, which the caller must test. A step is halved until the next one is shorter."""
     x, residual = start, function(start)
     for _ in range(steps):

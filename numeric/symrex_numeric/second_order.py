@@ -18,7 +18,9 @@ class SecondOrder:
     residual: float
 
 
-def second_order(jacobian: Array, hessian: Array, P: Array, Q: Array, states: list[int], covariance: Array) -> SecondOrder:
+def second_order(
+    jacobian: Array, hessian: Array, P: Array, Q: Array, states: list[int], covariance: Array
+) -> SecondOrder:
     """For E_t f(z_{t+1}, z_t, z_{t-1}, e_t) = 0, with f's derivatives in that order of arguments."""
     n, k, m = len(P), len(states), Q.shape[1]
     A, B = jacobian[:, :n], jacobian[:, n : 2 * n]
@@ -45,7 +47,9 @@ def second_order(jacobian: Array, hessian: Array, P: Array, Q: Array, states: li
     def carried(X: Array) -> Array:
         return np.asarray(np.einsum("ij,jab,ap,bq->ipq", A, X, ahead, ahead, optimize=True))
 
-    curvature = -np.linalg.solve(now, (forcing + carried(among)).reshape(n, -1)).reshape(forcing.shape)
+    curvature = -np.linalg.solve(now, (forcing + carried(among)).reshape(n, -1)).reshape(
+        forcing.shape
+    )
     news = np.einsum("iab,ab->i", hessian[:, :n, :n], Q @ covariance @ Q.T)
     news += A @ np.einsum("iab,ab->i", curvature[:, k:, k:], covariance)
     gap = np.tensordot(now, curvature, 1) + carried(curvature[:, :k, :k]) + forcing

@@ -19,7 +19,9 @@ def equal_probability_chain(persistence: float, spread: float, count: int) -> tu
     return -std * count * np.diff(density), chances
 
 
-def value_iteration(payoff: Array, chances: Array, discount: float, tolerance: float = 1e-10) -> tuple[Array, NDArray[np.intp], int]:
+def value_iteration(
+    payoff: Array, chances: Array, discount: float, tolerance: float = 1e-10
+) -> tuple[Array, NDArray[np.intp], int]:
     """The value, the best choice, and the number of maximizations that it took.
 
     payoff[s, i, j] is earned in state s by moving from grid point i to j; NaN is infeasible.

@@ -32,12 +32,20 @@ def isolated(powers: Powers, poly: Scalar, name: Name) -> Scalar | None:
         return None
     ((base, exponent),) = exponents.items()
     if name in exponent.names:
-        return None if name in base.names else _solved(powers, exponent, powers.log(value) / powers.log(base), name)
+        return (
+            None
+            if name in base.names
+            else _solved(powers, exponent, powers.log(value) / powers.log(base), name)
+        )
     value = powers.raised(value, ONE / exponent)
     kernel = kernel_of(base)
     if kernel is None:
         return _solved(powers, base, value, name)
-    return _solved(powers, kernel.arguments[0], powers.exp(value), name) if kernel.function == "log" else None
+    return (
+        _solved(powers, kernel.arguments[0], powers.exp(value), name)
+        if kernel.function == "log"
+        else None
+    )
 
 
 def _solved(powers: Powers, side: Scalar, value: Scalar, name: Name) -> Scalar | None:

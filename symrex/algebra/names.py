@@ -38,6 +38,7 @@ class Name(str):
     look: Look
     is_index: bool
     stands_for: object = None  # a tree to print in its place, as Var(x_t) for var_x
+    label: Look | None = None  # a plainer look for use in subscripts, as x for a deviation of x
 
     def __new__(cls, text: str, look: Look | None = None, is_index: bool = False) -> Self:
         name = super().__new__(cls, text)
@@ -83,7 +84,9 @@ def _look_of_word(word: str) -> Look:
 
 def subscripted(letter: str, *parts: "Name | int | str") -> Name:
     """A new name such as psi_{y g}, whose subscripts keep their own looks."""
-    looks = tuple(part.look if isinstance(part, Name) else look_of(str(part)) for part in parts)
+    looks = tuple(
+        part.label or part.look if isinstance(part, Name) else look_of(str(part)) for part in parts
+    )
     return Name("_".join([letter, *map(str, parts)]), Look(letter, below=looks))
 
 

@@ -1,5 +1,7 @@
 """Nonlinear scalars back to trees, with the pieces of each power put together again."""
 
+from collections.abc import Iterator
+
 from symrex.algebra import tree
 from symrex.algebra.names import Name
 from symrex.algebra.powers import grouped_by, kernel_of
@@ -60,18 +62,35 @@ class PowerWriter:
         """The longest sum may take in the rest, or give up one of its terms' monomials."""
         sums = [f for f, n in scalar.factors()[1] if n == 1 and len(f.top) > 1 and not _is_plain(f)]
         if not sums:
-            return [self._product(scalar)]
+            return [self._product(scalar), *self._over_sums(scalar)]
         inner = max(sums, key=lambda factor: len(factor.top))
         outer, groups = scalar / inner, grouped_by(inner, _is_special)
         options = []
         divisors = [ONE, *list(groups)[:5], outer**-1, outer.denominator]
-        divisors += [key * outer.denominator for key in groups if len(groups) < 4 and _is_plain(outer)]
+        divisors += [
+            key * outer.denominator for key in groups if len(groups) < 4 and _is_plain(outer)
+        ]
         for divisor in dict.fromkeys(divisors):
             for sign in (1, -1):
-                terms = [self._term(c * key / divisor * sign) for key, c in groups.items()]
-                terms.sort(key=lambda term: (isinstance(term, tree.Negate), not tree.is_dated(term)))
-                options.append(self._product(outer * divisor * sign, tree.add(*terms)))
+                options.append(
+                    self._product(outer * divisor * sign, self._sum(groups, divisor * sign))
+                )
         return options
+
+    def _over_sums(self, scalar: Scalar) -> Iterator[Node]:
+        """A sum below the line may take in what stands above it."""
+        for factor, count in scalar.factors()[1]:
+            if count == -1 and len(factor.top) > 1 and not _is_plain(factor):
+                groups = grouped_by(factor, _is_special)
+                for divisor in list(groups)[:4]:
+                    for sign in (1, -1):
+                        below = self._sum(groups, divisor * sign)
+                        yield tree.divide(self._term(scalar * factor / divisor * sign), below)
+
+    def _sum(self, groups: dict[Scalar, Scalar], divisor: Scalar) -> Node:
+        terms = [self._term(c * key / divisor) for key, c in groups.items()]
+        terms.sort(key=lambda term: (isinstance(term, tree.Negate), not tree.is_dated(term)))
+        return tree.add(*terms)
 
     def _term(self, scalar: Scalar) -> Node:
         return self.tidy(scalar) if _is_plain(scalar) else self._product(scalar)
@@ -91,8 +110,12 @@ class PowerWriter:
             elif whole is not None and whole < 0:
                 below.append(self._raised(base, -exponent))
             elif partner := _opposite(exponents, base):
-                if self.tidy.leading_sign(exponent) > 0:
-                    above.append(tree.Power(tree.Divide(self._base(base), self._base(partner)), self(exponent)))
+                if exponent == min(exponent, -exponent, key=lambda e: (_effort(self(e)), str(e))):
+                    above.append(
+                        tree.Power(
+                            tree.Divide(self._base(base), self._base(partner)), self(exponent)
+                        )
+                    )
             else:
                 above.append(self._raised(base, exponent))
         constants = [self._raised(base, exponent) for exponent, base in shared.items()]
@@ -102,10 +125,18 @@ class PowerWriter:
         above, below = constants + sorted(above, key=_position), sorted(below, key=_position)
         if not below:
             return tree.multiply(sign, written, *above, last)
-        top, bottom = (written.top, written.bottom) if isinstance(written, tree.Divide) else (written, tree.ONE)
+        top, bottom = (
+            (written.top, written.bottom)
+            if isinstance(written, tree.Divide)
+            else (written, tree.ONE)
+        )
         if above and bottom == tree.ONE and last == tree.ONE:
-            return tree.multiply(sign, top, tree.divide(tree.multiply(*above), tree.multiply(*below)))
-        return tree.multiply(sign, tree.divide(tree.multiply(top, *above, last), tree.multiply(bottom, *below)))
+            return tree.multiply(
+                sign, top, tree.divide(tree.multiply(*above), tree.multiply(*below))
+            )
+        return tree.multiply(
+            sign, tree.divide(tree.multiply(top, *above, last), tree.multiply(bottom, *below))
+        )
 
     def _join(self, shared: dict[Scalar, Scalar], base: Scalar, exponent: Scalar) -> Scalar:
         """Put the base under an exponent that is in use, and return the whole power left over."""

@@ -157,7 +157,13 @@ class Powers:
             order = lcm(*(share.denominator for share in shares.values()))
             root = Scalar.of(Kernel("power", base, ONE / order))
             scalar = scalar.replace({g: root ** int(s * order) for g, s in shares.items()})
-        if any(isinstance(g, Kernel) and g.function == "power" and (s := g.arguments[1].constant) and s.numerator > 1 for g in scalar.used):
+        if any(
+            isinstance(g, Kernel)
+            and g.function == "power"
+            and (s := g.arguments[1].constant)
+            and s.numerator > 1
+            for g in scalar.used
+        ):
             return not scalar
         return Facts().is_zero(scalar)
 
@@ -206,7 +212,11 @@ class Powers:
         result = ONE
         for generator in argument.used:
             is_log = isinstance(generator, Kernel) and generator.function == "log"
-            if is_log and argument.degree(generator) == 1 and generator not in argument.denominator.used:
+            if (
+                is_log
+                and argument.degree(generator) == 1
+                and generator not in argument.denominator.used
+            ):
                 assert isinstance(generator, Kernel)
                 argument, weight = argument.coefficients(generator)
                 result *= self.raised(generator.arguments[0], weight)
@@ -237,7 +247,9 @@ class Powers:
         for part in (exponent.sibling(whole), exponent.sibling(rest, exponent.bottom)):
             for number, term in terms_in(part):
                 is_polynomial = term.bottom.is_one()
-                for unit, share in ({term: Fraction(1)} if is_polynomial else self._in_basis(term)).items():
+                for unit, share in (
+                    {term: Fraction(1)} if is_polynomial else self._in_basis(term)
+                ).items():
                     shares[unit] = shares.get(unit, 0) + number * share
         return {unit: share for unit, share in shares.items() if share}
 
@@ -246,7 +258,9 @@ class Powers:
         if term not in self._coordinates:
             found, samples = {term: Fraction(1)}, _samples(term)
             columns = [*(column for _, column in self._basis), samples]
-            reduced, rank = fmpq_mat([list(map(to_fmpq, row)) for row in zip(*columns, strict=True)]).rref()
+            reduced, rank = fmpq_mat(
+                [list(map(to_fmpq, row)) for row in zip(*columns, strict=True)]
+            ).rref()
             if rank == len(self._basis):
                 weights = (reduced[row, rank] for row in range(rank))
                 pairs = zip(self._basis, weights, strict=True)
@@ -267,7 +281,9 @@ class Powers:
         if not isinstance(variable, tree.Variable):
             return True
         is_ahead = any(times > 0 for _, times in variable.date.drift)
-        return not is_ahead and variable.date.offset - (variable.name in self._predetermined) <= date
+        return (
+            not is_ahead and variable.date.offset - (variable.name in self._predetermined) <= date
+        )
 
     def expected(self, scalar: Scalar, date: int) -> Scalar:
         """E at t + date: what is known then comes out, and each random part becomes a symbol."""

@@ -1,5 +1,7 @@
 """Puts a whole derivation together: the method's work, then what else was asked, then the checks."""
 
+from collections.abc import Callable
+
 from symrex.analysis import plots
 from symrex.analysis.announcements import with_moving_level, write_announcement
 from symrex.analysis.critique import write_critique
@@ -13,7 +15,8 @@ from symrex.analysis.second_moments import SecondMoments
 from symrex.analysis.sunspots import write_bubbles, write_sunspots
 from symrex.derivation.check_section import write_checks
 from symrex.derivation.condition_section import write_conditions
-from symrex.derivation.result import Derived
+from symrex.derivation.document import Document
+from symrex.derivation.result import Derived, Preface
 from symrex.derivation.work import Work
 from symrex.errors import InputError
 from symrex.methods.plan import worked
@@ -22,7 +25,13 @@ from symrex.model.system import linear_system
 from symrex.solver.crosscheck import cross_check
 
 
-def derived_from(model: Model, request: Request) -> Derived:
+def derived_from(
+    model: Model,
+    request: Request,
+    preface: Preface | None = None,
+    sequel: Callable[[Work], None] | None = None,
+) -> Derived:
+    """`sequel` adds sections before the checks."""
     announcement = request.announcement
     if announcement:
         model, announcement = with_moving_level(model, announcement)
@@ -43,8 +52,17 @@ def derived_from(model: Model, request: Request) -> Derived:
     ):
         write_critique(work, request.changes)
     _draw(work, request)
+    if sequel:
+        sequel(work)
+    preface = preface or Preface(Document(""))
+    document = work.sheet.document
+    document.items[:0] = preface.document.items
+    document.steps[:0] = preface.document.steps
+    document.checks[:0] = preface.document.checks
     write_checks(work.sheet, work.closed, cross_check(work.closed))
-    return Derived(method, work.sheet.document, work.closed, work.results)
+    return Derived(
+        method, document, work.closed, preface.results | work.results, preface.definitions
+    )
 
 
 def _has_solution(work: Work, subject: str, needs_drivers: bool = True) -> bool:
@@ -64,6 +82,13 @@ def _has_solution(work: Work, subject: str, needs_drivers: bool = True) -> bool:
 
 def _write_topics(work: Work, request: Request) -> None:
     moments = SecondMoments(work)
+    if work.sheet.model.correlations and (
+        "moments" in request.show or request.signals or request.forecasts
+    ):
+        raise InputError(
+            "Closed-form variances need uncorrelated shocks.",
+            fix="'symrex solve' gives the numbers.",
+        )
     if request.forecasts and _has_solution(work, "the forecasts", needs_drivers=False):
         write_forecasts(work, moments, request.forecasts)
     if "irf" in request.show and _has_solution(work, "the responses"):

@@ -19,7 +19,7 @@ from symrex.notation.rex import names_in
 from symrex.notation.survey import family_spelling
 from symrex.notation.words import Scope, looks_like_latex
 
-TOPICS = ("determinacy", "irf", "moments", "arma", "adaptive", "bubbles")
+TOPICS = ("determinacy", "irf", "moments", "arma", "adaptive", "bubbles", "second-order", "global")
 PLOTS = ("irf", "paths", "phase", "roots", "region")
 Words = str | Iterable[str]
 

@@ -13,13 +13,22 @@ from symrex.analysis import request as asked
 from symrex.analysis.assembly import derived_from
 from symrex.analysis.request import Words
 from symrex.api.printable import Printable
+from symrex.approximation.preparation import Prepared, linearized_only, prepare
 from symrex.derivation.document import Check, Document
 from symrex.derivation.result import Derived
 from symrex.derivation.writing import Writer
 from symrex.errors import InputError, LimitError, Place
+from symrex.methods.plan import known_name
 from symrex.model.loading import Values, load_model
 from symrex.model.specialize import with_only_symbols
-from symrex.render.report import converted_results, derivation_report, term_names, where_entries
+from symrex.render.report import (
+    converted_results,
+    converted_tree,
+    derivation_report,
+    outline_report,
+    term_names,
+    where_entries,
+)
 from symrex.solver.glossary import Definition
 
 if TYPE_CHECKING:
@@ -62,7 +71,7 @@ class Derivation(Printable):
         return _sympy(self._closed.glossary.tidy(scalar))
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> str | None:
         """ "unique", "indeterminate" or "none"."""
         return self._closed.verdict
 
@@ -73,7 +82,7 @@ class Derivation(Printable):
     @property
     def passed(self) -> bool:
         """False if a numeric check disagrees with the algebra."""
-        return self._derived.passed
+        return all(check.standing != "failed" for check in self.checks)
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -94,7 +103,9 @@ class Derivation(Printable):
     def where(self) -> "dict[str, sympy.Expr | NamedRoot]":
         """The names that `solution` uses, each in terms of the parameters and earlier names."""
         glossary = self._closed.glossary
-        result: dict[str, sympy.Expr | NamedRoot] = {}
+        result: dict[str, sympy.Expr | NamedRoot] = {
+            str(name): _sympy(value) for name, value in self._derived.definitions.items()
+        }
         for entry in where_entries(self._derived):
             if isinstance(entry, Definition):
                 result[str(entry.name)] = self._expression(entry.value)
@@ -117,7 +128,7 @@ class Derivation(Printable):
     @cached_property
     def results(self) -> dict[str, Any]:
         """What else was asked for, shaped as in the JSON, with SymPy expressions for formulas."""
-        return converted_results(self._derived, self._expression)
+        return converted_results(self._derived, self._expression, _sympy)
 
     @cached_property
     def equations(self) -> "list[sympy.Eq]":
@@ -135,6 +146,66 @@ class Derivation(Printable):
             f"<Derivation {self._document.title!r}: {self.verdict}, {len(self._document.steps)}"
             " steps>"
         )
+
+
+class Outline(Derivation):
+    """A derivation that ends in `equations`, with no linear solution: an exact one, or a linearization."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        assert prepared.preface
+        self._prepared, self._preface = prepared, prepared.preface
+
+    @property
+    def _document(self) -> Document:
+        return self._preface.document
+
+    @property
+    def _remarks(self) -> list[str]:
+        return self._prepared.model.text.remarks
+
+    @property
+    def verdict(self) -> None:
+        return None
+
+    @property
+    def selection(self) -> None:
+        return None
+
+    @property
+    def method(self) -> str:
+        return "exact" if "exact" in self._preface.results else "linearization"
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*self._remarks, *self._prepared.model.notices)
+
+    @cached_property
+    def solution(self) -> "dict[str, dict[str, sympy.Expr]]":
+        return {}
+
+    @cached_property
+    def where(self) -> "dict[str, sympy.Expr | NamedRoot]":
+        return {str(name): _sympy(value) for name, value in self._preface.definitions.items()}
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        return converted_tree(self._preface.results, str, _sympy, {})
+
+    @cached_property
+    def equations(self) -> "list[sympy.Eq]":
+        return list(map(_sympy, self._preface.equations))
+
+    def to_dict(self) -> dict[str, Any]:
+        return outline_report(self._preface, self.method, self.notices)
+
+
+def linearize(
+    model: str | os.PathLike[str], *, values: Values | None = None, title: str | None = None
+) -> Derivation:
+    """Log-linearize one equation or a whole model step by step, without solving it."""
+    with limits.time_budget(limits.SECONDS):
+        loaded = load_model(model, values, is_whole=False)
+        return Outline(linearized_only(loaded if title is None else replace(loaded, title=title)))
 
 
 def derive(
@@ -169,8 +240,17 @@ def derive(
             fix="Give --project with --on or --memory.",
         )
     with limits.time_budget(seconds):
-        loaded = load_model(model, values)
+        loaded = load_model(model, values, is_whole=None)
         loaded = loaded if title is None else replace(loaded, title=title)
+        topics = asked.choices(show, asked.TOPICS, "--show")
+        prepared = prepare(loaded, method and known_name(method), topics)
+        if prepared.linear is None:
+            if any((topics, plot, region, forecast, project, announce, change, symbolic)):
+                raise InputError(
+                    "These options need a linear model's solution, and here there is none."
+                )
+            return Outline(prepared)
+        loaded = prepared.linear
         if symbolic is not None:
             loaded = with_only_symbols(loaded, asked.texts(symbolic))
         targets = asked.expressions(project or (), loaded, "--project")
@@ -178,7 +258,7 @@ def derive(
             raise InputError("A projection has one target.", Place("--project"))
         request = asked.Request(
             method,
-            asked.choices(show, asked.TOPICS, "--show"),
+            topics,
             asked.choices(plot, asked.PLOTS, "--plot"),
             asked.parameter_names(region, loaded, "--region"),
             asked.expressions(forecast, loaded, "--forecast"),
@@ -193,7 +273,7 @@ def derive(
             },
         )
         try:
-            return Derivation(derived_from(loaded, request))
+            return Derivation(derived_from(loaded, request, prepared.preface, prepared.sequel))
         except LimitError as error:
             error.fix = error.fix or (
                 "Keep a few parameters as symbols with --symbolic a,b; or none, for exact "

@@ -33,7 +33,13 @@ class Solution(Printable):
 
     _formats = (*FORMATS, ".csv")
 
-    def __init__(self, statistics: Statistics, logged: Sequence[str] = (), path: Array | None = None, quadratic: Quadratic | None = None) -> None:
+    def __init__(
+        self,
+        statistics: Statistics,
+        logged: Sequence[str] = (),
+        path: Array | None = None,
+        quadratic: Quadratic | None = None,
+    ) -> None:
         self.logged = tuple(map(str, logged))
         self._path = path
         self._quadratic = quadratic
@@ -134,7 +140,10 @@ class Solution(Printable):
         """For each variable, the share of its variance that is due to each shock."""
         rows = self._statistics.variance_shares.tolist() if self._names else []
         shocks = list(map(str, self._numbers.matrices.shocks))
-        return {name: dict(zip(shocks, row, strict=True)) for name, row in zip(self._names, rows, strict=True)}
+        return {
+            name: dict(zip(shocks, row, strict=True))
+            for name, row in zip(self._names, rows, strict=True)
+        }
 
     @property
     def simulation(self) -> dict[str, Array]:

@@ -20,7 +20,7 @@ def command(
             metavar="M",
             help=(
                 "undetermined, forward, backward, factorization, quasi-differencing, basic,"
-                " sargent, muth, lucas, matrix, binder-pesaran, or all."
+                " sargent, muth, lucas, matrix, binder-pesaran, exact, or all."
             ),
         ),
     ] = None,
@@ -29,7 +29,7 @@ def command(
         typer.Option(
             metavar="TOPICS",
             rich_help_panel=_MORE,
-            help="Any of determinacy, irf, moments, arma, adaptive, bubbles.",
+            help="Any of determinacy, irf, moments, arma, adaptive, bubbles, second-order, global.",
         ),
     ] = None,
     plot: Annotated[

@@ -10,17 +10,16 @@ from symrex.solver.closed_form import ClosedForm
 from symrex.solver.crosscheck import TOLERANCE, Comparison, CrossCheck
 
 
-def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> None:
+def write_check_table(sheet: Worksheet) -> None:
     checks = sheet.document.checks
     if proved := sum(step.status == "proved" for step in sheet.document.steps):
-        checks.insert(
-            0,
-            Check(
-                "Each step follows from earlier ones",
-                "proved",
-                f"{proved} steps" if proved > 1 else "1 step",
-            ),
-        )
+        count = f"{proved} steps" if proved > 1 else "1 step"
+        checks.insert(0, Check("Each step follows from earlier ones", "proved", count))
+    sheet.table("pll", ("Claim", "Standing", ""), ((c.claim, c.standing, c.detail) for c in checks))
+
+
+def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> None:
+    checks = sheet.document.checks
     subject = "Same responses" if _has_counterpart(closed) else "Same verdict"
     if result.at_values:
         checks.append(
@@ -38,7 +37,10 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
     ]:
         shown = [
             tree.equation(
-                tree.Symbol(name), decimal(value, 16 if value.denominator % 10 == 0 else 6)
+                tree.Symbol(name),
+                decimal(
+                    value, 15 if value.denominator % 10 == 0 and value.denominator < 10**17 else 6
+                ),
             )
             for name, value in values
         ]
@@ -47,7 +49,7 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
         sheet.say("At those values the formulas are of the form 0/0, so their limit was checked.")
     if _has_counterpart(closed) and closed.system.model.exogenous:
         sheet.say("For QZ, each unspecified process was given news about six dates.")
-    sheet.table("pll", ("Claim", "Standing", ""), ((c.claim, c.standing, c.detail) for c in checks))
+    write_check_table(sheet)
 
 
 def _numeric_check(claim: str, comparisons: Sequence[Comparison], closed: ClosedForm) -> Check:

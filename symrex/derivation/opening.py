@@ -1,11 +1,15 @@
 """The sections that open every derivation: the model, and its reduction to fewer terms."""
 
+from collections.abc import Sequence
+
 from symrex.algebra import tree
 from symrex.algebra.forms import Dated, Form, Series
 from symrex.derivation.document import Step
 from symrex.derivation.worksheet import Worksheet, sentence
 from symrex.derivation.writing import Writer, by_number
+from symrex.model.model import Model
 from symrex.model.system import LinearSystem
+from symrex.notation.rex import Equation
 from symrex.solver.closed_form import ClosedForm
 
 _SIDE_NOTE = 28  # characters; a longer comment goes into the text
@@ -71,30 +75,39 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
 def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list[Step]:
     """Write the model, and return a step for each of the system's equations."""
     model = system.model
-    sheet.section("The model")
+    sheet.section("The linear model" if model.is_restated else "The model")
     names = [tree.Variable(name) for name in model.variables]
     sheet.say(by_number(names, "The variable {} obeys", "The variables {} obey"), names)
+    steps = write_equations(sheet, system.stated)
+    write_roles(sheet, model, system.notices)
+    return _with_helpers(sheet, writer, system, steps) if system.helpers else steps
+
+
+def write_equations(sheet: Worksheet, equations: Sequence[Equation]) -> list[Step]:
     steps = [
         sheet.state(e.relation, note=e.comment if len(e.comment) <= _SIDE_NOTE else "")
-        for e in system.stated
+        for e in equations
     ]
-    for step, equation in zip(steps, system.stated, strict=True):
+    for step, equation in zip(steps, equations, strict=True):
         if equation.comment and not step.note:
             sheet.say("On {}: {}", step, equation.comment.rstrip(".") + ".")
-    if shocks := [tree.Variable(name) for name in model.shocks]:
-        verb = by_number(shocks, "is an innovation: it has", "are innovations: each has")
-        sheet.say("Here {} {} mean zero given the past.", shocks, verb)
-    if drivers := [tree.Variable(name) for name in model.exogenous]:
-        sheet.say(
-            by_number(drivers, "The process of {} is", "The processes of {} are")
-            + " left unspecified.",
-            drivers,
-        )
-    if stocks := [tree.Variable(name, tree.Date(1)) for name in model.predetermined]:
-        sheet.say("{} {} chosen at date {}.", stocks, by_number(stocks, "is", "are"), tree.TIME)
-    if model.parameters.assumptions:
-        sheet.say("We assume {}.", list(model.parameters.assumptions))
-    for notice in system.notices:
+    return steps
+
+
+def write_roles(sheet: Worksheet, model: Model, notices: Sequence[str]) -> None:
+    """What the names are. A restated model has had most of this said of it already."""
+    if not model.is_restated:
+        if shocks := [tree.Variable(name) for name in model.shocks]:
+            verb = by_number(shocks, "is an innovation: it has", "are innovations: each has")
+            sheet.say("Here {} {} mean zero given the past.", shocks, verb)
+        if drivers := [tree.Variable(name) for name in model.exogenous]:
+            subject = by_number(drivers, "The process of {} is", "The processes of {} are")
+            sheet.say(subject + " left unspecified.", drivers)
+        if stocks := [tree.Variable(name, tree.Date(1)) for name in model.predetermined]:
+            sheet.say("{} {} chosen at date {}.", stocks, by_number(stocks, "is", "are"), tree.TIME)
+        if model.parameters.assumptions:
+            sheet.say("We assume {}.", list(model.parameters.assumptions))
+    for notice in notices:
         sheet.say("{}", notice)
     if definitions := model.parameters.definitions:
         sheet.say(
@@ -102,7 +115,13 @@ def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list
         )
         for item in definitions:
             sheet.state(tree.equation(tree.Symbol(item.name), item.value), "definition")
-    return _with_helpers(sheet, writer, system, steps) if system.helpers else steps
+    used = {*model.variables, *model.shocks, *model.parameters.names}
+    if meanings := [(name, text) for name, text in model.meanings.items() if name in used]:
+        sheet.new_paragraph()
+        sheet.say(
+            "The symbols are " + "; ".join(["{}, {}"] * len(meanings)) + ".",
+            *(part for pair in meanings for part in pair),
+        )
 
 
 def _with_helpers(

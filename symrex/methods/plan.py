@@ -39,7 +39,7 @@ METHODS: dict[str, ModuleType] = {
     "matrix": matrix,
     "binder-pesaran": binder_pesaran,
 }
-NAMES = (*METHODS, "backward", "all")
+NAMES = (*METHODS, "backward", "exact", "all")
 
 
 def worked(
@@ -50,7 +50,12 @@ def worked(
     A full account of a model with no unique solution starts from the solution with the fewest
     states, or from the one that a terminal condition selects.
     """
-    asked = _known_name(method) if method else None
+    asked = known_name(method) if method else None
+    if asked == "exact":
+        raise InputError(
+            "The method 'exact' is for nonlinear models.",
+            fix="Every method is exact for a linear one.",
+        )
     regime = regime_of(system)
     if asked == "backward" or (
         asked in (None, "all")
@@ -78,7 +83,7 @@ def worked(
     return work, chosen
 
 
-def _known_name(method: str) -> str:
+def known_name(method: str) -> str:
     name = method.strip().lower().replace("_", "-").replace(" ", "-")
     matches = [
         known for known in NAMES if known == name or (len(name) > 3 and name.startswith(known))

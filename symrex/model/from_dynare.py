@@ -16,7 +16,9 @@ from symrex.notation.excerpt import Document
 from symrex.notation.rex import Assignment, ModelText
 
 
-def dynare_model(document: Document, overrides: Sequence[Assignment], title: str, bits: int) -> Model:
+def dynare_model(
+    document: Document, overrides: Sequence[Assignment], title: str, bits: int
+) -> Model:
     settings = evaluated(overrides, ())
     contents = read_mod(document, dict(settings.values.items()), bits)
     _check_count(contents, document.name)
@@ -36,11 +38,24 @@ def dynare_model(document: Document, overrides: Sequence[Assignment], title: str
     known = [*contents.parameters, *spreads.values()]
     for item in overrides:
         if item.name not in known and item.name not in _helpers(document, item.name):
-            raise InputError(f"The model has no parameter {item.name}.", item.place, did_you_mean(item.name, known))
+            raise InputError(
+                f"The model has no parameter {item.name}.",
+                item.place,
+                did_you_mean(item.name, known),
+            )
     values = {name: contents.values[name] for name in names if name in contents.values}
-    stated = {shock: _root(contents.covariances.get(frozenset([shock]), Fraction(0))) for shock in spreads}
+    stated = {
+        shock: _root(contents.covariances.get(frozenset([shock]), Fraction(0))) for shock in spreads
+    }
     values |= {name: contents.overrides.get(name, stated[shock]) for shock, name in spreads.items()}
-    text = ModelText(document.name, title, contents.equations, remarks=contents.remarks, is_dynare=True, has_steady_state=bool(contents.steady_program))
+    text = ModelText(
+        document.name,
+        title,
+        contents.equations,
+        remarks=contents.remarks,
+        is_dynare=True,
+        has_steady_state=bool(contents.steady_program),
+    )
     return Model(
         title,
         tuple(contents.equations),
@@ -72,7 +87,8 @@ def _check_count(contents: Contents, source: str) -> None:
     absent = [name for name in contents.variables if name not in used]
     if absent or len(contents.equations) != len(contents.variables):
         raise InputError(
-            f"The model has {len(contents.equations)} equations for {len(contents.variables)} variables.",
+            f"The model has {len(contents.equations)} equations for {len(contents.variables)}"
+            " variables.",
             contents.equations[-1].relation.place,
             f"{absent[0]} is declared, but appears in no equation." if absent else "",
         )
@@ -93,7 +109,11 @@ def _run_steady_program(contents: Contents) -> dict[Name, Fraction]:
 
 def _spread_name(shock: Name, contents: Contents) -> Name:
     """sigma_<shock>, unless the file has a parameter of that name, which may mean anything."""
-    taken = {*contents.parameters, *contents.variables, *(item.name for item in contents.definitions)}
+    taken = {
+        *contents.parameters,
+        *contents.variables,
+        *(item.name for item in contents.definitions),
+    }
     stem = next(stem for stem in ("sigma", "sd", "stderr") if f"{stem}_{shock}" not in taken)
     return Name(f"{stem}_{shock}", Look(stem, below=(shock.look,)))
 
@@ -104,7 +124,9 @@ def _root(variance: Fraction) -> Fraction:
     return simple if simple**2 == variance else root
 
 
-def _correlations(contents: Contents, spreads: dict[Name, Fraction]) -> dict[frozenset[str], Fraction]:
+def _correlations(
+    contents: Contents, spreads: dict[Name, Fraction]
+) -> dict[frozenset[str], Fraction]:
     found = {}
     for pair, value in contents.covariances.items():
         if len(pair) == 2 and pair <= spreads.keys() and value:
@@ -113,5 +135,7 @@ def _correlations(contents: Contents, spreads: dict[Name, Fraction]) -> dict[fro
     found |= {pair: value for pair, value in contents.correlations.items() if value}
     for pair, value in found.items():
         if abs(value) > 1 + 1e-12:
-            raise InputError(f"The correlation of {' and '.join(sorted(pair))} is not between -1 and 1.")
+            raise InputError(
+                f"The correlation of {' and '.join(sorted(pair))} is not between -1 and 1."
+            )
     return found

@@ -26,7 +26,10 @@ def examples_folder() -> Path:
 
 
 def load_model(
-    model: str | os.PathLike[str], values: Values | None = None, is_whole: bool = True, bits: int = BITS
+    model: str | os.PathLike[str],
+    values: Values | None = None,
+    is_whole: bool | None = True,
+    bits: int = BITS,
 ) -> Model:
     """`bits` is the precision of a .mod file's irrational values."""
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]

@@ -38,6 +38,8 @@ class Model:
     spread_names: Mapping[Name, Name] = field(default_factory=dict)
     correlations: Mapping[frozenset[str], Fraction] = field(default_factory=dict)
     meanings: Mapping[Name, str] = field(default_factory=dict)
+    is_restated: bool = False  # whether earlier sections have led up to these equations
+    reserved: frozenset[str] = frozenset()  # the letters that those sections use
 
     @property
     def is_linear(self) -> bool:
@@ -47,8 +49,14 @@ class Model:
     def letters(self) -> set[str]:
         """The user's names, and the letters that they are built on."""
         parameters = self.parameters
-        names = (*self.variables, *self.shocks, *self.exogenous, *parameters.names, *parameters.defined)
-        return {name.look.base for name in names} | {*names}
+        names = (
+            *self.variables,
+            *self.shocks,
+            *self.exogenous,
+            *parameters.names,
+            *parameters.defined,
+        )
+        return {name.look.base for name in names} | {*names, *self.reserved}
 
     def normalizer(self) -> Normalizer:
         return Normalizer(self.shocks, self.predetermined)
@@ -70,8 +78,11 @@ class Model:
         return self.parameters.values.get(name, Fraction(1))
 
 
-def build_model(text: ModelText, overrides: Sequence[Assignment] = (), is_whole: bool = True) -> Model:
-    """A model that is not whole may have fewer equations than variables."""
+def build_model(
+    text: ModelText, overrides: Sequence[Assignment] = (), is_whole: bool | None = True
+) -> Model:
+    """A model that is not whole may have fewer equations than variables. None allows that for one
+    nonlinear equation."""
     text, optima = with_conditions(text)
     if not text.equations:
         raise InputError("The model has no equations.", Place(text.source))
@@ -95,7 +106,9 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = (), is_whole:
         if roles[symbol.name] > 1:
             raise InputError(f"{symbol.name} is listed under two keys.", symbol.place)
     variables = _by_equation([n for n in dated if n not in (*shocks, *exogenous)], relations)
-    if is_whole:
+    if is_whole is None:
+        is_whole = len(relations) > 1 or degree(relations[0]) < 2
+    if is_whole or len(relations) > len(variables):
         _check_count(text, variables, dated)
     notices = list(text.notices)
     if any(isinstance(part, tree.Operator) for r in relations for part in tree.walk(r)):
@@ -120,7 +133,11 @@ def build_model(text: ModelText, overrides: Sequence[Assignment] = (), is_whole:
 def _starts(text: ModelText, variables: list[Name], parameters: Parameters) -> dict[Name, Fraction]:
     for item in text.starts:
         if item.name not in variables:
-            raise InputError(f"{item.name} is not a variable of the model.", item.place, did_you_mean(item.name, variables))
+            raise InputError(
+                f"{item.name} is not a variable of the model.",
+                item.place,
+                did_you_mean(item.name, variables),
+            )
     given = [Assignment(name, tree.number(value)) for name, value in parameters.values.items()]
     values = evaluated([*given, *text.starts], parameters.definitions).values if text.starts else {}
     return {item.name: values[item.name] for item in text.starts}

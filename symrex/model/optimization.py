@@ -50,7 +50,13 @@ def typical_sign(scalar: Scalar) -> int:
     """The sign where variables are one and parameters are small shares."""
 
     def value_of(generator: Generator) -> Fraction:
-        return Fraction(1) if isinstance(generator, Kernel) else Fraction(3, 7) if generator.stands_for else Fraction(1, 3)
+        return (
+            Fraction(1)
+            if isinstance(generator, Kernel)
+            else Fraction(3, 7)
+            if generator.stands_for
+            else Fraction(1, 3)
+        )
 
     try:
         value = scalar.evaluate(value_of, Fraction(0))
@@ -63,26 +69,45 @@ def with_conditions(text: ModelText) -> tuple[ModelText, tuple[Optimum, ...]]:
     """The text with each problem's conditions and constraints among its equations."""
     if not text.problems:
         return text, ()
-    nodes = [e.relation for e in (*text.equations, *(c for p in text.problems for c in p.constraints))]
-    parts = [part for node in (*nodes, *(p.objective for p in text.problems)) for part in tree.walk(node)]
+    nodes = [
+        e.relation for e in (*text.equations, *(c for p in text.problems for c in p.constraints))
+    ]
+    parts = [
+        part for node in (*nodes, *(p.objective for p in text.problems)) for part in tree.walk(node)
+    ]
     taken = {part.name.look.base for part in parts if isinstance(part, tree.Symbol | Variable)}
     controls = [_controls(problem) for problem in text.problems]
     stocks = {c.name: c.place for chosen in controls for c in chosen if c.date.offset == 1}
     stocks |= {symbol.name: symbol.place for symbol in text.predetermined}
     powers = Powers(typical_sign, predetermined=stocks)
-    optima = [_optimum(p, chosen, powers, taken) for p, chosen in zip(text.problems, controls, strict=True)]
-    equations = [Equation(relation) for optimum in optima for relation in optimum.equations.values()]
+    optima = [
+        _optimum(p, chosen, powers, taken)
+        for p, chosen in zip(text.problems, controls, strict=True)
+    ]
+    equations = [
+        Equation(relation) for optimum in optima for relation in optimum.equations.values()
+    ]
     equations += dict.fromkeys(c for problem in text.problems for c in problem.constraints)
     predetermined = [tree.Symbol(name, place=place) for name, place in stocks.items()]
-    return replace(text, equations=[*equations, *text.equations], predetermined=predetermined), tuple(optima)
+    return replace(
+        text, equations=[*equations, *text.equations], predetermined=predetermined
+    ), tuple(optima)
 
 
 def _controls(problem: Problem) -> list[Variable]:
     if not problem.controls:
-        raise InputError("This problem does not say what is chosen.", problem.objective.place, "Add a line such as 'choose: C_t, K_{t+1}'.")
+        raise InputError(
+            "This problem does not say what is chosen.",
+            problem.objective.place,
+            "Add a line such as 'choose: C_t, K_{t+1}'.",
+        )
     for control in problem.controls:
         if not isinstance(control, Variable) or control.date not in (Date(), Date(1)):
-            raise InputError("A control is dated t, or t+1 if it is a stock.", control.place, "Write 'choose: C_t, K_{t+1}'.")
+            raise InputError(
+                "A control is dated t, or t+1 if it is a stock.",
+                control.place,
+                "Write 'choose: C_t, K_{t+1}'.",
+            )
     return [control for control in dict.fromkeys(problem.controls) if isinstance(control, Variable)]
 
 
@@ -93,13 +118,17 @@ def _discounted(objective: Node) -> tuple[Node, Node]:
         return tree.ZERO, objective
     fix = "Write it as sum_{t=0}^inf beta^t (...), with the payoff in brackets."
     if len(sums) != 1 or not isinstance(sums[0].last, tree.Infinity) or sums[0].first != tree.ZERO:
-        raise InputError("The objective is not one discounted sum from 0 to infinity.", objective.place, fix)
+        raise InputError(
+            "The objective is not one discounted sum from 0 to infinity.", objective.place, fix
+        )
     index, discounts = sums[0].index, []
 
     def is_counted(node: Node) -> bool:
         return tree.Symbol(index) in tree.walk(node)
 
-    weights = [f for f in _factors(sums[0].body) if isinstance(f, tree.Power) and is_counted(f.exponent)]
+    weights = [
+        f for f in _factors(sums[0].body) if isinstance(f, tree.Power) and is_counted(f.exponent)
+    ]
     for weight in weights:
         rate = Normalizer().scalar(weight.exponent) / Scalar.of(index)
         if index in rate.names or tree.is_dated(weight):
@@ -109,7 +138,9 @@ def _discounted(objective: Node) -> tuple[Node, Node]:
     if not discounts or is_counted(whole):
         raise InputError("The payoffs are not discounted geometrically.", sums[0].place, fix)
     payoff = whole if index == TIME else with_index(whole, index, Date())
-    return tree.multiply(*discounts), tree.rewrite(payoff, lambda n: n.body if isinstance(n, tree.Expect) else None)
+    return tree.multiply(*discounts), tree.rewrite(
+        payoff, lambda n: n.body if isinstance(n, tree.Expect) else None
+    )
 
 
 def _factors(node: Node) -> list[Node]:
@@ -128,7 +159,11 @@ def _without(node: Node, changes: dict[tree.Power, Node] | dict[tree.Sum, Node])
         case tree.Divide(top, bottom):
             return tree.divide(_without(top, changes), bottom)
         case tree.Negate(body) | tree.Expect(_, body):
-            return tree.negate(_without(body, changes)) if isinstance(node, tree.Negate) else _without(body, changes)
+            return (
+                tree.negate(_without(body, changes))
+                if isinstance(node, tree.Negate)
+                else _without(body, changes)
+            )
     return next((new for old, new in changes.items() if old == node), node)
 
 
@@ -151,7 +186,9 @@ def _names(node: Node) -> list[Name]:
     return [part.name for part in tree.walk(node) if isinstance(part, Variable)]
 
 
-def _optimum(problem: Problem, controls: list[Variable], powers: Powers, taken: set[str]) -> Optimum:
+def _optimum(
+    problem: Problem, controls: list[Variable], powers: Powers, taken: set[str]
+) -> Optimum:
     discount, payoff = _discounted(problem.objective)
     chosen = {control.name for control in controls}
     sides = {c: c.relation.sides for c in problem.constraints}
@@ -166,7 +203,9 @@ def _optimum(problem: Problem, controls: list[Variable], powers: Powers, taken: 
             period = written_out(period)
             substituted.append(constraint)
     multipliers = []
-    gaps = (tree.add(right, *map(tree.negate, tree.terms_of(left))) for left, right in sides.values())
+    gaps = (
+        tree.add(right, *map(tree.negate, tree.terms_of(left))) for left, right in sides.values()
+    )
     for gap in (gap for gap in gaps if chosen.intersection(_names(gap))):
         multipliers.append(Name(unused_letter(_MULTIPLIERS, taken)))
         taken.add(multipliers[-1])
@@ -175,35 +214,73 @@ def _optimum(problem: Problem, controls: list[Variable], powers: Powers, taken: 
     conditions = [_condition(control, period, discount, powers, write) for control in controls]
     eliminated, equations = _eliminated(conditions, multipliers, powers, write)
     limits = []
-    for control, slope in ((c, s) for c in controls for x, s in gradient(period).items() if x[:2] == (c.name, c.date.offset)):
-        if discount != tree.ZERO and any(x.name == control.name and x.offset < control.date.offset for x in gradient(period)):
+    for control, slope in (
+        (c, s)
+        for c in controls
+        for x, s in gradient(period).items()
+        if x[:2] == (c.name, c.date.offset)
+    ):
+        if discount != tree.ZERO and any(
+            x.name == control.name and x.offset < control.date.offset for x in gradient(period)
+        ):
             for name, (_, value) in eliminated.items():
                 slope = with_variable(slope, name, value)
             worth = powers.read(tree.multiply(slope, control))
             limits.append(write(worth * (-1 if isinstance(write(worth), tree.Negate) else 1)))
     given = [name for name in dict.fromkeys(_names(period)) if name not in (*chosen, *multipliers)]
-    return Optimum(problem, discount, payoff, period, multipliers, substituted, given, conditions, eliminated, equations, limits)
+    return Optimum(
+        problem,
+        discount,
+        payoff,
+        period,
+        multipliers,
+        substituted,
+        given,
+        conditions,
+        eliminated,
+        equations,
+        limits,
+    )
 
 
-def _condition(control: Variable, period: Node, discount: Node, powers: Powers, write: PowerWriter) -> Condition:
+def _condition(
+    control: Variable, period: Node, discount: Node, powers: Powers, write: PowerWriter
+) -> Condition:
     """The control at t enters the payoff of each date t + j that looks back, or ahead, to it."""
-    slopes = [(control.date.offset - x.offset, s) for x, s in gradient(period).items() if x.name == control.name]
-    slopes = sorted((pair for pair in slopes if discount != tree.ZERO or not pair[0]), key=lambda pair: abs(pair[0]))
+    slopes = [
+        (control.date.offset - x.offset, s)
+        for x, s in gradient(period).items()
+        if x.name == control.name
+    ]
+    slopes = sorted(
+        (pair for pair in slopes if discount != tree.ZERO or not pair[0]),
+        key=lambda pair: abs(pair[0]),
+    )
     if not slopes:
-        raise InputError(f"{control.name} appears in neither the objective nor a constraint.", control.place)
+        raise InputError(
+            f"{control.name} appears in neither the objective nor a constraint.", control.place
+        )
 
     def weighted(lead: int, body: Node) -> Node:
         moved = tree.shifted(body, Date(lead))
-        is_known = all(powers.is_known(dated_name(v), 0) for v in tree.walk(moved) if isinstance(v, Variable))
+        is_known = all(
+            powers.is_known(dated_name(v), 0) for v in tree.walk(moved) if isinstance(v, Variable)
+        )
         is_negative = isinstance(moved, tree.Negate)
         inner = tree.negate(moved) if is_negative else moved
-        term = tree.multiply(tree.power(discount, lead), inner if is_known else tree.Expect(Date(), inner))
+        term = tree.multiply(
+            tree.power(discount, lead), inner if is_known else tree.Expect(Date(), inner)
+        )
         return tree.negate(term) if is_negative else term
 
     def holding(node: Node, lead: int) -> Node:
         """The terms, and the terms of each constraint, that hold the control."""
         wanted = Variable(control.name, Date(control.date.offset - lead))
-        if isinstance(node, tree.Multiply) and isinstance(node.factors[-1], tree.Add) and wanted not in tree.walk(tree.Multiply(node.factors[:-1])):
+        if (
+            isinstance(node, tree.Multiply)
+            and isinstance(node.factors[-1], tree.Add)
+            and wanted not in tree.walk(tree.Multiply(node.factors[:-1]))
+        ):
             return tree.multiply(*node.factors[:-1], holding(node.factors[-1], lead))
         if isinstance(node, tree.Add):
             return tree.add(*(holding(term, lead) for term in node.terms))
@@ -214,9 +291,21 @@ def _condition(control: Variable, period: Node, discount: Node, powers: Powers, 
     for lead, slope in slopes:
         # Today's terms are kept apart, so that they can stand on either side.
         parts = tree.terms_of(slope) if not lead else (slope,)
-        pieces += [p for part in parts for p in tree.terms_of(weighted(lead, write(powers.read(part))))]
-    sides = [tree.add(*(tree.negate(p) if side else p for p in pieces if isinstance(p, tree.Negate) == side)) for side in (False, True)]
-    sides.sort(key=lambda side: (side == tree.ZERO, any(isinstance(p, tree.Expect) for p in tree.walk(side))))
+        pieces += [
+            p for part in parts for p in tree.terms_of(weighted(lead, write(powers.read(part))))
+        ]
+    sides = [
+        tree.add(
+            *(tree.negate(p) if side else p for p in pieces if isinstance(p, tree.Negate) == side)
+        )
+        for side in (False, True)
+    ]
+    sides.sort(
+        key=lambda side: (
+            side == tree.ZERO,
+            any(isinstance(p, tree.Expect) for p in tree.walk(side)),
+        )
+    )
     whole = tree.add(*(weighted(lead, slope) for lead, slope in slopes))
     return Condition(control, terms, whole, Relation(tuple(sides), place=control.place))
 
@@ -232,8 +321,16 @@ def _eliminated(
         for condition in (c for c in conditions if c.control in left):
             relation = left[condition.control]
             gap = (powers.read(relation.left) - powers.read(relation.right)).numerator
-            dates = {part.date for part in tree.walk(relation) if isinstance(part, Variable) and part.name == name}
-            if dates == {Date()} and gap.degree(now) == 1 and not any(isinstance(p, tree.Expect) for p in tree.walk(relation)):
+            dates = {
+                part.date
+                for part in tree.walk(relation)
+                if isinstance(part, Variable) and part.name == name
+            }
+            if (
+                dates == {Date()}
+                and gap.degree(now) == 1
+                and not any(isinstance(p, tree.Expect) for p in tree.walk(relation))
+            ):
                 rest, slope = gap.coefficients(now)
                 options.append((write(-rest / slope), condition))
         if options and len(left) > 1:
@@ -241,7 +338,12 @@ def _eliminated(
             del left[condition.control]
             found = {other: (c, with_variable(v, name, value)) for other, (c, v) in found.items()}
             found[name] = condition, value
-            left = {control: replace(r, sides=tuple(_merged(with_variable(s, name, value)) for s in r.sides)) for control, r in left.items()}
+            left = {
+                control: replace(
+                    r, sides=tuple(_merged(with_variable(s, name, value)) for s in r.sides)
+                )
+                for control, r in left.items()
+            }
     return found, left
 
 
@@ -249,10 +351,18 @@ def _merged(node: Node) -> Node:
     """A factor 1/x goes under the rest of its product: (1/C) w is w/C."""
 
     def rule(part: Node) -> Node | None:
-        if isinstance(part, tree.Multiply) and len(part.factors) == 2:
-            for one, other in (part.factors, part.factors[::-1]):
-                if isinstance(one, tree.Divide) and one.top == tree.ONE and not isinstance(other, tree.Divide | tree.Expect):
-                    return tree.Divide(other, one.bottom)
+        if isinstance(part, tree.Multiply) and not any(
+            isinstance(f, tree.Expect) for f in part.factors
+        ):
+            below = {
+                f: f.bottom
+                for f in part.factors
+                if isinstance(f, tree.Divide) and f.top == tree.ONE
+            }
+            if len(below) == 1:
+                return tree.Divide(
+                    tree.multiply(*(f for f in part.factors if f not in below)), *below.values()
+                )
         return None
 
     return tree.rewrite(node, rule)

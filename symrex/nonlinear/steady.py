@@ -44,13 +44,21 @@ class Levels:
 class _Static:
     """Equations at rest, each as a list of terms that add up to zero."""
 
-    def __init__(self, rows: Sequence[list[Node]], names: Sequence[Name], known: dict[Name, Any]) -> None:
+    def __init__(
+        self, rows: Sequence[list[Node]], names: Sequence[Name], known: dict[Name, Any]
+    ) -> None:
         self.rows, self.names, self.known = rows, names, known
 
     @cached_property
     def slopes(self) -> list[list[list[tuple[int, Node]]]]:
         column = {name: n for n, name in enumerate(self.names)}
-        return [[[(column[x.name], s) for x, s in gradient(term).items() if x.name in column] for term in row] for row in self.rows]
+        return [
+            [
+                [(column[x.name], s) for x, s in gradient(term).items() if x.name in column]
+                for term in row
+            ]
+            for row in self.rows
+        ]
 
     def at(self, x: Array) -> Floats:
         return Floats(self.known | dict(zip(self.names, x, strict=True)))
@@ -62,7 +70,12 @@ class _Static:
     def errors(self, x: Array, floor: float = 1e-30) -> Array:
         """Relative to the terms, so that a path to infinity does not pass for a solution."""
         with np.errstate(all="ignore"):
-            found = np.array([abs(t.sum()) / max(np.abs(t).sum(), floor) if len(t) > 1 else abs(t.sum()) for t in self.terms(x)])
+            found = np.array(
+                [
+                    abs(t.sum()) / max(np.abs(t).sum(), floor) if len(t) > 1 else abs(t.sum())
+                    for t in self.terms(x)
+                ]
+            )
         return np.where(np.isfinite(found), found, np.inf)
 
     def jacobian(self, x: Array, weights: Sequence[Array] | None = None) -> Array:
@@ -86,16 +99,23 @@ class _Static:
 
         def function(u: Array) -> Array:
             limits.spend()
-            return np.array([np.log(s[0] / s[1]) if (s := sides(t)) else t.sum() for t in self.terms(level(u))])
+            return np.array(
+                [np.log(s[0] / s[1]) if (s := sides(t)) else t.sum() for t in self.terms(level(u))]
+            )
 
         def jacobian(u: Array) -> Array:
             x = level(u)
-            weights = [1 / np.where(t > 0, *s) if (s := sides(t)) else np.ones(len(t)) for t in self.terms(x)]
+            weights = [
+                1 / np.where(t > 0, *s) if (s := sides(t)) else np.ones(len(t))
+                for t in self.terms(x)
+            ]
             return self.jacobian(x, weights) * np.where(in_logs, x, 1)
 
         with np.errstate(all="ignore"):
             first = np.where(in_logs, np.log(np.abs(start)), start)
-            x = level(damped_newton(function, jacobian, first, longest=2 if in_logs.any() else np.inf))
+            x = level(
+                damped_newton(function, jacobian, first, longest=2 if in_logs.any() else np.inf)
+            )
         cleaned = np.where(np.abs(x) < 1e-13, 0, x)
         return cleaned if self.errors(cleaned).max() <= max(self.errors(x).max(), _SOLVED) else x
 
@@ -114,21 +134,34 @@ def parameter_values(model: Model, point: Point) -> dict[Name, Fraction]:
     try:
         return point.values | {name: point(value) for name, value in point.definitions.items()}
     except ZeroDivisionError:
-        raise InputError("A composite parameter is not a real number at these values.", model.parameters.definitions[0].place) from None
+        raise InputError(
+            "A composite parameter is not a real number at these values.",
+            model.parameters.definitions[0].place,
+        ) from None
 
 
 def steady_levels(model: Model, point: Point, bits: int | None = None) -> Levels:
     """With `bits`, Newton's result is refined to that precision."""
     equations = [model.static_equations.get(n, e) for n, e in enumerate(model.equations)]
     names, is_dynare = model.variables, model.text.is_dynare
-    exact = parameter_values(model, point) | {n: model.starts.get(n, Fraction(0)) for n in model.shocks}
+    exact = parameter_values(model, point) | {
+        n: model.starts.get(n, Fraction(0)) for n in model.shocks
+    }
     exact |= {name: model.starts.get(name, Fraction(1)) for name in model.exogenous}
-    whole = _Static([_terms(e.relation) for e in equations], names, {n: float(v) for n, v in exact.items()})
+    whole = _Static(
+        [_terms(e.relation) for e in equations], names, {n: float(v) for n, v in exact.items()}
+    )
     x = np.array([float(model.starts.get(name, 0 if model.is_linear else 1)) for name in names])
-    is_given = is_dynare and bool(whole.errors(x, 1).max() < 1e-14 or (model.text.has_steady_state and whole.errors(x, 1).max() < _ACCEPTED))
+    is_given = is_dynare and bool(
+        whole.errors(x, 1).max() < 1e-14
+        or (model.text.has_steady_state and whole.errors(x, 1).max() < _ACCEPTED)
+    )
     if not is_given:
         x = _search(whole, x, is_dynare or model.is_linear, equations)
-    levels = {name: model.starts.get(name, Fraction(0)) if is_given else Fraction(v) for name, v in zip(names, x, strict=True)}
+    levels = {
+        name: model.starts.get(name, Fraction(0)) if is_given else Fraction(v)
+        for name, v in zip(names, x, strict=True)
+    }
     slopes = whole.jacobian(x) if bits or not is_dynare else None
     if slopes is None or not np.isfinite(slopes).all():
         return Levels(exact | levels, is_given, False, False, ())
@@ -137,12 +170,19 @@ def steady_levels(model: Model, point: Point, bits: int | None = None) -> Levels
     free = tuple(name for name, share in zip(names, reached, strict=True) if share < 1 - 1e-6)
     is_fine = is_exact = False
     if bits:
-        levels, is_fine, is_exact = _refined(whole, exact, levels, solve, bits, may_move=not is_given)
+        levels, is_fine, is_exact = _refined(
+            whole, exact, levels, solve, bits, may_move=not is_given
+        )
     return Levels(exact | levels, is_given, is_fine, is_exact and point.is_exact, free)
 
 
 def _refined(
-    whole: _Static, known: Mapping[Name, Fraction], levels: dict[Name, Fraction], solve: Any, bits: int, may_move: bool
+    whole: _Static,
+    known: Mapping[Name, Fraction],
+    levels: dict[Name, Fraction],
+    solve: Any,
+    bits: int,
+    may_move: bool,
 ) -> tuple[dict[Name, Fraction], bool, bool]:
     """Exact residuals with a floating-point Jacobian gain a dozen digits a step."""
 
@@ -156,10 +196,17 @@ def _refined(
             if not may_move or (before and size > before / 100):
                 return levels, False, False
             step = solve(np.array([float(gap / size) for gap in gaps]))
-            levels = {n: v - Fraction(d) * size for (n, v), d in zip(levels.items(), step, strict=True)}
-            levels, before = {n: Fraction(round(v * 4**bits), 4**bits) for n, v in levels.items()}, size
+            levels = {
+                n: v - Fraction(d) * size for (n, v), d in zip(levels.items(), step, strict=True)
+            }
+            levels, before = (
+                {n: Fraction(round(v * 4**bits), 4**bits) for n, v in levels.items()},
+                size,
+            )
         simple = {n: v.limit_denominator(10**15) for n, v in levels.items()}
-        levels = {n: simple[n] if abs(v - simple[n]) < target * 2**30 else v for n, v in levels.items()}
+        levels = {
+            n: simple[n] if abs(v - simple[n]) < target * 2**30 else v for n, v in levels.items()
+        }
         gaps, is_exact = residuals(levels)
     except ZeroDivisionError:
         return levels, False, False
@@ -202,20 +249,39 @@ def _search(whole: _Static, start: Array, trusts_start: bool, equations: Sequenc
     if failed is not None and (found := _solve_block(whole, x, trusts_start)) is not None:
         return found
     if failed is not None:
-        fix = "Give starting values on a 'start:' line, or in a .mod file's initval block; or remove a trend."
-        raise NoSteadyStateError("No steady state was found: Newton's method could not satisfy this equation.", equations[failed].relation.place, fix)
+        fix = (
+            "Give starting values on a 'start:' line, or in a .mod file's initval block; or remove"
+            " a trend."
+        )
+        raise NoSteadyStateError(
+            "No steady state was found: Newton's method could not satisfy this equation.",
+            equations[failed].relation.place,
+            fix,
+        )
     return x
 
 
 def _must_be_positive(block: _Static) -> Array:
     bases = (
-        part.base if isinstance(part, tree.Power) else part.bottom if isinstance(part, tree.Divide) else part.arguments[0]
+        (
+            part.base
+            if isinstance(part, tree.Power)
+            else part.bottom
+            if isinstance(part, tree.Divide)
+            else part.arguments[0]
+        )
         for row in block.rows
         for term in row
         for part in tree.walk(term)
-        if isinstance(part, tree.Power | tree.Divide) or (isinstance(part, tree.Call) and part.function in ("log", "sqrt"))
+        if isinstance(part, tree.Power | tree.Divide)
+        or (isinstance(part, tree.Call) and part.function in ("log", "sqrt"))
     )
-    factors = (f for base in bases for side in ((base.top, base.bottom) if isinstance(base, tree.Divide) else (base,)) for f in tree.factors_of(side))
+    factors = (
+        f
+        for base in bases
+        for side in ((base.top, base.bottom) if isinstance(base, tree.Divide) else (base,))
+        for f in tree.factors_of(side)
+    )
     names = {factor.name for factor in factors if isinstance(factor, tree.Variable)}
     return np.array([name in names for name in block.names])
 

@@ -161,6 +161,14 @@ class PythonPrinter(PlainPrinter):
     shows_meanings = False
     times = "*"
 
+    def __call__(self, node: Node) -> str:
+        """x_{t-1} is x(-1), and E_t x_{t+1} is E(0, x(1))."""
+        if isinstance(node, tree.Variable):
+            return f"{node.name}({node.date.offset})" if node.date.offset else node.name
+        if isinstance(node, tree.Expect):
+            return f"E({node.information.offset}, {self(node.body)})"
+        return super().__call__(node)
+
     def between(self, before: Node, after: Node, piece: str) -> str:
         return "*"
 

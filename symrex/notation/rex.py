@@ -18,7 +18,16 @@ from symrex.notation.words import Scope
 
 _PARAMETER_KEYS = ("define", "assume", "values", "start")
 _GOALS = ("maximize", "minimize")
-KEYS = ("title", "shocks", "exogenous", "predetermined", *_PARAMETER_KEYS, *_GOALS, "choose", "subject to")
+KEYS = (
+    "title",
+    "shocks",
+    "exogenous",
+    "predetermined",
+    *_PARAMETER_KEYS,
+    *_GOALS,
+    "choose",
+    "subject to",
+)
 _KEY = re.compile(r"\s*([A-Za-z]{3,}(?: [A-Za-z]+)?)\s*:(?!=)")
 _WRAPPING = (
     r"\\(?:begin|end)\{(?:equation|align|aligned|gather|gathered|eqnarray|split|multline|displaymath)\*?\}"
@@ -130,7 +139,9 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
         elif not problems:
             raise InputError(f"'{key}:' needs a 'maximize:' line above it.", line.place())
         elif key == "choose":
-            problems[-1].controls += [f for item in parse(line, scope) for f in tree.factors_of(item)]
+            problems[-1].controls += [
+                f for item in parse(line, scope) for f in tree.factors_of(item)
+            ]
         else:
             problems[-1].constraints += map(Equation, _equations(line, scope))
     return problems
@@ -151,9 +162,9 @@ def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tupl
                     _known_key(key[1].lower(), piece.place(key.start(1))),
                     piece.cut(key.end()),
                 )
-            elif (open_key in _PARAMETER_KEYS and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)) or (
-                "=" in piece.text and open_key not in (*_PARAMETER_KEYS, *_GOALS, "subject to")
-            ):
+            elif (
+                open_key in _PARAMETER_KEYS and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)
+            ) or ("=" in piece.text and open_key not in (*_PARAMETER_KEYS, *_GOALS, "subject to")):
                 open_key = ""
             piece = _with_plain_signs(piece.sub(_WRAPPING, " "))
             if side := re.search(_SIDE_TEXT, piece.text):

@@ -1,16 +1,15 @@
 """A numeric solution as a document, so that every output format can show it."""
 
-
 import numpy as np
 
 from symrex.algebra.forms import Dated, Process
+from symrex.approximation.second_order import write_quadratic_terms
 from symrex.derivation.document import Document
+from symrex.derivation.tables import wide_table
 from symrex.derivation.worksheet import Worksheet
 from symrex.derivation.writing import atom_tree, complex_decimal, counted, decimal
-from symrex.approximation.second_order import write_quadratic_terms
-from symrex.derivation.tables import wide_table
-from symrex.solver.quadratic import Quadratic
 from symrex.solver.hints import timing_hint
+from symrex.solver.quadratic import Quadratic
 from symrex.solver.statistics import Statistics
 
 _HORIZONS = 8
@@ -90,7 +89,10 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
     wide_table(sheet, "", variables, [(label, values[shown]) for label, values in terms])
     sheet.section("Moments")
     if statistics.smoothing:
-        sheet.say("These are of the cycle that an HP filter with smoothing {} leaves.", decimal(statistics.smoothing, 9))
+        sheet.say(
+            "These are of the cycle that an HP filter with smoothing {} leaves.",
+            decimal(statistics.smoothing, 9),
+        )
     moments = statistics.moments
     rows = [
         ("steady state", statistics.steady_state),
@@ -113,9 +115,16 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
             sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=True))
         )
     if len(shocks) > 1 and not np.isnan(statistics.variance_shares).all():
-        wide_table(sheet, "Share of variance", variables, list(zip(shocks, statistics.variance_shares.T, strict=True)))
+        wide_table(
+            sheet,
+            "Share of variance",
+            variables,
+            list(zip(shocks, statistics.variance_shares.T, strict=True)),
+        )
         if model.correlations:
-            sheet.say("What correlated shocks have in common goes to the one that is declared first.")
+            sheet.say(
+                "What correlated shocks have in common goes to the one that is declared first."
+            )
     if shocks:
         sheet.section("Responses")
     for position, shock in enumerate(shocks):
@@ -126,5 +135,3 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
             variables,
             list(enumerate(statistics.responses[:_HORIZONS, :, position])),
         )
-
-

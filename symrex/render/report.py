@@ -1,13 +1,15 @@
 """A derivation as JSON. docs/json.md describes every key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Series
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
-from symrex.derivation.result import Derived
+from symrex.algebra.tree import Node
+from symrex.derivation.document import Document
+from symrex.derivation.result import Derived, Preface
 from symrex.notation.printing import plain, python
 from symrex.render.prose import set_sentence
 from symrex.render.tex_math import latex
@@ -52,11 +54,24 @@ def term_name(atom: Atom) -> str:
     return seen + atom.process.name + (f"({atom.date})" if atom.date or seen else "")
 
 
-def converted_results(derived: Derived, convert: Callable[[Scalar], object]) -> dict[str, Any]:
+def converted_results(
+    derived: Derived,
+    convert: Callable[[Scalar], object],
+    convert_tree: Callable[[Node], object] = python,
+) -> dict[str, Any]:
     """The analyses' results with each scalar converted, and each form as a dictionary by term."""
-    names = term_names(derived.closed)
+    return converted_tree(derived.results, convert, convert_tree, term_names(derived.closed))
 
+
+def converted_tree(
+    results: dict[str, Any],
+    convert: Callable[[Scalar], object],
+    convert_tree: Callable[[Node], object],
+    names: dict[Atom, str],
+) -> dict[str, Any]:
     def converted(value: object) -> Any:
+        if isinstance(value, Node):
+            return convert_tree(value)
         if isinstance(value, Scalar):
             return convert(value)
         if isinstance(value, Form):
@@ -67,7 +82,7 @@ def converted_results(derived: Derived, convert: Callable[[Scalar], object]) -> 
             return list(map(converted, value))
         return str(value) if isinstance(value, str) else value
 
-    result: dict[str, Any] = converted(derived.results)
+    result: dict[str, Any] = converted(results)
     return result
 
 
@@ -80,7 +95,11 @@ def where_entries(derived: Derived) -> list[Definition | RootOf]:
     converted_results(derived, scalars.append)
     composites = closed.system.model.parameters.defined
     return [
-        *(Definition(name, value) for name, value in composites.items()),
+        *(
+            Definition(name, value)
+            for name, value in composites.items()
+            if name not in derived.definitions
+        ),
         *closed.glossary.needed_by(scalars),
     ]
 
@@ -110,14 +129,16 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
             return result | {"date": atom.date}
         return result | {"ratio": formula(atom.ratio), "power": atom.weight.degree(COUNTER)}
 
-    names, numbers = term_names(closed), document.numbers()
-    position = {step: index for index, step in enumerate(document.steps)}
+    names = term_names(closed)
     return {
         "title": document.title,
         "method": derived.method,
         "verdict": closed.verdict,
         "selection": closed.selection,
-        "where": list(map(entry, where_entries(derived))),
+        "where": [
+            *({"name": n, "expr": python(v)} for n, v in derived.definitions.items()),
+            *map(entry, where_entries(derived)),
+        ],
         "solution": {
             v.name: {names[a]: formula(c) for a, c in rule.items()}
             for v, rule in closed.rules.items()
@@ -133,17 +154,41 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
             {"real": root.value.real, "imaginary": root.value.imag, "stable": root.is_stable}
             for root in (regime.reference.roots if regime.is_given else ())
         ],
-        "steps": [
-            {
-                "number": numbers.get(step),
-                "status": step.status,
-                "relation": plain(step.relation),
-                "latex": latex(step.relation),
-                "reason": set_sentence(step.reason, numbers, str, plain),
-                "from": [position[premise] for premise in step.premises],
-            }
-            for step in document.steps
-        ],
-        "checks": list(map(asdict, document.checks)),
+        **steps_and_checks(document),
         "notices": [*closed.system.model.text.remarks, *closed.system.notices],
     }
+
+
+def outline_report(preface: Preface, method: str, notices: Sequence[str]) -> dict[str, Any]:
+    """The same keys, for a derivation with no linear solution."""
+    return {
+        "title": preface.document.title,
+        "method": method,
+        "verdict": None,
+        "selection": None,
+        "where": [{"name": n, "expr": python(v)} for n, v in preface.definitions.items()],
+        "solution": {},
+        "forecasts": {},
+        "results": converted_tree(preface.results, str, python, {}),
+        "conditions": [],
+        "roots": [],
+        **steps_and_checks(preface.document),
+        "notices": list(notices),
+    }
+
+
+def steps_and_checks(document: Document) -> dict[str, Any]:
+    numbers = document.numbers()
+    position = {step: index for index, step in enumerate(document.steps)}
+    steps = [
+        {
+            "number": numbers.get(step),
+            "status": step.status,
+            "relation": plain(step.relation),
+            "latex": latex(step.relation),
+            "reason": set_sentence(step.reason, numbers, str, plain),
+            "from": [position[premise] for premise in step.premises],
+        }
+        for step in document.steps
+    ]
+    return {"steps": steps, "checks": list(map(asdict, document.checks))}

@@ -7,11 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 import symrex_numeric
+from symrex.algebra.points import BITS
 from symrex.errors import InputError, LimitError, Place
 from symrex.model.matrices import Matrices, at_point, matrix_form
-from symrex.model.system import LinearSystem, linear_system
 from symrex.model.model import Model
-from symrex.algebra.points import BITS
+from symrex.model.system import LinearSystem, linear_system
 from symrex.nonlinear.first_order import Approximation, approximation, needs_approximation
 from symrex.solver.blocks import split_into_blocks, structure
 from symrex.solver.reference import reference_solution

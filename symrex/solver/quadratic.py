@@ -35,15 +35,22 @@ class Quadratic:
         return {(a, b): clean[:, i, j] / (1 + (i == j)) for (i, a), (j, b) in pairs}
 
     def by_name(self) -> dict[str, dict[str, float]]:
-        columns = {"1": self.terms.risk / 2} | {f"{a}*{b}": c for (a, b), c in self.products().items()}
-        return {str(v.name): {term: float(c[n]) for term, c in columns.items()} for n, v in enumerate(self.variables)}
+        columns = {"1": self.terms.risk / 2} | {
+            f"{a}*{b}": c for (a, b), c in self.products().items()
+        }
+        return {
+            str(v.name): {term: float(c[n]) for term, c in columns.items()}
+            for n, v in enumerate(self.variables)
+        }
 
 
 def quadratic_terms(around: Approximation, statistics: Statistics) -> Quadratic:
     model, levels = around.model, around.levels.values
     names, shocks, size = list(model.variables), list(model.shocks), len(model.variables)
     if size > _MOST_VARIABLES or model.exogenous:
-        raise LimitError(f"Second-order terms are for up to {_MOST_VARIABLES} variables, each with its process.")
+        raise LimitError(
+            f"Second-order terms are for up to {_MOST_VARIABLES} variables, each with its process."
+        )
     value = Floats({name: float(level) for name, level in levels.items()})
     width = 3 * size + len(shocks)
     jacobian, hessian = np.zeros((size, width)), np.zeros((size, width, width))
@@ -52,13 +59,28 @@ def quadratic_terms(around: Approximation, statistics: Statistics) -> Quadratic:
         return float(levels[name]) if name in around.logged else 1.0
 
     for row, equation in enumerate(model.equations):
-        whole = _under_one_expectation(residual(equation.relation), model)
+        whole = under_one_expectation(residual(equation.relation), model)
         slopes = gradient(whole)
-        moved = 0 if model.text.is_dynare else max((x.offset for x in slopes if x.name in shocks), default=0)
+        moved = (
+            0
+            if model.text.is_dynare
+            else max((x.offset for x in slopes if x.name in shocks), default=0)
+        )
         dates = {x: x.offset - (x.name in model.predetermined) - max(moved, 0) for x in slopes}
         if any(abs(date) > 1 or (date and x.name in shocks) for x, date in dates.items()):
-            raise LimitError("Second-order terms need leads and lags of one period at most, and current shocks.", equation.relation.place, "Give the longer ones variables of their own.")
-        column: dict[Argument, int] = {x: 3 * size + shocks.index(x.name) if x.name in shocks else (1 - date) * size + names.index(x.name) for x, date in dates.items()}
+            raise LimitError(
+                "Second-order terms need leads and lags of one period at most, and current shocks.",
+                equation.relation.place,
+                "Give the longer ones variables of their own.",
+            )
+        column: dict[Argument, int] = {
+            x: (
+                3 * size + shocks.index(x.name)
+                if x.name in shocks
+                else (1 - date) * size + names.index(x.name)
+            )
+            for x, date in dates.items()
+        }
         for x, slope in slopes.items():
             first = value(slope) * unit(x.name)
             jacobian[row, column[x]] += first
@@ -69,17 +91,24 @@ def quadratic_terms(around: Approximation, statistics: Statistics) -> Quadratic:
         raise InputError("At the steady state the model has no second derivatives.")
     P, Q, _ = statistics.rules
     own = statistics.positions
-    lagged = np.flatnonzero(jacobian[:, 2 * size : 3 * size].any(axis=0) | hessian[:, 2 * size : 3 * size].any(axis=(0, 2))).tolist()
-    terms = second_order(jacobian, hessian, P[np.ix_(own, own)], Q[own], lagged, statistics.shock_covariance)
+    lagged = np.flatnonzero(
+        jacobian[:, 2 * size : 3 * size].any(axis=0)
+        | hessian[:, 2 * size : 3 * size].any(axis=(0, 2))
+    ).tolist()
+    terms = second_order(
+        jacobian, hessian, P[np.ix_(own, own)], Q[own], lagged, statistics.shock_covariance
+    )
 
     def dated(name: Name, offset: int) -> tree.Variable:
         return tree.Variable(name, Date(offset + (name in model.predetermined)))
 
-    states = {f"{names[n]}(-1)": dated(names[n], -1) for n in lagged} | {str(s): dated(s, 0) for s in shocks}
+    states = {f"{names[n]}(-1)": dated(names[n], -1) for n in lagged} | {
+        str(s): dated(s, 0) for s in shocks
+    }
     return Quadratic([dated(name, 0) for name in names], states, terms)
 
 
-def _under_one_expectation(node: Node, model: Model) -> Node:
+def under_one_expectation(node: Node, model: Model) -> Node:
     """The equation without its E_t, which must enter linearly to be moved to the front."""
 
     def marked(part: Node) -> Node | None:
@@ -89,9 +118,15 @@ def _under_one_expectation(node: Node, model: Model) -> Node:
 
     slopes = gradient(tree.rewrite(node, marked))
     outer = slopes.get(Argument(Name("#E")), tree.ZERO)
-    is_random = any(x.name == "#E" or x.offset > (x.name in model.predetermined) for x in gradient(outer))
+    is_random = any(
+        x.name == "#E" or x.offset > (x.name in model.predetermined) for x in gradient(outer)
+    )
     if is_random or Argument(Name("#old")) in slopes:
-        raise LimitError("Second-order terms need each expectation to be E_t, and to enter linearly.", node.place, "Give the expectation a variable of its own.")
+        raise LimitError(
+            "Second-order terms need each expectation to be E_t, and to enter linearly.",
+            node.place,
+            "Give the expectation a variable of its own.",
+        )
 
     def bare(part: Node) -> Node | None:
         return tree.rewrite(part.body, bare) if isinstance(part, tree.Expect) else None

@@ -19,7 +19,13 @@ LAGS = 5
 class Statistics:
     """Every array is in the order of `names`. They exist only if the model was solved."""
 
-    def __init__(self, numbers: Numbers, horizons: int, smoothing: float | None = None, levels: Mapping[Name, Fraction] | None = None) -> None:
+    def __init__(
+        self,
+        numbers: Numbers,
+        horizons: int,
+        smoothing: float | None = None,
+        levels: Mapping[Name, Fraction] | None = None,
+    ) -> None:
         """`smoothing` is that of an HP filter on the moments. With `levels`, the model is in deviations from them."""
         self.smoothing = smoothing
         self.levels = levels
@@ -60,7 +66,10 @@ class Statistics:
     def shock_covariance(self) -> Array:
         model, shocks = self.numbers.system.model, self.numbers.matrices.shocks
         spreads = np.array([float(model.standard_deviation(name)) for name in shocks])
-        pairs = [[1 if a == b else model.correlations.get(frozenset((a, b)), 0) for a in shocks] for b in shocks]
+        pairs = [
+            [1 if a == b else model.correlations.get(frozenset((a, b)), 0) for a in shocks]
+            for b in shocks
+        ]
         return np.outer(spreads, spreads) * np.array(pairs, float).reshape(len(shocks), len(shocks))
 
     @cached_property
@@ -76,13 +85,21 @@ class Statistics:
     @cached_property
     def moments(self) -> Moments:
         P, Q, _ = self.rules
-        whole = self._filtered[0] if self.smoothing else symrex_numeric.moments(P, Q, self.shock_covariance, LAGS).autocovariance
+        whole = (
+            self._filtered[0]
+            if self.smoothing
+            else symrex_numeric.moments(P, Q, self.shock_covariance, LAGS).autocovariance
+        )
         return Moments(whole[:, self.positions][:, :, self.positions])
 
     @cached_property
     def variance_shares(self) -> Array:
         """Entry [i, j] is the share of variable i's variance that is due to shock j."""
-        parts = self._filtered[1] if self.smoothing else symrex_numeric.variances_by_shock(self.rules[0], self.impact)
+        parts = (
+            self._filtered[1]
+            if self.smoothing
+            else symrex_numeric.variances_by_shock(self.rules[0], self.impact)
+        )
         total = self.moments.varying_std[:, None] ** 2
         return np.asarray(parts[self.positions] / total).clip(0, 1).round(15)
 
@@ -91,7 +108,9 @@ class Statistics:
         P, _, constant = self.rules
         start = np.nan_to_num(symrex_numeric.steady_state(P, constant))
         with np.errstate(all="ignore"):
-            return symrex_numeric.simulate(P, self.impact, constant, periods, seed, start)[:, self.positions]
+            return symrex_numeric.simulate(P, self.impact, constant, periods, seed, start)[
+                :, self.positions
+            ]
 
 
 def _without_rounding_noise(values: Array) -> Array:

@@ -55,7 +55,9 @@ class ModelBlocks:
         if dated := contents.variables.get(name) or contents.shocks.get(name):
             return tree.Variable(dated, Date(lead()), place=place)
         if name not in contents.parameters:
-            raise InputError(f"{name} is not declared.", place, "List it under var, varexo or parameters.")
+            raise InputError(
+                f"{name} is not declared.", place, "List it under var, varexo or parameters."
+            )
         lead()  # Dynare allows a lead on a parameter, and ignores it
         return tree.Symbol(contents.parameters[name], place=place)
 
@@ -69,7 +71,9 @@ class ModelBlocks:
             place, left = cursor.place, expression(cursor, self.lookup)
             right = expression(cursor, self.lookup) if cursor.take("=") else tree.ZERO
             if {"mcp", "bind", "relax"} & tags.keys():
-                raise InputError("An occasionally binding constraint has no linear solution.", place)
+                raise InputError(
+                    "An occasionally binding constraint has no linear solution.", place
+                )
             comment = tags.get("name") or next(iter(tags.values()), "")
             equation = Equation(tree.Relation((left, right), place=place), comment)
             self.dynamic_rows += [len(contents.equations)] * ("dynamic" in tags)
@@ -92,10 +96,16 @@ class ModelBlocks:
 def assignments(cursor: Cursor, opened: Place, contents: Contents) -> Iterator[Assignment]:
     for _ in statements(cursor, opened):
         place = cursor.place
-        name = cursor.expect(rf"({NAME})\s*=", "'name = value'", "A MATLAB function cannot be run.")[1]
+        name = cursor.expect(
+            rf"({NAME})\s*=", "'name = value'", "A MATLAB function cannot be run."
+        )[1]
         value = expression(cursor, contents.undated)
         if cursor.peek(r"\(") and isinstance(value, tree.Symbol):
-            raise InputError(f"{value.name} is a MATLAB function, which cannot be run.", value.place, "Give starting values in an initval block instead.")
+            raise InputError(
+                f"{value.name} is a MATLAB function, which cannot be run.",
+                value.place,
+                "Give starting values in an initval block instead.",
+            )
         yield Assignment(Name(name), value, place)
 
 
@@ -104,17 +114,23 @@ def read_initval(cursor: Cursor, opened: Place, contents: Contents) -> None:
     for item in assignments(cursor, opened, contents):
         if item.name not in zeros:
             raise InputError(f"{item.name} is not a variable.", item.place)
-        contents.starts[item.name] = contents.evaluate(item.value, zeros | contents.starts, matters=False)
+        contents.starts[item.name] = contents.evaluate(
+            item.value, zeros | contents.starts, matters=False
+        )
 
 
 def read_shocks(cursor: Cursor, opened: Place, contents: Contents) -> None:
     current = ""
     for _ in statements(cursor, opened):
         place = cursor.place
-        word = cursor.expect(r"(?i:var|stderr|corr|periods|values)\b", "var, stderr or corr")[0].lower()
+        word = cursor.expect(r"(?i:var|stderr|corr|periods|values)\b", "var, stderr or corr")[
+            0
+        ].lower()
         if word in ("periods", "values"):
             cursor.take("[^;]*")
-            contents.remarks += [f"Line {place.line}: a shock of known size and date is left out."] * (word == "values")
+            contents.remarks += [
+                f"Line {place.line}: a shock of known size and date is left out."
+            ] * (word == "values")
             continue
         names = [current]
         if word != "stderr":
@@ -130,7 +146,9 @@ def read_shocks(cursor: Cursor, opened: Place, contents: Contents) -> None:
             raise InputError("A variance cannot be negative.", place)
         key = frozenset(names)
         contents.correlations.pop(key, None)
-        (contents.correlations if word == "corr" else contents.covariances)[key] = value**2 if word == "stderr" else value
+        (contents.correlations if word == "corr" else contents.covariances)[key] = (
+            value**2 if word == "stderr" else value
+        )
 
 
 def read_estimated(cursor: Cursor, opened: Place, contents: Contents) -> None:
@@ -140,5 +158,8 @@ def read_estimated(cursor: Cursor, opened: Place, contents: Contents) -> None:
         if start and start[1] in contents.parameters and start[1] not in contents.values:
             with suppress(InputError):
                 contents.assign(start[1], contents.evaluate(expression(cursor, contents.undated)))
-                contents.remarks.append(f"{start[1]} has no calibration, and takes its starting value in estimated_params.")
+                contents.remarks.append(
+                    f"{start[1]} has no calibration, and takes its starting value in"
+                    " estimated_params."
+                )
         cursor.take("[^;]*")

@@ -39,7 +39,9 @@ class Contents:
     def undated(self, name: str, _: Callable[[], int], place: Place) -> Node:
         return tree.Symbol(self.parameters.get(name) or Name(name), place=place)
 
-    def evaluate(self, node: Node, more: Mapping[str, Fraction] | None = None, matters: bool = True) -> Fraction:
+    def evaluate(
+        self, node: Node, more: Mapping[str, Fraction] | None = None, matters: bool = True
+    ) -> Fraction:
         """`matters` is false for a value, such as a starting point, whose rounding changes no result."""
         values = {**self.values, **more} if more else self.values
         for part in tree.walk(node):
@@ -67,5 +69,9 @@ class Contents:
     def missing(self, name: str, place: Place | None) -> InputError:
         fix = f"Write the number in the file, or pass --set {name}=..."
         if name in self.unknown:
-            return InputError(f"The value of {name} depends on this line, which only MATLAB could work out.", self.unknown[name], fix)
+            return InputError(
+                f"The value of {name} depends on this line, which only MATLAB could work out.",
+                self.unknown[name],
+                fix,
+            )
         return InputError(f"{name} has no value.", place, fix)

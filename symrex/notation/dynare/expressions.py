@@ -66,7 +66,11 @@ class _Parser:
         if self.cursor.take(r"\^"):
             node = tree.Power(node, self.signed(self.atom), place=node.place)
         if self.cursor.peek(r"\^"):
-            raise InputError("Two powers follow one another.", self.cursor.place, "Use brackets to show which comes first.")
+            raise InputError(
+                "Two powers follow one another.",
+                self.cursor.place,
+                "Use brackets to show which comes first.",
+            )
         return node
 
     def atom(self) -> Node:
@@ -99,7 +103,11 @@ class _Parser:
         place = self.cursor.place
         if not self.cursor.take(r"\("):
             return 0
-        found = self.cursor.expect(r"([-+]?)\s*(\d{1,9})\s*\)", "A whole number of periods", "For a product, put * before the bracket.")
+        found = self.cursor.expect(
+            r"([-+]?)\s*(\d{1,9})\s*\)",
+            "A whole number of periods",
+            "For a product, put * before the bracket.",
+        )
         if int(found[2]) > limits.DATE:
             raise LimitError(f"A lead or lag may be {limits.DATE} periods at most.", place)
         return int(found[1] + found[2])
@@ -107,7 +115,11 @@ class _Parser:
 
 def _quotient(top: Node, bottom: Node) -> Node:
     """Zero over zero is left as it is, to be reported."""
-    return tree.Divide(top, bottom, place=bottom.place) if top == tree.ZERO else tree.divide(top, bottom)
+    return (
+        tree.Divide(top, bottom, place=bottom.place)
+        if top == tree.ZERO
+        else tree.divide(top, bottom)
+    )
 
 
 def _applied(function: str, arguments: list[Node], place: Place) -> Node:

@@ -49,7 +49,9 @@ def macro_value(cursor: Cursor, known: Mapping[str, Any]) -> Any:
     try:
         return _Reader(cursor, known).binary(0)
     except (TypeError, ValueError, IndexError, ArithmeticError):
-        raise InputError("This macro expression has no value: check its types and indices.", place) from None
+        raise InputError(
+            "This macro expression has no value: check its types and indices.", place
+        ) from None
 
 
 class _Reader:
@@ -64,13 +66,17 @@ class _Reader:
         while sign := self.cursor.take(_LEVELS[level]):
             right = self.binary(level + 1)
             if sign[0] == ":":
-                step, last = (right, self.binary(level + 1)) if self.cursor.take(":") else (1, right)
+                step, last = (
+                    (right, self.binary(level + 1)) if self.cursor.take(":") else (1, right)
+                )
                 count = int((last - value) / step + 1 + 1e-9)
                 value = [value + n * step for n in range(min(count, _LONGEST + 1))]
             else:
                 value = _BINARY[sign[0]](value, right)
             if isinstance(value, list | str) and len(value) > _LONGEST:
-                raise LimitError(f"A macro value may have {_LONGEST:,} items at most.", self.cursor.place)
+                raise LimitError(
+                    f"A macro value may have {_LONGEST:,} items at most.", self.cursor.place
+                )
         return value
 
     def unary(self) -> Any:
@@ -81,8 +87,17 @@ class _Reader:
             value = self.atom()
             while self.cursor.take(r"\["):
                 (index,) = self.items(r"\]")
-                chosen = [value[range(len(value) + 1)[1:].index(n)] for n in (index if isinstance(index, list) else [index])]
-                value = "".join(chosen) if isinstance(value, str) else chosen if isinstance(index, list) else chosen[0]
+                chosen = [
+                    value[range(len(value) + 1)[1:].index(n)]
+                    for n in (index if isinstance(index, list) else [index])
+                ]
+                value = (
+                    "".join(chosen)
+                    if isinstance(value, str)
+                    else chosen
+                    if isinstance(index, list)
+                    else chosen[0]
+                )
             return float(value) ** float(self.unary()) if self.cursor.take(r"\^") else value
 
     def items(self, closer: str) -> list[Any]:
@@ -111,5 +126,9 @@ class _Reader:
             return _FUNCTIONS[name](*self.items(r"\)"))
         values = {"true": True, "false": False, **self.known}
         if name not in values:
-            raise InputError(f"The macro variable {name} is not defined.", place, f"Add '@#define {name} = ...' before this line.")
+            raise InputError(
+                f"The macro variable {name} is not defined.",
+                place,
+                f"Add '@#define {name} = ...' before this line.",
+            )
         return values[name]

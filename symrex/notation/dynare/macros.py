@@ -1,5 +1,6 @@
 """Dynare's macro processor: @#define, @#if, @#for, @#include and @{...}."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,7 +21,12 @@ _MOST_LINES = 200_000
 def expanded(document: Document) -> Excerpt:
     """The file without comments and with its macros carried out. Included text points at its @#include."""
     expander = _Expander(Path(document.name).parent)
-    return joined([*expander.file(without_comments(document.whole()), 0), document.whole().cut(len(document.text))])
+    return joined(
+        [
+            *expander.file(without_comments(document.whole()), 0),
+            document.whole().cut(len(document.text)),
+        ]
+    )
 
 
 class _Expander:
@@ -41,7 +47,9 @@ class _Expander:
             self.spend(line, depth)
             directive = _DIRECTIVE.match(line.text)
             if not directive:
-                yield line.sub(r"@\{([^}]*)\}", lambda m, line=line: spelled(self.value(line.cut(*m.span(1)))))  # type: ignore[misc]
+                yield line.sub(
+                    r"@\{([^}]*)\}", lambda m, line=line: spelled(self.value(line.cut(*m.span(1))))
+                )  # type: ignore[misc]
                 yield line.typed_at(len(line.text), "\n")
             elif directive[1].lower() in _OPENERS:
                 marks = _marks(lines, position)
@@ -54,8 +62,14 @@ class _Expander:
     def spend(self, line: Excerpt, depth: int) -> None:
         self.lines += 1
         self.characters += len(line.text.strip())
-        if depth > limits.NESTING or self.lines > _MOST_LINES or self.characters > limits.FILE_BYTES:
-            raise LimitError("The macros nest too deeply, or expand to too much text.", line.place())
+        if (
+            depth > limits.NESTING
+            or self.lines > _MOST_LINES
+            or self.characters > limits.FILE_BYTES
+        ):
+            raise LimitError(
+                "The macros nest too deeply, or expand to too much text.", line.place()
+            )
 
     def value(self, excerpt: Excerpt) -> Any:
         cursor = Cursor(excerpt)
@@ -64,7 +78,7 @@ class _Expander:
         return value
 
     def block(self, lines: list[Excerpt], marks: list[int], depth: int) -> Iterator[Excerpt]:
-        for start, end in zip(marks, marks[1:], strict=False):
+        for start, end in itertools.pairwise(marks):
             directive = _DIRECTIVE.match(lines[start].text)
             assert directive
             word, rest = directive[1].lower(), lines[start].cut(directive.end())
@@ -98,18 +112,27 @@ class _Expander:
         if word == "define":
             cursor = Cursor(rest)
             name = cursor.expect(NAME, "A name")[0]
-            self.known[name] = cursor.is_done or self.value(rest.cut(cursor.expect("=", "'='").end()))
+            self.known[name] = cursor.is_done or self.value(
+                rest.cut(cursor.expect("=", "'='").end())
+            )
         elif word == "include":
             path = (self.folder / spelled(self.value(rest)).replace("\0", "")).resolve()
             if not path.is_relative_to(self.folder.resolve()) or not path.is_file():
-                raise InputError("The included file must be in the model's folder, or below it.", rest.place())
+                raise InputError(
+                    "The included file must be in the model's folder, or below it.", rest.place()
+                )
             text = without_comments(Document(str(path), read_text(path)[0]).whole())
             yield from (rest.typed_at(0, piece.text) for piece in self.file(text, depth))
         elif word == "error":
-            raise InputError(f"The file stops with @#error: {spelled(self.value(rest))}", rest.place())
+            raise InputError(
+                f"The file stops with @#error: {spelled(self.value(rest))}", rest.place()
+            )
         elif word not in ("echo", "echomacrovars", "line"):
             is_stray = word in ("else", "elseif", *_OPENERS.values())
-            raise InputError(f"@#{word} {'belongs to no block' if is_stray else 'is not supported'}.", rest.place())
+            raise InputError(
+                f"@#{word} {'belongs to no block' if is_stray else 'is not supported'}.",
+                rest.place(),
+            )
 
 
 def _marks(lines: list[Excerpt], start: int) -> list[int]:
@@ -126,4 +149,6 @@ def _marks(lines: list[Excerpt], start: int) -> list[int]:
             awaited.pop()
             if not awaited:
                 return [*marks, position]
-    raise InputError("This macro block is never closed.", lines[start].place(), f"Add @#{awaited[0]}.")
+    raise InputError(
+        "This macro block is never closed.", lines[start].place(), f"Add @#{awaited[0]}."
+    )

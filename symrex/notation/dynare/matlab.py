@@ -8,10 +8,29 @@ from symrex.notation.dynare.contents import Contents
 from symrex.notation.dynare.expressions import expression
 from symrex.notation.dynare.source import NAME, Cursor
 
-_STATEMENT = r"""(?:\.\.\.[^\n]*\n|(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*"|\[[^][;]*(?:;[^][;]*)*\]|[^;\n])*;?"""
+_STATEMENT = (
+    r"""(?:\.\.\.[^\n]*\n|(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*"|\[[^][;]*(?:;[^][;]*)*\]|[^;\n])*;?"""
+)
 _OPENS = r"(?:if|for|parfor|while|switch|try)\b"
-_CHANGES_THE_MODEL = re.compile(r"\bM_(?:\.(?:params|Sigma_e|Correlation_matrix)\b[^=;]*)?\s*=(?!=)|^\s*(?:eval|evalin|assignin|run|set_all_parameters)\b")
-_HARMLESS_WORDS = ("clc", "clf", "figure", "tic", "toc", "pause", "drawnow", "else", "otherwise", "catch", "clear", "close", "skipline", "send_irfs_to_workspace")
+_CHANGES_THE_MODEL = re.compile(
+    r"\bM_(?:\.(?:params|Sigma_e|Correlation_matrix)\b[^=;]*)?\s*=(?!=)|^\s*(?:eval|evalin|assignin|run|set_all_parameters)\b"
+)
+_HARMLESS_WORDS = (
+    "clc",
+    "clf",
+    "figure",
+    "tic",
+    "toc",
+    "pause",
+    "drawnow",
+    "else",
+    "otherwise",
+    "catch",
+    "clear",
+    "close",
+    "skipline",
+    "send_irfs_to_workspace",
+)
 
 
 class Matlab:
@@ -36,9 +55,15 @@ class Matlab:
                 inner.expect(rf"{closer.strip(';')}\s*;?\s*\Z", "The end")
             value = self.contents.evaluate(node)
         except InputError as error:
-            if is_parameter and error.cause.startswith(("A semicolon", "A closing", "This number", "Two powers")):
+            if is_parameter and error.cause.startswith(
+                ("A semicolon", "A closing", "This number", "Two powers")
+            ):
                 raise
-            value = error.place if error.place in self.contents.unknown.values() and error.place else place
+            value = (
+                error.place
+                if error.place in self.contents.unknown.values() and error.place
+                else place
+            )
         self.contents.assign(name, self.open[-1] if self.open else value)
 
     def statement(self, cursor: Cursor) -> None:
@@ -51,9 +76,17 @@ class Matlab:
             return
         text = cursor.expect(_STATEMENT, "A statement")[0]
         word = text.strip(" ;,")
-        is_script = re.fullmatch(NAME, word) and not word.startswith("end") and word not in (*_HARMLESS_WORDS, "try")
+        is_script = (
+            re.fullmatch(NAME, word)
+            and not word.startswith("end")
+            and word not in (*_HARMLESS_WORDS, "try")
+        )
         if _CHANGES_THE_MODEL.search(text) or "set_param_value" in text or is_script:
-            raise InputError("This MATLAB code could change the model's values, and symrex does not run MATLAB.", place, "Remove the line, or write the values in the file.")
+            raise InputError(
+                "This MATLAB code could change the model's values, and symrex does not run MATLAB.",
+                place,
+                "Remove the line, or write the values in the file.",
+            )
         self.skipped.append(place.line)
         if re.match(_OPENS, text):
             self.open.append(place)

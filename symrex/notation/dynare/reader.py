@@ -15,26 +15,33 @@ from symrex.notation.dynare.symbols import distinct
 from symrex.notation.excerpt import Document
 
 _SOLVING = ("stoch_simul", "check", "estimation")
-_DECLARATIONS = ("var", "varexo", "varexo_det", "parameters", "predetermined_variables", "model_local_variable")
+_DECLARATIONS = (
+    "var",
+    "varexo",
+    "varexo_det",
+    "parameters",
+    "predetermined_variables",
+    "model_local_variable",
+)
 _READ_BLOCKS = ("model", "initval", "steady_state_model", "shocks", "estimated_params")
-_SKIPPED_BLOCKS = (
-    "endval histval mshocks estimated_params_init estimated_params_bounds observation_trends "
-    "optim_weights osr_params_bounds homotopy_setup conditional_forecast_paths shock_groups "
-    "irf_calibration moment_calibration matched_moments epilogue filter_initial_state init2shocks "
-    "deterministic_trends generate_irfs heteroskedastic_shocks"
-).split()
-_SKIPPED_COMMANDS = (
-    "steady resid varobs varexobs model_info model_diagnostics simul periods rplot dsample forecast "
-    "perfect_foresight_setup perfect_foresight_solver extended_path identification osr_params "
-    "dynare_sensitivity calib_smoother shock_decomposition collect_latex_files unit_root_vars "
-    "save_params_and_steady_state send_endogenous_variables_to_workspace planner_objective "
-    "method_of_moments dynatype dynasave histval_file"
-).split()
-_REFUSED = dict.fromkeys(("ramsey_model", "ramsey_policy", "discretionary_policy", "osr"), "optimal policy")
-_REFUSED |= dict.fromkeys(("trend_var", "log_trend_var", "deflator", "log_deflator"), "automatic detrending")
-_REFUSED |= dict.fromkeys(("load_params_and_steady_state", "initval_file"), "values from another file")
-_REFUSED |= dict.fromkeys(("change_type", "model_replace", "model_remove", "var_remove"), "later changes to the model")
-_REFUSED |= {"external_function": "MATLAB functions", "occbin_constraints": "occasionally binding constraints"}
+_SKIPPED_BLOCKS = ["endval", "histval", "mshocks", "estimated_params_init", "estimated_params_bounds", "observation_trends", "optim_weights", "osr_params_bounds", "homotopy_setup", "conditional_forecast_paths", "shock_groups", "irf_calibration", "moment_calibration", "matched_moments", "epilogue", "filter_initial_state", "init2shocks", "deterministic_trends", "generate_irfs", "heteroskedastic_shocks"]
+_SKIPPED_COMMANDS = ["steady", "resid", "varobs", "varexobs", "model_info", "model_diagnostics", "simul", "periods", "rplot", "dsample", "forecast", "perfect_foresight_setup", "perfect_foresight_solver", "extended_path", "identification", "osr_params", "dynare_sensitivity", "calib_smoother", "shock_decomposition", "collect_latex_files", "unit_root_vars", "save_params_and_steady_state", "send_endogenous_variables_to_workspace", "planner_objective", "method_of_moments", "dynatype", "dynasave", "histval_file"]
+_REFUSED = dict.fromkeys(
+    ("ramsey_model", "ramsey_policy", "discretionary_policy", "osr"), "optimal policy"
+)
+_REFUSED |= dict.fromkeys(
+    ("trend_var", "log_trend_var", "deflator", "log_deflator"), "automatic detrending"
+)
+_REFUSED |= dict.fromkeys(
+    ("load_params_and_steady_state", "initval_file"), "values from another file"
+)
+_REFUSED |= dict.fromkeys(
+    ("change_type", "model_replace", "model_remove", "var_remove"), "later changes to the model"
+)
+_REFUSED |= {
+    "external_function": "MATLAB functions",
+    "occbin_constraints": "occasionally binding constraints",
+}
 _OPTIONS = r"\((?:'[^']*'|[^()']|\((?:'[^']*'|[^()'])*\))*\)"
 
 
@@ -44,16 +51,22 @@ def read_mod(document: Document, overrides: Mapping[str, Fraction], bits: int) -
     path = Path(document.name)
     if (program := path.with_name(f"{path.stem}_steadystate.m")).is_file():
         raise InputError(
-            f"Dynare would run {program.name}, which may set the steady state and parameters. symrex does not run MATLAB.",
+            f"Dynare would run {program.name}, which may set the steady state and parameters."
+            " symrex does not run MATLAB.",
             Place(document.name),
-            "Copy the .mod file to another folder, and give it an initval or steady_state_model block.",
+            "Copy the .mod file to another folder, and give it an initval or steady_state_model"
+            " block.",
         )
     return contents
 
 
 def _refuse(word: str, place: Place) -> None:
     if word in _REFUSED:
-        raise InputError(f"symrex does not read {_REFUSED[word]} ({word}).", place, "Write the resulting equations and values in the file.")
+        raise InputError(
+            f"symrex does not read {_REFUSED[word]} ({word}).",
+            place,
+            "Write the resulting equations and values in the file.",
+        )
 
 
 class _Reader:
@@ -71,16 +84,24 @@ class _Reader:
             word = head[1].lower() if head else ""
             if word in _SOLVING:
                 if not contents.covariances and cursor.peek(r"[\s\S]*?\bshocks\s*;"):
-                    contents.remarks.append(f"The shocks get their variances only after {word} on line {place.line}, so the moments are zero.")
+                    contents.remarks.append(
+                        f"The shocks get their variances only after {word} on line {place.line}, so"
+                        " the moments are zero."
+                    )
                 if self.matlab.open and word != "check":
-                    contents.remarks.append(f"{word} on line {place.line} is inside a MATLAB loop or branch, and is taken to run once.")
+                    contents.remarks.append(
+                        f"{word} on line {place.line} is inside a MATLAB loop or branch, and is"
+                        " taken to run once."
+                    )
                 break
             _refuse(word, place)
             if not cursor.take(";") and not self.statement(word, place):
                 self.matlab.statement(cursor)
         if lines := sorted(set(self.matlab.skipped)):
             shown = ", ".join(map(str, lines[:8])) + " and more" * (len(lines) > 8)
-            contents.remarks.append(f"MATLAB code is not run; skipped line{'s' * (len(lines) > 1)} {shown}.")
+            contents.remarks.append(
+                f"MATLAB code is not run; skipped line{'s' * (len(lines) > 1)} {shown}."
+            )
 
     def statement(self, word: str, place: Place) -> bool:
         """False if it is not Dynare's."""
@@ -93,7 +114,12 @@ class _Reader:
             options = cursor.take(_OPTIONS)
             cursor.expect(";", "A semicolon")
             if self.matlab.open:
-                raise InputError(f"Whether the {word} block on line {place.line} counts depends on this MATLAB code.", self.matlab.open[-1], "Use @#if or @#for instead.")
+                raise InputError(
+                    f"Whether the {word} block on line {place.line} counts depends on this MATLAB"
+                    " code.",
+                    self.matlab.open[-1],
+                    "Use @#if or @#for instead.",
+                )
             self.block(word, options[0] if options else "", place)
         elif word == "verbatim":
             cursor.expect(r"\w+\s*;", "A semicolon")
@@ -101,7 +127,10 @@ class _Reader:
                 self.matlab.statement(cursor)
         elif word in _SKIPPED_BLOCKS:
             cursor.expect(r"[\s\S]*?\b(?i:end)\s*;", "A block that closes with 'end;'")
-            self.contents.remarks += [f"The endval block on line {place.line} is left out; the model is solved around its first steady state."] * (word == "endval")
+            self.contents.remarks += [
+                f"The endval block on line {place.line} is left out; the model is solved around its"
+                " first steady state."
+            ] * (word == "endval")
         elif word in _SKIPPED_COMMANDS or word.startswith("write_latex"):
             cursor.take(r"[^;\n(]*")
             cursor.take(_OPTIONS)
@@ -130,7 +159,9 @@ class _Reader:
         cursor, contents = self.cursor, self.contents
         if options := cursor.take(rf"\(\s*({NAME})\s*\)?"):
             _refuse(options[1], cursor.place)
-        table = {"var": contents.variables, "parameters": contents.parameters}.get(word, contents.shocks)
+        table = {"var": contents.variables, "parameters": contents.parameters}.get(
+            word, contents.shocks
+        )
         while not cursor.take(";"):
             place, text = cursor.place, cursor.expect(NAME, "A name or a semicolon")[0]
             tex = found[1] if (found := cursor.take(r"\$([^$]*)\$")) else None
@@ -145,7 +176,10 @@ class _Reader:
             elif text in (*_DECLARATIONS, "model"):
                 raise InputError("A semicolon is missing before this.", place)
             elif text not in table:
-                if any(text in other for other in (contents.variables, contents.shocks, contents.parameters)):
+                if any(
+                    text in other
+                    for other in (contents.variables, contents.shocks, contents.parameters)
+                ):
                     raise InputError(f"{text} is declared twice, with different roles.", place)
                 table[text] = distinct(text, tex, self.looks)
                 if extras.get("long_name"):

@@ -23,7 +23,9 @@ def without_comments(excerpt: Excerpt) -> Excerpt:
 
     def blanked(match: re.Match[str]) -> str:
         if match["open"]:
-            raise InputError("This comment is never closed.", excerpt.place(match.start()), "Add '*/'.")
+            raise InputError(
+                "This comment is never closed.", excerpt.place(match.start()), "Add '*/'."
+            )
         return match["kept"] or re.sub(r"[^\n]", " ", match[0])
 
     text = re.sub("[−–]", "-", re.sub(r"[^\S\n]|[\u200b\ufeff]", " ", excerpt.text))

@@ -18,7 +18,11 @@ def look_for(name: str, tex: str | None) -> Look:
             # With no dates here, whatever stands above the symbol is a label.
             labels = [re.findall(r"[A-Za-z0-9]+|\*", script.bare) for script in word.above]
             reading = read_word(replace(word, above=[]), Scope())
-            above = (Look("*") if part in ("*", "ast", "star") else look_of(part) for parts in labels for part in parts)
+            above = (
+                Look("*") if part in ("*", "ast", "star") else look_of(part)
+                for parts in labels
+                for part in parts
+            )
             return replace(reading.name.look, above=(*reading.name.look.above, *above))
         except (InputError, ValueError):
             pass
@@ -30,6 +34,9 @@ def look_for(name: str, tex: str | None) -> Look:
 
 def distinct(name: str, tex: str | None, taken: set[Look]) -> Name:
     """Two symbols must not look alike, though files often give them one TeX name."""
-    look = next((k for k in (look_for(name, tex), look_of(name)) if k not in taken), Look(name, above=(Look("'"),)))
+    look = next(
+        (k for k in (look_for(name, tex), look_of(name)) if k not in taken),
+        Look(name, above=(Look("'"),)),
+    )
     taken.add(look)
     return Name(name, look)

@@ -1,0 +1,22 @@
+"""symrex export"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import symrex
+from symrex.cli import common
+
+
+def command(
+    model: common.ModelArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .mod file for Dynare.")
+    ],
+    settings: common.SetOption = None,
+) -> None:
+    """Write the model for another program."""
+    with common.reporting_errors(as_json=False):
+        common.refuse_to_overwrite(model, output, (".mod",))
+        common.note(f"Wrote {symrex.export(model, output, values=common.parse_settings(settings))}")

@@ -1,0 +1,176 @@
+"""Solves a nonlinear system as a person does: single unknowns first, then ratios, then the rest."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from symrex.algebra import tree
+from symrex.algebra.isolation import isolated, vanishing_factors
+from symrex.algebra.names import Name
+from symrex.algebra.points import Valuation
+from symrex.algebra.power_writing import PowerWriter
+from symrex.algebra.powers import Powers, kernel_of, terms_in
+from symrex.algebra.scalar import Kernel, Scalar
+from symrex.algebra.tree import Node
+
+_SHORT = 3.3  # a value this short is substituted, and a longer one keeps its symbol
+_LONGEST = 400
+
+
+@dataclass(frozen=True)
+class Found:
+    """What one equation gives: an unknown, or the ratio of two."""
+
+    row: int
+    name: Name
+    value: Scalar
+
+
+class Elimination:
+    """With a `witness`, the solution found is the one at that point.
+
+    `values` refer to one another, never in a circle. `open` has the unknowns that are left.
+    """
+
+    def __init__(
+        self,
+        powers: Powers,
+        write: PowerWriter,
+        equations: Mapping[int, Scalar],
+        unknowns: Sequence[Name],
+        witness: Valuation | None = None,
+        stocks: Sequence[Name] = (),
+    ) -> None:
+        self.powers, self.write, self.witness = powers, write, witness
+        self.open = list(unknowns)
+        self.found: list[Found] = []
+        self.values: dict[Name, Scalar] = {}
+        self.short: dict[Name, Scalar] = {}
+        self._stocks = list(stocks)
+        self._last: list[Found] = []
+        self.pending = {row: self._essential(equation) for row, equation in equations.items()}
+
+    def run(self, is_whole: bool = True) -> None:
+        """A system that is not whole gives only what needs no choice among its unknowns."""
+        while self._take_single() or (is_whole and self._postpone()) or self._take_best(is_whole):
+            pass
+        last = (
+            Found(f.row, f.name, self.powers.expanded(f.value, self.short))
+            for f in reversed(self._last)
+        )
+        self.found += last
+
+    def _unknowns(self, scalar: Scalar) -> list[Name]:
+        return [name for name in self.open if name in scalar.names]
+
+    def _essential(self, equation: Scalar) -> Scalar:
+        """The factor that makes the equation hold, such as the bracket of an Euler equation."""
+        factors = [f for f in vanishing_factors(equation) if self._unknowns(f)] if equation else []
+        if not factors:
+            return equation.numerator
+        if witness := self.witness:
+
+            def miss(factor: Scalar) -> float:
+                size = sum(abs(complex(witness(term * n))) for n, term in terms_in(factor))
+                return abs(complex(witness(factor))) / (size if size and len(factor.top) > 1 else 1)
+
+            best = min(factors, key=miss)
+            return best if miss(best) < 1e-4 else equation.numerator
+        sums = [factor for factor in factors if len(factor.top) > 1 or kernel_of(factor)] or factors
+        return sums[0] if len(sums) == 1 else equation.numerator
+
+    def _isolated(self, row: int, name: Name) -> Scalar | None:
+        try:
+            value = isolated(self.powers, self.pending[row], name)
+        except ZeroDivisionError:
+            return None
+        if value is None or value.weight > _LONGEST:
+            return None
+        if self.witness:
+            found, known = complex(self.witness(value)), complex(self.witness(Scalar.of(name)))
+            return value if abs(found - known) <= 1e-4 * abs(known) + 1e-9 else None
+        return value
+
+    def _options(self, most_unknowns: int) -> Iterator[tuple[int, Name, Scalar]]:
+        for row, equation in self.pending.items():
+            if len(unknowns := self._unknowns(equation)) <= most_unknowns:
+                pairs = ((name, self._isolated(row, name)) for name in unknowns)
+                yield from ((row, name, value) for name, value in pairs if value is not None)
+
+    def _take_single(self) -> bool:
+        options = list(self._options(1))
+        if options:
+            row, name, value = min(options, key=lambda option: option[2].weight)
+            self.found.append(Found(row, name, value))
+            is_short = self.write.size(value) <= _SHORT and not any(
+                n.stands_for for n in value.names
+            )
+            self.short |= {name: value} if is_short else {}
+            self._settle(row, name, value, is_substituted=is_short or not self.witness)
+        return bool(options)
+
+    def _postpone(self) -> bool:
+        """An unknown that only one equation holds is worked out last."""
+        for name in reversed(self.open):
+            rows = [row for row, equation in self.pending.items() if name in equation.names]
+            if len(rows) == 1 and (value := self._isolated(rows[0], name)) is not None:
+                self._last.append(Found(rows[0], name, value))
+                self._settle(rows[0], name, value, is_substituted=False)
+                return True
+        return False
+
+    def _ratio_to(self, value: Scalar) -> Name | None:
+        others = self._unknowns(value)
+        return (
+            others[0]
+            if len(others) == 1 and others[0] not in (value / Scalar.of(others[0])).names
+            else None
+        )
+
+    def _take_best(self, is_whole: bool) -> bool:
+        def merit(option: tuple[int, Name, Scalar]) -> tuple[object, ...]:
+            _, name, value = option
+            is_product = all(
+                len(f.top) == 1 or not self._unknowns(f) for f, _ in value.factors()[1]
+            )
+            # Textbooks give output per unit of capital, but capital per hour.
+            is_small = (name in self._stocks) != any(isinstance(g, Kernel) for g in value.used)
+            return (
+                not self._ratio_to(value),
+                not is_product,
+                len(self._unknowns(value)),
+                is_small,
+                value.weight,
+            )
+
+        for most in (2, 3, 99) if is_whole else (2,):
+            if options := [o for o in self._options(most) if is_whole or self._ratio_to(o[2])]:
+                row, name, value = min(options, key=merit)
+                self._take(row, name, value)
+                return True
+        return False
+
+    def _take(self, row: int, name: Name, value: Scalar) -> None:
+        other = self._ratio_to(value)
+        if other and self.witness and self.write.size(share := value / Scalar.of(other)) > _SHORT:
+            ratio = Name(f"{name}/{other}")
+            assert isinstance(name.stands_for, Node) and isinstance(other.stands_for, Node)
+            ratio.stands_for = tree.Divide(name.stands_for, other.stands_for)
+            self.witness.assign(ratio, self.witness(share))
+            self.values[ratio] = share
+            self.found.append(Found(row, ratio, share))
+            value = Scalar.of(ratio) * Scalar.of(other)
+            self._stocks.append(other)
+        else:
+            self.found.append(Found(row, name, value))
+        self._settle(row, name, value, is_substituted=True)
+
+    def _settle(self, row: int, name: Name, value: Scalar, is_substituted: bool) -> None:
+        del self.pending[row]
+        self.open.remove(name)
+        self.values[name] = value
+        for other, equation in self.pending.items():
+            if name in equation.names:
+                changed = (
+                    self.powers.substitute(equation, {name: value}) if is_substituted else equation
+                )
+                self.pending[other] = self._essential(changed)
