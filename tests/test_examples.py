@@ -76,8 +76,10 @@ def test_the_printed_result(name, part, path, printed):
 
 @pytest.mark.parametrize("name", symrex.examples())
 def test_each_example_is_checked_numerically_and_listed(name):
-    assert all(part.passed for part in chapter(name))
-    assert "checked numerically" in str([part.checks for part in chapter(name)])
+    derivations = [part for part in chapter(name) if isinstance(part, symrex.Derivation)]
+    assert all(part.passed for part in derivations)
+    standing = "checked numerically" if derivations[0].method != "linearization" else "proved"
+    assert standing in str([part.checks for part in derivations])
     assert f"`{name}`" in (TESTS.parent / "docs" / "examples.md").read_text()
 
 

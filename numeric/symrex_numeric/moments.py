@@ -129,7 +129,7 @@ def variances_by_shock(P: Array, impact: Array) -> Array:
         for power in powers if push.any() else ():
             factor = np.hstack([factor, power @ factor])
             if factor.shape[1] > len(factor):
-                factor = np.linalg.qr(factor.T, mode="r").T
+                factor = np.asarray(np.linalg.qr(factor.T, mode="r")).T
         result[:, shock] += ((part.loading @ factor) ** 2).sum(axis=1)
     return result
 

@@ -78,7 +78,7 @@ def _slopes(node: tree.Call) -> list[Node]:
     two = tree.number(2)
     square = tree.power(x, 2)
     is_first = of("at_least", x, last) if node.function == "max" else of("at_least", last, x)
-    slopes = {
+    slopes: dict[str, list[Node]] = {
         "exp": [node],
         "log": [divide(ONE, x)],
         "sqrt": [divide(ONE, multiply(two, node))],

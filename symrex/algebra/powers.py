@@ -150,21 +150,15 @@ class Powers:
         """Roots of one base are put to a common order first, so that sqrt(x) = (x^(1/4))^2."""
         roots: dict[Scalar, dict[Generator, Fraction]] = {}
         for g in scalar.used:
-            if isinstance(g, Kernel) and g.function == "power":
-                if (share := g.arguments[1].constant) and share.denominator <= _SMALL_ROOT:
-                    roots.setdefault(g.arguments[0], {})[g] = share
+            if (share := _root_share(g)) and share.denominator <= _SMALL_ROOT:
+                assert isinstance(g, Kernel)
+                roots.setdefault(g.arguments[0], {})[g] = share
         for base, shares in roots.items():
             order = lcm(*(share.denominator for share in shares.values()))
             root = Scalar.of(Kernel("power", base, ONE / order))
             scalar = scalar.replace({g: root ** int(s * order) for g, s in shares.items()})
-        if any(
-            isinstance(g, Kernel)
-            and g.function == "power"
-            and (s := g.arguments[1].constant)
-            and s.numerator > 1
-            for g in scalar.used
-        ):
-            return not scalar
+        if any((share := _root_share(g)) and share.numerator > 1 for g in scalar.used):
+            return not scalar  # the facts' rule for roots is for exponents 1/n only
         return Facts().is_zero(scalar)
 
     def _positive_factors(self, scalar: Scalar) -> list[tuple[Scalar, int]] | None:
@@ -308,10 +302,16 @@ class Powers:
                 if generator not in rest.used and all(self.is_known(g, later) for g in rest.used):
                     return self.expected(rest * generator.arguments[1], date)
             shock = getattr(generator, "stands_for", None)
-            if isinstance(shock, tree.Variable) and shock.name in self._shocks:
-                if all(self.is_known(g, shock.date.offset - 1) for g in rest.used):
-                    return ZERO
+            if not isinstance(shock, tree.Variable) or shock.name not in self._shocks:
+                continue
+            if all(self.is_known(g, shock.date.offset - 1) for g in rest.used):
+                return ZERO
         return Scalar.of(Kernel("E", Scalar.of(date), part))
+
+
+def _root_share(generator: Generator) -> Fraction | None:
+    is_power = isinstance(generator, Kernel) and generator.function == "power"
+    return generator.arguments[1].constant if is_power else None  # type: ignore[union-attr]
 
 
 def _counted(share: Fraction, kernel: Callable[[Scalar], Kernel], unit: Scalar) -> Scalar:

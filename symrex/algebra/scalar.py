@@ -6,7 +6,7 @@ from functools import cache
 from math import floor
 from typing import Any, Self, TypeAlias, TypeVar
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrex import limits
 from symrex.algebra.names import Name
@@ -244,7 +244,7 @@ class Scalar:
     def factors(self) -> tuple[Fraction, list[tuple["Scalar", int]]]:
         """A number, and irreducible polynomials with their powers, negative below the line."""
         limits.spend((len(self.top) + len(self.bottom)) ** 2)
-        (up, above), (down, below) = self.top.factor(), self.bottom.factor()
+        (up, above), (down, below) = factored(self.top), factored(self.bottom)
         parts = [(self.sibling(poly), int(count)) for poly, count in above]
         parts += [(self.sibling(poly), -int(count)) for poly, count in below]
         return Fraction(int(up), int(down)), parts
@@ -299,6 +299,21 @@ class Scalar:
 
         quotient: Value = at(self.top) / at(self.bottom)
         return quotient
+
+
+def factored(poly: fmpz_mpoly) -> Any:
+    """The content, and the irreducible factors with their powers."""
+    try:
+        return poly.factor()
+    except OverflowError:  # python-flint's sort of the factors fails on large whole coefficients
+        context = poly.context()
+        content, factors = (
+            fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(poly.to_dict()).factor()
+        )
+        whole = [
+            (context.from_dict({k: v.p for k, v in f.to_dict().items()}), n) for f, n in factors
+        ]
+        return content.p, whole
 
 
 def _split(poly: fmpz_mpoly, index: int) -> list[fmpz_mpoly]:

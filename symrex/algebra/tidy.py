@@ -9,7 +9,7 @@ from flint import fmpz_mpoly
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import HALF, Generator, Kernel, Scalar
+from symrex.algebra.scalar import HALF, Generator, Kernel, Scalar, factored
 from symrex.algebra.tree import Node, size
 
 _WIDE_SEARCH_TERMS = 10  # up to here several groupings are followed, and above it the best only
@@ -76,7 +76,7 @@ class Tidier:
             if whole and len(rest) + len(whole) <= len(scalar.top):
                 fraction = self._quotient(scalar.sibling(rest, scalar.bottom))
                 split = _ordered_sum([self._group(scalar.sibling(whole)), fraction])
-                is_irreducible = len(scalar.top.factor()[1]) == 1
+                is_irreducible = len(factored(scalar.top)[1]) == 1
                 best = split if size(split) < size(best) + (0.5 if is_irreducible else -1) else best
         return best
 
@@ -300,7 +300,7 @@ def _splits(poly: fmpz_mpoly) -> Iterator[tuple[fmpz_mpoly, fmpz_mpoly]]:
 
 
 def _factored_size(poly: fmpz_mpoly) -> int:
-    factors = poly.factor()[1] if len(poly) > 1 else [(poly, 1)]
+    factors = factored(poly)[1] if len(poly) > 1 else [(poly, 1)]
     return sum(
         len(powers) - powers.count(0) or 1 for part, _ in factors for powers in part.monoms()
     )

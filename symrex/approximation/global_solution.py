@@ -75,9 +75,16 @@ def write_global_solution(
     )
     sheet.section("The global solution")
     sheet.say(
-        "The value {} is the best that {} can be made. Iterate on it, with {} values of {} within {}% of its steady state in logs, and {} equally likely values of {}.",
-        now, tree.add(optimum.payoff, tree.multiply(optimum.discount, tree.Expect(Date(), later))), _POINTS, roles.stock, round(100 * _WIDTH), _STATES, Variable(driver),
-    )  # fmt: skip
+        "The value {} is the best that {} can be made. Iterate on it, with {} values of {} within"
+        " {}% of its steady state in logs, and {} equally likely values of {}.",
+        now,
+        tree.add(optimum.payoff, tree.multiply(optimum.discount, tree.Expect(Date(), later))),
+        _POINTS,
+        roles.stock,
+        round(100 * _WIDTH),
+        _STATES,
+        Variable(driver),
+    )
     sheet.say(
         "It converges in {} rounds. Over the inner half of the grid, the log-linear rule is within"
         " {}% of the best choice; the grid's step is {}%.",

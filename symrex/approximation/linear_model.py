@@ -61,11 +61,11 @@ def linear_model(
         sign = steady.powers.sign(group.weight) or 1
         weight = group.weight * sign
         parts = [
-            owner.get(side.used[0])
+            owner.get(Name(side.used[0]))
             if len(side.used) == 1 and side == Scalar.of(side.used[0])
             else None
             for side in (weight.numerator, weight.denominator)
-        ]  # type: ignore[arg-type]
+        ]
         count = sum(name.look.base == letter for name in names.values())
         fresh = (
             subscripted(share_letter, *filter(None, parts))
@@ -181,7 +181,7 @@ def _gap_to_differences(steady: SteadyState, linear: Model) -> float:
         )
 
         def function(x: Array, node: Node = node, keys: list[tuple[Name, int]] = keys) -> Array:
-            return np.array([Floats({**levels, **dict(zip(keys, x, strict=True))})(node)])  # type: ignore[dict-item]
+            return np.array([Floats({**levels, **dict(zip(keys, x, strict=True))})(node)])
 
         at = np.array([levels[name] for name, _ in keys])
         numeric = finite_differences(function, at)[0] * np.where(

@@ -40,7 +40,12 @@ def write_rules(sheet: Worksheet) -> None:
     )
     powers = Powers(typical_sign)
     levels = {level: tree.multiply(bar, tree.Call("exp", (hat,))) for level, bar, hat in (x, y)}
-    cases = ([(x, tree.ONE)], [(x, tree.ONE), (y, tree.ONE)], [(x, a)], [(x, a), (y, b)])
+    cases: tuple[list[tuple[tuple[Node, Node, Node], Node]], ...] = (
+        [(x, tree.ONE)],
+        [(x, tree.ONE), (y, tree.ONE)],
+        [(x, a)],
+        [(x, a), (y, b)],
+    )
     for case, note in zip(
         cases, ("level rule", "product rule", "power rule", "product of powers"), strict=True
     ):

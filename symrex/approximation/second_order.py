@@ -63,9 +63,18 @@ def write_second_order(
         _symbol("h"),
     )
     sheet.say(
-        "Let {} and {} be the derivatives of {} in {} and {}, and {} the transition matrix found above. Differentiating in {} gave the linear model, which fixed {} and {}.",
-        A, B, _symbol("f"), ahead, today, P, tree.Variable(x), _symbol("g", "x"), _symbol("h", "x"),
-    )  # fmt: skip
+        "Let {} and {} be the derivatives of {} in {} and {}, and {} the transition matrix found"
+        " above. Differentiating in {} gave the linear model, which fixed {} and {}.",
+        A,
+        B,
+        _symbol("f"),
+        ahead,
+        today,
+        P,
+        tree.Variable(x),
+        _symbol("g", "x"),
+        _symbol("h", "x"),
+    )
     sheet.section("Certainty equivalence", 2)
     sheet.say(
         "Differentiate in {}. The innovations have mean zero, so their terms drop out and leave",
@@ -99,8 +108,13 @@ def write_second_order(
         "criterion",
     )
     sheet.say(
-        "Here {} is the Hessian of {} along the first-order solution. {} is the mean of that Hessian along next period's innovations, plus {} times the mean of {} along them.",
-        _symbol("F"), _symbol("f"), _symbol("R"), A, curvature,
-    )  # fmt: skip
+        "Here {} is the Hessian of {} along the first-order solution. {} is the mean of that"
+        " Hessian along next period's innovations, plus {} times the mean of {} along them.",
+        _symbol("F"),
+        _symbol("f"),
+        _symbol("R"),
+        A,
+        curvature,
+    )
     write_quadratic_terms(sheet, quadratic, deviations)
     record_gap(sheet, "The second-order terms solve their equations", quadratic.terms.residual)

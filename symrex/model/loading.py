@@ -33,7 +33,7 @@ def load_model(
 ) -> Model:
     """`bits` is the precision of a .mod file's irrational values."""
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
-    if isinstance(model, str) and ("=" in model or "\n" in model) and not _exists(model):
+    if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not _exists(model):
         path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()
     else:
         path = _find(os.fspath(model))

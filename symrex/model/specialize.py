@@ -16,6 +16,8 @@ from symrex.notation.excerpt import excerpt_of
 from symrex.notation.rex import names_in
 from symrex.notation.words import Scope
 
+_LONGEST = 10**20
+
 
 def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
     parameters = model.parameters
@@ -57,13 +59,14 @@ def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
 
     assumptions = tuple(r for r in map(relation, parameters.assumptions) if symbols_in([r]))
     names = {name: place for name, place in parameters.names.items() if name in kept}
-    rounded = "" if parameters.are_exact else ", some of them rounded"
+    is_exact = parameters.are_exact and all(
+        v.denominator <= _LONGEST for v in parameters.values.values()
+    )
+    rounded = "" if is_exact else ", some of them rounded"
     return replace(
         model,
         equations=tuple(replace(e, relation=relation(e.relation)) for e in model.equations),
-        parameters=Parameters(
-            names, tuple(definitions), assumptions, parameters.values, parameters.are_exact
-        ),
+        parameters=Parameters(names, tuple(definitions), assumptions, parameters.values, is_exact),
         notices=(
             *model.notices,
             f"{'The other' if kept else 'All'} parameters are replaced by their values{rounded}.",
@@ -72,4 +75,11 @@ def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
 
 
 def _number(value: Fraction) -> Node:
+    """A long fraction, as an irrational value leaves, is cut to what a reader can take in."""
+    if value.denominator > _LONGEST:
+        return (
+            tree.number(0)
+            if abs(value) < 1e-12
+            else Tidier()(Scalar.of(Fraction(f"{float(value):.12f}")))
+        )
     return Tidier()(Scalar.of(value))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 from symrex import limits
@@ -86,7 +87,7 @@ class _Static:
                     result[i, j] += value(slope) * (1 if weights is None else weights[i][n])
         return result
 
-    def newton(self, start: Array, in_logs: Array, as_ratios: bool) -> Array:
+    def newton(self, start: Array, in_logs: NDArray[np.bool_], as_ratios: bool) -> Array:
         """With `as_ratios` an equation is the log of its positive terms over its negative ones,
         which makes products linear."""
 
@@ -261,7 +262,7 @@ def _search(whole: _Static, start: Array, trusts_start: bool, equations: Sequenc
     return x
 
 
-def _must_be_positive(block: _Static) -> Array:
+def _must_be_positive(block: _Static) -> NDArray[np.bool_]:
     bases = (
         (
             part.base

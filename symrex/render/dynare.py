@@ -19,9 +19,12 @@ from symrex.notation.printing import PythonPrinter
 from symrex.render.prose import printable
 from symrex.render.tex_math import latex
 
-_RESERVED = frozenset(
-    ["var", "varexo", "parameters", "model", "end", "steady", "check", "shocks", "initval", "endval", "periods", "values", "stderr", "corr", "max", "min", "sign", "diff", "log", "ln", "exp", "sqrt", "abs", "sin", "cos", "tan", "erf", "order", "irf", "linear", "estimation", "forecast", "resid", "simul", "inf", "nan", "if", "for", "while", "in"]
-)
+_RESERVED = (
+    "var", "varexo", "parameters", "model", "end", "steady", "check", "shocks", "initval", "endval",
+    "periods", "values", "stderr", "corr", "max", "min", "sign", "diff", "log", "ln", "exp", "sqrt",
+    "abs", "sin", "cos", "tan", "erf", "order", "irf", "linear", "estimation", "forecast", "resid",
+    "simul", "inf", "nan", "if", "for", "while", "in",
+)  # fmt: skip
 
 
 class _Printer(PythonPrinter):

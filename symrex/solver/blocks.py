@@ -155,7 +155,8 @@ def block_of(system: LinearSystem, rows: Iterable[int], variables: Iterable[Proc
         raise LimitError(
             f"{len(ordered)} equations with {len(block.states)} lags must be solved together. A"
             f" closed form may have {limits.BLOCK_EQUATIONS} such equations and"
-            f" {limits.BLOCK_STATES} lags at most."
+            f" {limits.BLOCK_STATES} lags at most.",
+            fix="'symrex solve --digits 30' counts the roots exactly and solves at the values.",
         )
     return block
 

@@ -26,7 +26,7 @@ class Statistics:
         smoothing: float | None = None,
         levels: Mapping[Name, Fraction] | None = None,
     ) -> None:
-        """`smoothing` is that of an HP filter on the moments. With `levels`, the model is in deviations from them."""
+        """`smoothing` is that of an HP filter on the moments. `levels` are those of an approximation."""
         self.smoothing = smoothing
         self.levels = levels
         self.numbers = numbers
@@ -70,7 +70,9 @@ class Statistics:
             [1 if a == b else model.correlations.get(frozenset((a, b)), 0) for a in shocks]
             for b in shocks
         ]
-        return np.outer(spreads, spreads) * np.array(pairs, float).reshape(len(shocks), len(shocks))
+        return np.asarray(
+            np.outer(spreads, spreads) * np.array(pairs, float).reshape(len(shocks), len(shocks))
+        )
 
     @cached_property
     def impact(self) -> Array:

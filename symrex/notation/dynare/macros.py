@@ -47,9 +47,7 @@ class _Expander:
             self.spend(line, depth)
             directive = _DIRECTIVE.match(line.text)
             if not directive:
-                yield line.sub(
-                    r"@\{([^}]*)\}", lambda m, line=line: spelled(self.value(line.cut(*m.span(1))))
-                )  # type: ignore[misc]
+                yield self.interpolated(line)
                 yield line.typed_at(len(line.text), "\n")
             elif directive[1].lower() in _OPENERS:
                 marks = _marks(lines, position)
@@ -58,6 +56,9 @@ class _Expander:
             else:
                 yield from self.command(directive[1].lower(), line.cut(directive.end()), depth + 1)
             position += 1
+
+    def interpolated(self, line: Excerpt) -> Excerpt:
+        return line.sub(r"@\{([^}]*)\}", lambda m: spelled(self.value(line.cut(*m.span(1)))))
 
     def spend(self, line: Excerpt, depth: int) -> None:
         self.lines += 1

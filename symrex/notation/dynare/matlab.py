@@ -1,4 +1,7 @@
-"""The MATLAB lines of a `.mod` file. Plain arithmetic is followed; the rest is skipped, and whatever it could change is marked unknown."""
+"""The MATLAB lines of a `.mod` file.
+
+Plain arithmetic is followed; the rest is skipped, and whatever it could change is marked unknown.
+"""
 
 import re
 from fractions import Fraction

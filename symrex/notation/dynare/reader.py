@@ -24,8 +24,21 @@ _DECLARATIONS = (
     "model_local_variable",
 )
 _READ_BLOCKS = ("model", "initval", "steady_state_model", "shocks", "estimated_params")
-_SKIPPED_BLOCKS = ["endval", "histval", "mshocks", "estimated_params_init", "estimated_params_bounds", "observation_trends", "optim_weights", "osr_params_bounds", "homotopy_setup", "conditional_forecast_paths", "shock_groups", "irf_calibration", "moment_calibration", "matched_moments", "epilogue", "filter_initial_state", "init2shocks", "deterministic_trends", "generate_irfs", "heteroskedastic_shocks"]
-_SKIPPED_COMMANDS = ["steady", "resid", "varobs", "varexobs", "model_info", "model_diagnostics", "simul", "periods", "rplot", "dsample", "forecast", "perfect_foresight_setup", "perfect_foresight_solver", "extended_path", "identification", "osr_params", "dynare_sensitivity", "calib_smoother", "shock_decomposition", "collect_latex_files", "unit_root_vars", "save_params_and_steady_state", "send_endogenous_variables_to_workspace", "planner_objective", "method_of_moments", "dynatype", "dynasave", "histval_file"]
+_SKIPPED_BLOCKS = (
+    "endval", "histval", "mshocks", "estimated_params_init", "estimated_params_bounds",
+    "observation_trends", "optim_weights", "osr_params_bounds", "homotopy_setup",
+    "conditional_forecast_paths", "shock_groups", "irf_calibration", "moment_calibration",
+    "matched_moments", "epilogue", "filter_initial_state", "init2shocks", "deterministic_trends",
+    "generate_irfs", "heteroskedastic_shocks",
+)  # fmt: skip
+_SKIPPED_COMMANDS = (
+    "steady", "resid", "varobs", "varexobs", "model_info", "model_diagnostics", "simul", "periods",
+    "rplot", "dsample", "forecast", "perfect_foresight_setup", "perfect_foresight_solver",
+    "extended_path", "identification", "osr_params", "dynare_sensitivity", "calib_smoother",
+    "shock_decomposition", "collect_latex_files", "unit_root_vars", "save_params_and_steady_state",
+    "send_endogenous_variables_to_workspace", "planner_objective", "method_of_moments", "dynatype",
+    "dynasave", "histval_file",
+)  # fmt: skip
 _REFUSED = dict.fromkeys(
     ("ramsey_model", "ramsey_policy", "discretionary_policy", "osr"), "optimal policy"
 )

@@ -16,7 +16,9 @@ def look_for(name: str, tex: str | None) -> Look:
         try:
             (word,) = words_in(excerpt_of(tex, name), Scope(is_latex=True))
             # With no dates here, whatever stands above the symbol is a label.
-            labels = [re.findall(r"[A-Za-z0-9]+|\*", script.bare) for script in word.above]
+            labels = [
+                re.findall(r"[A-Za-z0-9][A-Za-z0-9,]*|\*", script.bare) for script in word.above
+            ]
             reading = read_word(replace(word, above=[]), Scope())
             above = (
                 Look("*") if part in ("*", "ast", "star") else look_of(part)
