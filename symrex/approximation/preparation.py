@@ -8,7 +8,6 @@ from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY
 from symrex.algebra.tree import Node
 from symrex.approximation.exact import exact_solution
-from symrex.approximation.global_solution import write_global_solution
 from symrex.approximation.linear_model import linear_model, steady_definitions
 from symrex.approximation.linearizing import Linearizer
 from symrex.approximation.problem_section import write_model
@@ -177,4 +176,8 @@ def _write_beyond(model: Model, topics: Sequence[str], work: Work) -> None:
         )
         work.results["second_order"] = quadratic.by_name()
     if "global" in topics:
+        from symrex.approximation.global_solution import (
+            write_global_solution,
+        )  # loads scipy.special
+
         work.results["global"] = write_global_solution(work.sheet, around, statistics)

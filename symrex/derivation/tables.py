@@ -21,6 +21,6 @@ def wide_table(
         return (decimal(value, 6) if np.isfinite(value) else "–" for value in values)
 
     for start in range(0, len(heads), _COLUMNS):
-        part = slice(start, start + _COLUMNS)
+        part = slice(start, min(start + _COLUMNS, len(heads)))
         body = ((label, *cells(values[part])) for label, values in rows)
         sheet.table("l" + "r" * len(heads[part]), (corner, *heads[part]), body)

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csgraph, csr_array
 
 from symrex import limits
 from symrex.algebra import tree
@@ -216,6 +215,8 @@ def _refined(
 
 def _blocks(whole: _Static) -> Iterator[tuple[list[int], list[int]]]:
     """Groups of equations that can be solved one after another."""
+    from scipy.sparse import csgraph, csr_array  # slow to import, and seldom needed
+
     size = len(whole.names)
     pattern = np.zeros((size, size), bool)
     for i, row in enumerate(whole.slopes):

@@ -13,6 +13,7 @@ from symrex.solver.quadratic import Quadratic
 from symrex.solver.statistics import Statistics
 
 _HORIZONS = 8
+_MOST_VARIABLES, _MOST_SHOCKS = 60, 12  # past these, tables are for programs to read
 
 
 def numeric_document(statistics: Statistics, quadratic: Quadratic | None = None) -> Document:
@@ -67,11 +68,17 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
     numbers = statistics.numbers
     solution, matrices, model = numbers.solution, numbers.matrices, numbers.system.model
     assert solution.P is not None and solution.Q is not None and solution.constant is not None
-    shown = statistics.positions
+    shown = statistics.positions[:_MOST_VARIABLES]
     variables = [atom_tree(Dated(matrices.columns[n].process)) for n in shown]
     shocks = [atom_tree(Dated(Process(name))) for name in matrices.shocks]
     sheet.section("Decision rules")
     sheet.say("Each column gives a variable's coefficients.")
+    if len(statistics.positions) > _MOST_VARIABLES or len(shocks) > _MOST_SHOCKS:
+        sheet.say(
+            "The tables stop at {} variables, and the responses at {} shocks; --json has them all.",
+            _MOST_VARIABLES,
+            _MOST_SHOCKS,
+        )
     if model.exogenous:
         sheet.say("Unspecified processes are taken to be white noise.")
     terms: list[tuple[object, np.ndarray]] = (
@@ -86,7 +93,12 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
             )
         )
     terms += list(zip(shocks, solution.Q.T, strict=True))
-    wide_table(sheet, "", variables, [(label, values[shown]) for label, values in terms])
+    wide_table(
+        sheet,
+        "",
+        variables,
+        [(label, values[shown]) for label, values in terms if values[shown].any()],
+    )
     sheet.section("Moments")
     if statistics.smoothing:
         sheet.say(
@@ -112,7 +124,7 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
         sheet.say("A dash marks what does not exist, as for a variable with a unit root.")
     if len(variables) > 1 and not np.isnan(moments.correlation).all():
         wide_table(
-            sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=True))
+            sheet, "Correlation", variables, list(zip(variables, moments.correlation, strict=False))
         )
     if len(shocks) > 1 and not np.isnan(statistics.variance_shares).all():
         wide_table(
@@ -127,7 +139,7 @@ def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:
             )
     if shocks:
         sheet.section("Responses")
-    for position, shock in enumerate(shocks):
+    for position, shock in enumerate(shocks[:_MOST_SHOCKS]):
         sheet.say("After a unit innovation in {}:", shock)
         wide_table(
             sheet,
