@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from symrex.errors import InputError, LimitError, ProofError, SymrexError, TexMissingError
 
 if TYPE_CHECKING:
+    from symrex.api.checking import Report, check, check_claim
     from symrex.api.deriving import Derivation, NamedRoot, derive, linearize
     from symrex.api.exporting import export
     from symrex.api.solving import Solution, solve
@@ -24,6 +25,9 @@ __all__ = [
     "NamedRoot",
     "ProofError",
     "Solution",
+    "Report",
+    "check",
+    "check_claim",
     "SymrexError",
     "TexMissingError",
     "book",
@@ -37,6 +41,7 @@ __all__ = [
 # Loaded on first use, so that `symrex --help` imports no mathematics.
 _HOMES = {
     "deriving": ("Derivation", "NamedRoot", "derive", "linearize"),
+    "checking": ("Report", "check", "check_claim"),
     "exporting": ("export",),
     "solving": ("Solution", "solve"),
     "worked_examples": ("Book", "book", "examples"),

@@ -17,7 +17,7 @@ from symrex.errors import InputError, Place, ProofError, SymrexError, TexMissing
 if TYPE_CHECKING:
     from symrex.api.printable import Printable
 
-WRONG, UNUSABLE = 1, 2
+WRONG, UNUSABLE, UNDECIDED = 1, 2, 3
 
 ModelArgument = Annotated[
     str,

@@ -85,7 +85,7 @@ def linear_system(model: Model) -> LinearSystem:
             cause = "No variable is left in this equation once its terms are collected."
             raise InputError(cause, equation.relation.place)
     system = LinearSystem(model, tuple(stated), tuple(forms), variables, (), tuple(notices))
-    return _with_sums_named(system)
+    return with_sums_named(system)
 
 
 def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
@@ -164,7 +164,7 @@ def _helper_processes(letters: str, count: int, taken: Iterable[str]) -> list[Pr
     ]
 
 
-def _with_sums_named(system: LinearSystem) -> LinearSystem:
+def with_sums_named(system: LinearSystem) -> LinearSystem:
     """A sum S_t of r^k E_t x_{t+k} is the bounded solution of S_t = x_t + r E_t S_{t+1}."""
 
     def from_today(atom: Series, power: int) -> Series:

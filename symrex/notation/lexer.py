@@ -26,7 +26,7 @@ _RELATIONS = {
 }
 _RELATIONS |= {rf"\{word}": "<=" for word in ("le", "leq", "leqslant")}
 _RELATIONS |= {rf"\{word}": ">=" for word in ("ge", "geq", "geqslant")}
-_RELATIONS |= {r"\ne": "!=", r"\neq": "!=", r"\equiv": "=", r"\lt": "<", r"\gt": ">"}
+_RELATIONS |= {r"\ne": "!=", r"\neq": "!=", r"\equiv": "=", r"\approx": "~", r"\lt": "<", r"\gt": ">"}
 _SIMPLE = {"+": "SIGN", "-": "SIGN", "*": "TIMES", r"\cdot": "TIMES", r"\times": "TIMES"}
 _SIMPLE |= {"/": "OVER", ",": "COMMA", r"\infty": "INFINITY"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
@@ -199,7 +199,7 @@ class _Lexer:
         elif self.take(rf"\\(?:{FONTS})\b\*?"):
             word = self.enclosed_word(start)
         elif (command := re.compile(r"\\([A-Za-z]+)").match(self.text, start)) is not None:
-            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "E", "eps"):
+            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "E", "eps"):
                 return None
             self.at = command.end()
             word = Word(command[1], place, is_whole=True)

@@ -104,7 +104,7 @@ class _Parser:
 
     def split(self, token: Token) -> list[Token]:
         word = token.word
-        if word is None or word.letters in (*FUNCTIONS, "sum", "Et"):
+        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et"):
             return [token]
         return [replace(token, word=part) for part in split_letters(word, self.scope)]
 
@@ -196,6 +196,10 @@ class _Parser:
         place, letters = word.place, word.letters
         if is_sum(word):
             return self.summation(word, items)
+        if letters == "lim":
+            return self.limit(word, items)
+        if self.scope.functions and (call := self.own_function(word, items)):
+            return call
         is_plain = not (word.below or word.accent or word.primes)
         if letters in FUNCTIONS and is_plain:
             return self.function(word, items)
@@ -210,6 +214,29 @@ class _Parser:
         if letters in ("E", "Et") and not word.accent and "E" not in self.scope.parameters:
             return self.expectation(word, items)
         return None
+
+    def limit(self, word: Word, items: list[_Branch]) -> Node:
+        toward = re.fullmatch(r"([A-Za-z])\\(?:to|(?:long)?rightarrow)\+?\\infty", "".join(s.bare for s in word.below))
+        if not toward:
+            raise InputError("A limit is read only as an index goes to infinity.", word.place)
+        body = self.deeper(word.place, toward[1]).product(self.operand(word, items))
+        return tree.Limit(Name(toward[1], is_index=True), body, place=word.place)
+
+    def own_function(self, word: Word, items: list[_Branch]) -> Node | None:
+        """A bracket after a name is a product, unless the name is a function's, or has a prime."""
+        head, *powers = getattr(items[0], "children", [None]) if items else [None]
+        if not isinstance(head, lark.Tree):
+            return None
+        reading = read_word(word, self.scope, self.indices)
+        has_list = len(head.children) > 3 and not any(isinstance(c, lark.Token) for c in head.children[1:-1])
+        if reading.date or reading.exponent or not (reading.name.replace("prime", "") in self.scope.functions or has_list):
+            return None
+        items.pop(0)
+        inside = self.deeper(word.place)
+        if len(head.children) > 3 and not has_list:
+            raise InputError("A conditional moment is not read.", word.place)
+        arguments = tuple(map(inside.sum, head.children[1:-1]))
+        return self.raised(tree.Call(reading.name, arguments, place=word.place), powers)
 
     @staticmethod
     def operand(word: Word, items: list[_Branch]) -> list[_Branch]:

@@ -87,7 +87,7 @@ def read_rex(document: Document) -> ModelText:
     keyed, formulas = _sort_lines(document)
     plain = Scope()
     lists = {key: names_in(keyed[key], plain) for key in ("shocks", "exogenous", "predetermined")}
-    conditions = [_intervals_spelled_out(line) for line in keyed["assume"]]
+    conditions = [intervals_spelled_out(line) for line in keyed["assume"]]
     parameters = [
         *(
             item.name
@@ -258,7 +258,7 @@ def assignments(line: Excerpt, scope: Scope) -> Iterator[Assignment]:
             yield Assignment(side.name, item.right, side.place)
 
 
-def _intervals_spelled_out(line: Excerpt) -> Excerpt:
+def intervals_spelled_out(line: Excerpt) -> Excerpt:
     """`rho in (0, 1]` becomes `0 < rho <= 1`."""
 
     def spelled(match: re.Match[str]) -> str:

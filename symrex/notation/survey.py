@@ -35,7 +35,7 @@ def survey(
         symbols += [
             (w, indices)
             for w in words
-            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", *indices)
+            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", "lim", *indices)
         ]
     # What stands alone is learnt first, since that tells what a superscript or a run of letters is.
     _learn(scope, [(w, indices) for w, indices in symbols if not w.above and is_letter(w.letters)])

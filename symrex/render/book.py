@@ -35,6 +35,7 @@ def book_latex(title: str, chapters: Sequence[Chapter], files: Attachments) -> s
             f"\n\\chapter{{{latex.escaped(chapter.title)}}}\n{latex.escaped(chapter.summary)}\n\n"
         )
         for part, document in enumerate(chapter.documents):
+            body += "% symrex: reset\n"  # tells the checker that a new model starts
             body += latex.body_of(_nested(document), files, salt=f"{number}.{part}")
     if len(chapters) > 1:
         body = f"\\title{{{latex.escaped(title)}}}\\author{{}}\\date{{}}\\maketitle\n\\tableofcontents\n{body}"

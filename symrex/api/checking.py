@@ -1,0 +1,105 @@
+"""symrex.check, symrex.check_claim, and their result."""
+
+import json
+import os
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from symrex import limits
+from symrex.analysis.request import Words, texts
+from symrex.errors import InputError
+from symrex.homework import checking
+from symrex.homework.checking import Checked
+from symrex.model.loading import Values, load_model
+from symrex.model.model import Model
+from symrex.notation.excerpt import Document
+from symrex.notation.files import plain_newlines, read_text
+from symrex.render import marking
+from symrex.render.output import checked_suffix, write_atomically
+
+Source = str | os.PathLike[str]
+REPORTS = (".html", ".json", ".txt")
+
+
+class Report:
+    """The verdict on each relation of a document. `lines` is shaped as in the JSON."""
+
+    def __init__(self, checked: Checked, hints: bool) -> None:
+        self._checked, self._hints = checked, hints
+        report = self.to_dict()
+        self.lines: list[dict[str, Any]] = report["lines"]
+        self.first_wrong_line: int | None = report["first_wrong_line"]
+        self.counts: dict[str, int] = report["counts"]
+        self.answer: dict[str, Any] | None = report["answer"]
+
+    @property
+    def verdict(self) -> str:
+        """ "wrong" if a line is, or else "undecided" if a line is undecided or unread, or else "right"."""
+        if self.counts["wrong"]:
+            return "wrong"
+        return "undecided" if self.counts["undecided"] or self.counts["unread"] else "right"
+
+    def to_dict(self) -> dict[str, Any]:
+        return marking.check_report(self._checked, self._hints)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1)
+
+    def to_text(self) -> str:
+        return marking.check_text(self._checked, self._hints)
+
+    def to_html(self) -> str:
+        return marking.check_html(self._checked, self._hints)
+
+    def save(self, path: Source) -> Path:
+        """Write the format that the suffix names: .html, .json or .txt."""
+        writers = dict(zip(REPORTS, (self.to_html, self.to_json, self.to_text), strict=True))
+        write_atomically(Path(path), writers[checked_suffix(Path(path), REPORTS)]())
+        return Path(path)
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def __repr__(self) -> str:
+        return f"<Report {self._checked.source!r}: {marking.summary(self._checked)}>"
+
+    def _repr_html_(self) -> str:
+        """In a frame, so that its styles stay out of the notebook."""
+        return f'<iframe srcdoc="{escape(self.to_html())}" sandbox style="width:100%;height:32em;border:0"></iframe>'
+
+
+def _teachers(model: Source | None, values: Values | None, seconds: float) -> Model | None:
+    if not seconds > 0:
+        raise InputError("The time limit must be a positive number of seconds.")
+    with limits.time_budget(limits.SECONDS):
+        return None if model is None else load_model(model, values)
+
+
+def check(document: Source, *, model: Source | None = None, values: Values | None = None, hints: bool = False, seconds: float = limits.STEP_SECONDS) -> Report:
+    """Check written algebra line by line. `document` is a file, or the text of one.
+
+    With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
+    """
+    teachers = _teachers(model, values, seconds)
+    if isinstance(document, str) and ("=" in document or "\n" in document) and not os.path.exists(document):  # noqa: PTH110
+        source = Document("<text>", plain_newlines(document))
+    else:
+        source = Document(os.fspath(document), read_text(Path(document))[0])
+    return Report(checking.check_document(source, teachers, seconds), hints)
+
+
+def check_claim(
+    claim: str,
+    *,
+    given: Words = (),
+    assume: Words = (),
+    shocks: Words = (),
+    model: Source | None = None,
+    values: Values | None = None,
+    hints: bool = False,
+    seconds: float = limits.STEP_SECONDS,
+) -> Report:
+    """Check one claim against the equations that are `given`, or against a model."""
+    teachers = _teachers(model, values, seconds)
+    return Report(checking.check_claim(claim, texts(given), texts(assume), texts(shocks), teachers, seconds), hints)
