@@ -22,13 +22,15 @@ _PATTERNS: dict[Cue, str] = {
     ),
 }
 _ALL = re.compile("|".join(rf"\b(?P<{cue}>{words})(?![A-Za-z])" for cue, words in _PATTERNS.items()), re.IGNORECASE)
+# Such a verb governs the rest of its sentence, up to a clause that draws a conclusion.
+_GOVERNS = r"(?i)\b(?:guess|conjecture|suppose|assume|let(?! us|'s| me))\b(?:(?![,;:] *(?:and )?(?:then|so|we|which|this|it|hence)\b|\bto (?:get|obtain|find)\b|\band (?:substitut|plug|solv|tak|get)).)*$"
 _GUESS_AS_NOUN = r"(?i)\b(?:the|our|this|my|that) (?:guess|conjecture|definition|assumption)\b(?! is)"
 
 
 def cue_of(sentence: str) -> Cue:
     """The last cue wins, as in 'Assuming no bubbles, we get'. A guess outlasts what describes it."""
     found = [m.lastgroup for m in _ALL.finditer(re.sub(_GUESS_AS_NOUN, "it", sentence))]
-    if re.search(r"(?i)\b(?:guess|conjecture|suppose|assume|let)\b(?: now)?(?: that)?[^,;:]*$", re.sub(_GUESS_AS_NOUN, "it", sentence)):
+    if re.search(_GOVERNS, re.sub(_GUESS_AS_NOUN, "it", sentence)):
         return "guess" if "guess" in found else "premise"
     return next((cue for cue in _PATTERNS if found and cue == found[-1]), "")
 

@@ -9,19 +9,20 @@ from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import residual
 from symrex.algebra.names import Name
-from symrex.algebra.tree import TIME, Node, Relation, Variable
+from symrex.algebra.tree import TIME, Date, Node, Relation, Variable
 from symrex.homework import cues
 from symrex.homework.diagnosis import carried_from, first_repair, is_trivial
 from symrex.homework.entries import Entry, Verdict
 from symrex.homework.ledger import Ledger
 from symrex.homework.lines import Line, Part
-from symrex.homework.optimality import Optimality, conditions_of, matching
+from symrex.homework.matrices import entrywise, worked_out
+from symrex.homework.optimality import Matcher, conditions_of
 from symrex.homework.premises import Admissions
 from symrex.homework.proving import Proof, direct_proof, is_characteristic, is_other_root
 from symrex.homework.rewriting import rewritten
 from symrex.homework.slips import KINDS, Edit, edits, renamed
 from symrex.homework.testing import FAILURES, Finding, reason_for, seems_true, test, witness_values
-from symrex.homework.theory import Premise, where
+from symrex.homework.theory import Premise, Setting, Theory, where
 from symrex.homework.vocabulary import Vocabulary, names_in, variables_in, without
 
 
@@ -34,7 +35,8 @@ class Judge:
     """`seconds` is the budget of one line. With `is_fixed` premises, the document cannot replace them."""
 
     def __init__(self, part: Part, words: Vocabulary, seconds: float, is_fixed: bool = False) -> None:
-        self.lines, self.words, self.seconds = part.lines, words, seconds
+        self.positions = {line: position for position, line in enumerate(part.lines)}
+        self.lines, self.mentions, self.words, self.seconds = part.lines, part.mentions, words, seconds
         self.ledger = Ledger(words)
         self.admissions = Admissions(self.ledger, is_fixed)
         self.entries: dict[Line, Entry] = {}
@@ -62,7 +64,8 @@ class Judge:
         if line.relation:
             if found.verdict == "undecided":
                 self.ledger.opaque |= dict.fromkeys((n for names in self.ledger.new_in(line.relation) for n in names), line)
-            if not (found.slip and found.slip.kind == "stray"):
+            is_identity = found.reason.startswith("It is an identity")
+            if not is_identity and not (found.slip and found.slip.kind == "stray"):
                 self.ledger.see(line.relation)
             self.recent = [line.relation, *self.recent[:3]]
             notes = (self.words.readings.pop(name) for name in names_in(line.relation) if name in self.words.readings)
@@ -79,17 +82,47 @@ class Judge:
         if line.relation is None:
             if not line.problem:
                 return entry(line, "given", "A distribution.")
-            unknown = (n for n in (*self.words.dated, *self.words.undated) if (n, True) not in self.ledger.seen and (n, False) not in self.ledger.seen)
-            self.ledger.opaque |= {name: line for name in unknown if re.search(rf"(?<![A-Za-z]){re.escape(name.look.base)}(?![A-Za-z])", line.text)}
+            self.ledger.opaque |= dict.fromkeys(self.unseen_in(line.text), line)
             self.admissions.is_doubtful = self.admissions.is_doubtful or line.cue != "step"
             return entry(line, "unread", line.problem)
         if line.directive == "skip":
             return entry(line, "undecided", "Skipped, as the comment asks.")
         if reason := self.admissions.as_notation(line):
             return entry(line, "given", reason)
-        if _is_lagrangian(line):
-            self.objective = line, line.relation.right, []
-            return entry(line, "given", "The Lagrangian.")
+        if kind := _objective_kind(line):
+            controls = [] if kind == "Lagrangian" else [v for text, nodes in self.mentions if cues.says("choos", text) for v in nodes]
+            self.objective = line, line.relation.right, controls
+            self.ledger.see(line.relation.right)
+            line.relation = None
+            return entry(line, "given", f"The {kind}.")
+        left, right = line.relation.sides
+        if isinstance(left, tree.Symbol | Variable) and left.name not in self.ledger.matrices and isinstance(value := worked_out(right, self.ledger.matrices), tree.Matrix):
+            self.ledger.matrices[left.name] = tree.shifted(value, Date().plus(left.date, -1)) if isinstance(left, Variable) else value
+            line.relation = None
+            return entry(line, "given", "The definition of a matrix.")
+        first, *others = entrywise(line.relation, self.ledger.matrices)
+        if not others:
+            line.relation = first
+            line.head = line.head and worked_out(line.head, self.ledger.matrices)
+            return self.judge_scalar(line, position)
+        found = []
+        for line.relation in (first, *others):
+            line.head = None
+            found.append(self.judge_scalar(line, position))
+            self.ledger.see(line.relation)
+        return min(found, key=lambda e: ("wrong", "undecided", "carried", "given", "proved").index(e.verdict))
+
+    def unseen_in(self, text: str) -> Iterator[Name]:
+        """The names that a line which could not be read may have brought in."""
+        bare = re.sub(r"[\\{}\s]", "", text)
+        for name in (*self.words.dated, *self.words.undated):
+            is_seen = (name, True) in self.ledger.seen or (name, False) in self.ledger.seen
+            spelling = name.look.base + "_" * bool(name.look.below) + "".join(part.base for part in name.look.below)
+            if not is_seen and name.look.accent in text and spelling in bare and re.search(rf"(?<![A-Za-z]){re.escape(name.look.base)}(?![A-Za-z])", text):
+                yield name
+
+    def judge_scalar(self, line: Line, position: int) -> Entry:
+        assert line.relation
         relation = self.read(line.relation)
         self.ledger.name_roots(relation)
         if relation.signs[0] not in "=~":
@@ -114,7 +147,7 @@ class Judge:
         wanted = set(self.ledger.new_in(relation)[1]) - {getattr(relation.left, "name", None)}
         later = []
         for n, other in enumerate(self.lines[position + 1 : position + 60], position + 1) if wanted and line.cue != "guess" else ():
-            if other.section != line.section or cues.says("match|coefficient|so\\b|hence", other.lead):
+            if other.section != line.section or (other.group != line.group and cues.says("match|so\\b|hence", other.lead)):
                 break
             name = other.relation.left.name if other.relation and isinstance(other.relation.left, tree.Symbol) else None
             if name and name in wanted and other.head is None and cues.says("where|with\\b|composite", other.lead) and other.relation and not tree.is_dated(other.relation):
@@ -165,21 +198,20 @@ class Judge:
         source, objective, controls = self.objective
         theory = self.ledger.theory
         constraints = [p.line.relation for p in theory.of_kind("equation") if p.line and p.line.relation and p not in self.lemmas and self.entries[p.line].verdict == "given"]
-        known: list[Optimality] = []
         with suppress(*FAILURES):
-            known = conditions_of(rewritten(objective, self.words, self.ledger.functions), controls, constraints, self.words)
             if direct_proof(theory, residual(relation)):
                 return None
-
-        def fits(candidate: Relation) -> Optimality | None:
-            return matching(theory, residual(candidate), known)
-
-        found = edit = None
-        with suppress(*FAILURES):
-            found = fits(relation)
-        is_announced = cues.says(cues.OPTIMALITY, f"{line.lead} {line.heading}") and not self.words.deviations.keys() & set(names_in(relation))
-        if not found and known and is_announced and (edit := self.repair(line, lambda r: bool(fits(r)))):
-            found = fits(self.read(edit.relation))
+        if self.words.deviations.keys() & set(names_in(relation)):
+            return None
+        try:
+            known = conditions_of(rewritten(objective, self.words, self.ledger.functions), controls, constraints, self.words)
+            matcher = Matcher(Theory(self.words, Setting(tuple(theory.of_kind("scalar")))), known)
+            found, edit = matcher(residual(relation)), None
+        except FAILURES:
+            return None
+        is_announced = cues.says(cues.OPTIMALITY, line.lead) and not cues.says("substitut|combin|eliminat|us(e|ing)", line.lead)
+        if not found and known and is_announced and (edit := self.repair(line, lambda r: bool(matcher(residual(r))))):
+            found = matcher(residual(self.read(edit.relation)))
         if not found:
             return None
         self.ledger.add(Premise("equation", residual(self.read(edit.relation) if edit else relation), line))
@@ -219,13 +251,13 @@ class Judge:
         return found and first_repair(candidates, lambda r: seems_true(found.theory, self.read(r)) and bool(test(found.theory, self.read(r)).proof), self.seconds / 3)
 
     def is_chained(self, line: Line) -> bool:
-        later = self.lines[self.lines.index(line) + 1 :][:1]
+        later = self.lines[self.positions[line] + 1 :][:1]
         return any(other.head is not None for other in later)
 
     def as_polynomial(self, line: Line, relation: Relation, undated: Sequence[Name]) -> Entry | None:
         """An equation in one new unknown may be the model's characteristic equation."""
         gap, ledger = residual(relation), self.ledger
-        dummies = [*undated, *(n for n in names_in(gap) if n in ledger.auxiliary and ledger.theory.relations.is_free(n))]
+        dummies = [*undated, *(n for n in names_in(gap) if n in ledger.dummies or (n in ledger.auxiliary and ledger.theory.relations.is_free(n)))]
         if tree.is_dated(gap) or len(dummies) != 1 or tree.Symbol(dummies[0]) in relation.sides or not ledger.theory.of_kind("equation"):
             return None
         (dummy,), edit = dummies, None
@@ -240,7 +272,9 @@ class Judge:
                 edit = self.repair(line, lambda r: is_characteristic(theory, residual(r), dummy) and theory.views.scalar(residual(r)).numerator.degree(dummy) >= degree)
             if is_right or edit:
                 premise = Premise("scalar", residual(self.read(edit.relation)) if edit else gap, line, (dummy,))
+                ledger.withdraw([p for p in ledger.setting.premises if p.kind == "scalar" and p.unknowns[:1] == (dummy,)])
                 ledger.add(premise)
+                ledger.dummies.add(dummy)
                 ledger.polynomials[dummy] = premise
                 if edit:
                     return self.wrong(line, relation, edit, "Its roots are not those of the model.")
@@ -259,9 +293,11 @@ class Judge:
         ledger, gap = self.ledger, residual(relation)
         if tree.Symbol(TIME) in tree.walk(without(gap, tree.Sum)):
             return entry(line, "undecided", "Not decided: it holds the date itself.")
-        if found := self.as_polynomial(line, relation, []):
+        if (line.head is None or isinstance(line.head, tree.Call)) and (found := self.as_polynomial(line, relation, [])):
             return found
-        previous = self.lines[self.lines.index(line) - 1]
+        if line.directive != "claim" and self.admissions.is_value(line, relation):
+            return entry(line, "given", self.admissions.admit(line, relation))
+        previous = self.lines[self.positions[line] - 1]
         is_after_slip = line.head is not None and self.entries[previous].verdict in ("wrong", "carried")
         findings = []
         for found_here in self.findings(line, relation):
@@ -336,9 +372,10 @@ class Judge:
         return None
 
 
-def _is_lagrangian(line: Line) -> bool:
+def _objective_kind(line: Line) -> str:
     assert line.relation
-    left = line.relation.left
-    name = getattr(left, "name", "")
-    is_named = cues.says("lagrang", line.lead) or r"\mathcal{L}" in line.text[:14] or (name == "L" and cues.says("lagrang", line.heading))
-    return is_named and line.head is None and isinstance(left, tree.Symbol | Variable | tree.Operator) and tree.size(line.relation.right) > 6
+    if line.head is not None or not isinstance(line.relation.left, tree.Symbol | Variable | tree.Operator) or tree.size(line.relation.right) < 4:
+        return ""
+    if cues.says("lagrang", line.lead) or r"\mathcal{L}" in line.text[:14]:
+        return "Lagrangian"
+    return "objective" if re.search(r"(?i)(?:maximi|minimi)[sz]es?\W*$", line.lead) else ""

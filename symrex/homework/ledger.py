@@ -28,6 +28,9 @@ class Ledger:
         self.opaque: dict[Name, Line] = {}
         self.functions: dict[str, tuple[tuple[Node, ...], Node]] = {}
         self.last_step_group = -1  # the display of the latest line that was derived
+        self.matrices: dict[str, Node] = {}
+        self.dummies: set[Name] = set()  # the unknowns of characteristic equations
+        self.added: set[Name] = set()  # processes brought in after the steps began, such as bubbles
         self.polynomials: dict[Name, Premise] = {}
 
     @property
@@ -58,6 +61,7 @@ class Ledger:
         implied = {words.spread(name) for name in known & words.shocks}
         if words.speaks_of_rest:
             implied |= {words.steady[name] for name in known if name in words.steady}
+        implied |= {Name(f"{p.name}_{n}") for g in self.setting.premises for p in tree.walk(g.gap) if isinstance(p, tree.Element) for n in range(4)}
         fresh = [(n, d) for n in names_in(relation) for d in (True, False) if (n, d) in _symbols(relation) - self.seen]
         return [n for n, d in fresh if d and n not in known], [n for n, d in fresh if not d and n not in implied]
 
@@ -73,7 +77,6 @@ class Ledger:
                 self.seen |= {(root, False) for root in family}
                 self._become(p for p in self.setting.premises if p is not source)
                 self.add(replace(source, kind="roots", unknowns=(dummy, *family)))
-                self.auxiliary.add(dummy)
 
     def withdraw(self, old: Iterable[Premise]) -> None:
         """With an equation go the guesses and the roots that were made for it, and all that uses their names."""

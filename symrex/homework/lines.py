@@ -143,7 +143,7 @@ def _rows(passage: Passage, base: Line) -> Iterator[tuple[Line, Row | None]]:
     if not rows and base.is_display and "=" in re.sub(r"_\{[^{}]*\}", "", excerpt.text):
         yield replace(base, problem="Its brackets do not match."), None
     for row in rows:
-        text = " ".join(row.excerpt.text.replace("&", "").split())
+        text = " ".join(re.sub(r"&(?![^&]*matrix\}|.*\\end\{\wmatrix)", "", row.excerpt.text).split())
         is_definition = bool(re.search(r"\\equiv|:=|=:|\\coloneqq|\\triangleq", text))
         lead = f"{base.lead} {row.words}".strip()
         yield replace(base, place=row.excerpt.place(), text=text, lead=lead, is_implied=row.is_implied, is_definition=is_definition, directive=row.directive or base.directive), row
@@ -163,7 +163,7 @@ class _Reader:
     def __init__(self, draft: _Draft, known: Sequence[str], dated: Sequence[str]) -> None:
         self.draft = draft
         texts = [_respelled(row.excerpt) for line, row in draft.rows if row and line.directive != "objective"]
-        self.scope = survey(list(filter(_is_legible, texts)), known, dated, ())
+        self.scope = survey(list(filter(_is_legible, texts)), known, dated, (), MOMENTS)
         scope, whole = self.scope, " ".join(text.text for text in texts)
         scope.parameters -= {"E", DOTS, *MOMENTS}
         scope.whole_words |= {DOTS, *MOMENTS}
@@ -174,8 +174,9 @@ class _Reader:
         }
         scope.functions |= set(re.findall(r"([A-Za-z])'+\s*\(", whole)) | ({"u"} - scope.variables)
         scope.functions -= {name for name in "UFfV" if re.search(rf"(?<![A-Za-z\\]){name}(?![A-Za-z_'(]|\\left\()", whole)}
-        if cues.says("lag|operator|backshift", draft.prose):
-            scope.operators |= {letter for letter in "FB" if cues.says(f"{letter}\\b", whole) and letter not in known and re.search(rf"{letter}\^\{{?-1|\(1 ?- ?[^()]*{letter}\)", whole)}
+        for sentence, excerpt in draft.mentions:
+            if excerpt.text.strip() in ("F", "B") and cues.says("lag|operator|backshift|ahead", sentence[0]):
+                scope.operators.add(excerpt.text.strip())
         scope.parameters -= scope.operators
         self.indices = set(re.findall(r"_\s*\{\s*t\s*(?:[-+]\s*\d+\s*)?[-+]\s*([A-Za-z])(?![A-Za-z])", whole))
 
@@ -196,6 +197,8 @@ class _Reader:
                     raise InputError(line.problem)
                 if line.directive == "objective":
                     part.lines.append(self.objective(line, row.excerpt))
+                elif "partial" in row.excerpt.text and _respelled(row.excerpt).text.strip(" &") == "0":
+                    continue  # it only announces the condition that follows
                 elif shock := re.match(r"(.*?)\\sim(?![A-Za-z])", row.excerpt.text):
                     part.mentions.append(("white noise", self.parsed(row.excerpt.cut(0, shock.end(1)))))
                     part.lines += self.variance_in(line, row.excerpt, shock)
@@ -257,7 +260,7 @@ class _Reader:
 
 def _is_legible(excerpt: Excerpt) -> bool:
     try:
-        survey([excerpt], (), (), ())
-        return any(words_in(excerpt, Scope(is_latex=True)))
+        survey([excerpt], (), (), (), MOMENTS)
+        return any(words_in(excerpt, Scope(is_latex=True, functions={*MOMENTS})))
     except InputError:
         return False

@@ -43,8 +43,6 @@ class Moments:
         return form.expand(lambda a: Form.of(a) if a.information is None else self.stable.closed.law.reduce(Form.of(a)))
 
     def _covariance(self, left: Node, right: Node) -> Scalar:
-        if any(v.date.drift for side in (left, right) for v in tree.walk(side) if isinstance(v, tree.Variable)):
-            raise Undecidable("a covariance at a symbolic lag is not worked out")
         value = self.covariances(self._form(left), self._form(right))
         equations: dict[Name, Scalar] = {}
         while waiting := [n for n in self.covariances.pairs if n not in self._solved and n not in equations]:

@@ -38,18 +38,23 @@ def conditions_of(objective: Node, controls: Sequence[Node], constraints: Sequen
     return found
 
 
-def matching(theory: Theory, gap: Node, conditions: Sequence[Optimality]) -> Optimality | None:
-    """The condition that the gap is a multiple of, by a factor that cannot vanish."""
-    words = theory.words
-    powers = Powers(theory.relations.sign, words.shocks, words.stocks)
+class Matcher:
+    """Finds the condition that a gap is a multiple of, by a factor that cannot vanish."""
 
-    def read(node: Node) -> Scalar:
-        return powers.expected(theory.relations.expanded(powers.read(node)), 0)
+    def __init__(self, theory: Theory, conditions: Sequence[Optimality]) -> None:
+        self.relations = theory.relations
+        self.powers = Powers(theory.relations.sign, theory.words.shocks, theory.words.stocks)
+        self.known = [(condition, self._read(condition.gap)) for condition in conditions]
 
-    claim = read(gap)
-    for condition in conditions if claim else ():
-        if known := read(condition.gap):
-            factors = (claim / known).factors()[1]
-            if all(len(f.top) == 1 or not any("@" in name for name in f.names) for f, _ in factors) and len(claim.top) > 1:
+    def _read(self, node: Node) -> Scalar:
+        return self.powers.expected(self.powers.read(node), 0)
+
+    def __call__(self, gap: Node) -> Optimality | None:
+        claim = self._read(gap)
+        for condition, known in self.known if len(claim.top) > 1 else ():
+            ratio = claim / known if known else known
+            if any(not self.relations.is_free(name) for name in claim.names ^ known.names):
+                ratio = self.relations.expanded(ratio)
+            if ratio and all(len(f.top) == 1 or not any("@" in n for n in f.names) for f, _ in ratio.factors()[1]):
                 return condition
-    return None
+        return None

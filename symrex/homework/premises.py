@@ -59,13 +59,19 @@ class Admissions:
                 return "The definition of a deviation."
         return ""
 
+    def is_value(self, line: Line, relation: Relation) -> bool:
+        """A number for a name that nothing determines."""
+        if not isinstance(relation.left, tree.Symbol) or number_in(relation.right) is None or relation.signs != ("=",) or line.head is not None:
+            return False
+        if not line.is_display and cues.says("given values?|calibrat", line.lead) and line.cue != "step":
+            return True
+        theory = self.ledger.theory
+        return not needs_solution(theory, relation) and theory.relations.is_free(relation.left.name)
+
     def is_announced(self, line: Line, relation: Relation) -> bool:
         """Whether the text itself makes the line a premise."""
         if self.is_fixed and tree.is_dated(relation):
             return False
-        is_value = isinstance(relation.left, tree.Symbol) and number_in(relation.right) is not None and relation.signs == ("=",) and line.head is None
-        if is_value and not needs_solution(self.ledger.theory, relation) and self.ledger.theory.relations.is_free(relation.left.name):  # type: ignore[attr-defined]
-            return True
         if not line.is_display and line.head is None and not tree.is_dated(relation) and cues.says(cues.CONDITIONAL, line.lead[-40:]):
             return True
         if not tree.is_dated(relation) and line.head is None and any(map(self._is_waiting, names_in(relation))):
@@ -90,7 +96,7 @@ class Admissions:
         if line.cue == "step" and self.ledger.last_step_group >= 0 and line.group != self._group:
             return False
         with suppress(*FAILURES):
-            if theory.is_open_to(theory.form_of(gap)):
+            if theory.is_open_to(gap):
                 return line.cue != "step" or line.group == self._group
         # A new question may start with a new model in the old symbols.
         return not has_stepped and line.cue != "step" and self.ledger.last_step_group >= 0 and cues.says("model|economy|process|rule|question|problem|exercise", f"{line.lead} {line.heading}") and not cues.says("solution|answer", f"{line.lead} {line.heading}")
@@ -102,11 +108,18 @@ class Admissions:
             names += [name for premise in theory.of_kind("equation") for name in premise.unknowns]
         names += [n for name in names for n in theory.relations.reach(theory.views.scalar(tree.Symbol(name)))]
         for name in names:
+            if name in self.ledger.added and not set(names_in(relation)) & self.words.dated.keys() <= self.ledger.added and self._is_apart(name):
+                return f"it adds {name} to a solution, and other solutions than the stable one are not followed"
             if line := self.ledger.opaque.get(name):
                 return f"{name} comes from line {line.place.line}, which was not settled"
             if re.fullmatch(r"(.+)_(-?\d+|T)", name) and name.rpartition("_")[0] in self.words.dated and name in names_in(relation) and not any(name in names_in(p.gap) for p in theory.premises):
                 return f"{name} is a value at one date, which is not followed"
         return ""
+
+    def _is_apart(self, name: Name) -> bool:
+        """No premise ties the process to the model's variables."""
+        own = (p for p in self.ledger.theory.of_kind("equation") if name in names_in(p.gap))
+        return all(v.name in self.ledger.added for premise in own for v in variables_in(premise.gap))
 
     def admit(self, line: Line, relation: Relation) -> str:
         """Enter it, and say what kind of premise it is."""
@@ -129,11 +142,13 @@ class Admissions:
         ledger.withdraw(old)
         ledger.opaque = {name: source for name, source in ledger.opaque.items() if name not in lone}
         waiting = list(filter(self._is_waiting, names_in(gap)))
-        unknowns = tuple(dict.fromkeys([*(n for n in lone if n in new), *waiting, *lone, *reversed(new)]))
+        unknowns = tuple(dict.fromkeys([*(n for n in names_in(gap) if n.startswith("#sd")), *(n for n in lone if n in new), *waiting, *lone, *reversed(new)]))
         premise = Premise("scalar", gap, line, unknowns)
         ledger.add(premise)
+        ledger.auxiliary |= set() if lone else set(new)
         if unknowns and not lone and cues.says(cues.ROOTS, line.lead):
             ledger.polynomials[unknowns[0]] = premise
+            ledger.dummies.add(unknowns[0])
         return f"A definition, in place of {where(old[0])}." if old else "A definition." if lone else "A condition."
 
     def _admit_dated(self, line: Line, relation: Relation) -> str:
@@ -141,11 +156,11 @@ class Admissions:
         dated, undated = ledger.new_in(relation)
         theory, is_open = ledger.theory, True
         with suppress(*FAILURES):
-            is_open = theory.is_open_to(theory.form_of(gap))
+            is_open = theory.is_open_to(gap)
         subject = subject_of(relation)
         forecast = {v.name for p in theory.of_kind("equation") for e in tree.walk(p.gap) if isinstance(e, tree.Expect) for v in variables_in(e)}
         is_own_law = any(p.line and p.line.relation and p.line.relation.left == relation.left and not any(isinstance(e, tree.Expect) for e in tree.walk(p.gap)) for p in theory.of_kind("equation"))
-        is_guess = line.cue == "guess" or (line.cue == "step" and ledger.last_step_group >= 0) or (not is_open and not is_own_law and subject in forecast and not any(isinstance(p, tree.Expect) for p in tree.walk(gap))) or (self.is_fixed and not is_open)
+        is_guess = line.cue == "guess" or (line.cue == "step" and ledger.last_step_group >= 0) or (not is_open and (self.is_fixed or line.cue != "premise" or (not is_own_law and subject in forecast and not any(isinstance(p, tree.Expect) for p in tree.walk(gap)))))
         if is_guess and undated and not [name for name in dated if name not in self.words.shocks]:
             if line.cue == "guess":
                 ledger.withdraw([p for p in theory.of_kind("guess") if subject_of(p.gap) == subject and set(p.unknowns) & set(names_in(gap))])
@@ -160,6 +175,8 @@ class Admissions:
             ledger.withdraw(old)
         if ledger.last_step_group >= 0 and dated and line.cue != "guess" and isinstance(relation.left, Variable) and relation.left.name in dated and len(dated) == 1:
             ledger.auxiliary |= set(undated)
+        if ledger.last_step_group >= 0 and all(v.name in dated for v in variables_in(gap)):
+            ledger.added |= set(dated)
         ledger.add(Premise("equation", gap, line))
         if old:
             return f"A premise, in place of {where(old[0])}."

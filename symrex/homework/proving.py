@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Literal
 
 from flint import acb
@@ -18,11 +19,13 @@ from symrex.algebra.scalar import ONE, Kernel, Scalar, polynomial, product
 from symrex.algebra.tree import Date, Node
 from symrex.errors import InputError
 from symrex.homework.relations import Relations, Undecidable
+from symrex.homework.sequences import at_indices, free_indices, order_of, with_weights
 from symrex.homework.theory import Premise, Theory
-from symrex.homework.vocabulary import is_moment, names_in, variables_in
+from symrex.homework.vocabulary import has_sequence, is_moment, names_in, variables_in
 from symrex.solver.blocks import ROOT
 
 How = Literal["exactly", "on the stable solution", "to first order", "in the steady state", "for one choice of root", "at the given values", "by summing forward or backward"]
+_MOST_CASES = 30
 _NOISE = 1e-22  # far above the error of a ball or of a truncated sum
 
 
@@ -39,22 +42,27 @@ def _has_moments(node: Node) -> bool:
 def needs_solution(theory: Theory, gap: Node) -> bool:
     late = {n for p in theory.premises if p.kind == "guess" or _has_moments(p.gap) for n in p.unknowns}
     reached = theory.relations.reach(product(Scalar.of(name) for name in names_in(gap)))
-    return tree.is_dated(gap) or not late.isdisjoint(reached)
+    late |= {Name(f"{name}_{lag}") for name in late for lag in range(4)}
+    return tree.is_dated(gap) or has_sequence(gap) or not late.isdisjoint(reached)
 
 
 def gap_at_witness(theory: Theory, gap: Node) -> acb:
     """The two sides' difference at a point that satisfies every premise. The theory is settled."""
-    if any(isinstance(part, tree.Element) for part in tree.walk(gap)):
-        raise Undecidable("the terms of a sequence of coefficients are not worked out")
+    gap = at_indices(gap, 3)
     if not needs_solution(theory, gap):
         return theory.relations.point(theory.views.scalar(gap))
     stable, moments = theory.solution
-    node = moments.replaced(gap)
+    reached = stable.relations.reach(product(Scalar.of(name) for name in names_in(gap)))
+    if reason := next(filter(None, map(stable.unfitted.get, reached)), None):
+        raise Undecidable(reason)
+    node = moments.replaced(with_weights(stable, gap))
     if not tree.is_dated(node):
         scalar = theory.views.scalar(node)
-        if any(name.startswith("#sd") and stable.relations.is_free(name) for name in stable.relations.reach(scalar)):
-            raise Undecidable("the variance of a shock has no name")
-        return stable.relations.point(scalar)
+        value, reached = stable.relations.point(scalar), stable.relations.reach(scalar)
+        is_unnamed = any(name.startswith("#sd") and stable.relations.is_free(name) for name in reached)
+        if is_unnamed and is_violated(value) and any(name.startswith("sigma") for name in reached):
+            raise Undecidable("the text does not say which symbol is the shock's variance")
+        return value
     return stable.value(theory.form_of(node))
 
 
@@ -75,7 +83,7 @@ def _sources_of(relations: Relations, *scalars: Scalar) -> list[Premise]:
 def direct_proof(theory: Theory, gap: Node, is_approximate: bool = False) -> Proof | None:
     """Without solving the model."""
     relations, views = theory.relations, theory.views
-    if _has_moments(gap):
+    if _has_moments(gap) or has_sequence(gap):
         return None
     if not tree.is_dated(gap):
         scalar = views.scalar(gap)
@@ -138,7 +146,8 @@ def sums_to(form: Form, premises: list[Form], relations: Relations) -> bool:
             step = 1 if atom.drift[0][1] > 0 else -1
             for weight in (ratio, ratio**-1):
                 like += Form.of(Series(Process(Name("#any")), step, atom.information, weight))
-    return follows(form, premises, relations, summed(premises, like, is_finite))
+    ahead = [premise.shifted(1, 0) for premise in premises if is_finite and any(a.process.is_shock for a in premise.atoms)]
+    return follows(form, premises, relations, summed([*ahead, *premises], like, is_finite))
 
 
 def _by_substitution(theory: Theory, gap: Node) -> Proof | None:
@@ -146,7 +155,9 @@ def _by_substitution(theory: Theory, gap: Node) -> Proof | None:
     words = theory.words
     dates = [v.date.offset for v in variables_in(gap)]
     premises = theory.of_kind("equation", "guess")
-    for chosen in [[], *([p] for p in reversed(premises)), premises]:
+    own = set(names_in(gap))
+    near = [p for p in reversed(premises) if own & set(names_in(p.gap)) & words.dated.keys()]
+    for chosen in [[], *([p] for p in near), *map(list, combinations(near[:6], 2)), premises]:
         relations = theory.relations.twin()
         relations.powers = powers = Powers(relations.sign, words.shocks, words.stocks)
         known = (lambda s: powers.expected(s, 0)) if not words.has_expectations else (lambda s: s)
@@ -154,6 +165,8 @@ def _by_substitution(theory: Theory, gap: Node) -> Proof | None:
         for shift in range(max(dates), min(dates) - 2, -1):
             # Equations with an expectation go last, since the others are substituted into them.
             for premise in sorted(chosen, key=lambda p: any(isinstance(n, tree.Expect) for n in tree.walk(p.gap))):
+                if shift and len(chosen) > 1 and any(isinstance(n, tree.Expect) for n in tree.walk(premise.gap)):
+                    continue
                 with suppress(InputError, ZeroDivisionError):
                     moved = tree.shifted(premise.gap, Date(shift))
                     _solve_instance(relations, moved, powers.read(moved), premise)
@@ -173,18 +186,32 @@ def _solve_instance(relations: Relations, node: Node, scalar: Scalar, premise: P
 
 
 def proof_on_solution(theory: Theory, gap: Node) -> Proof | None:
+    stable = theory.solution[0]
+    if len(free_indices(gap)) == 1 and not stable.closed.system.model.exogenous and (count := order_of(stable, gap)) < _MOST_CASES:
+        proof = None
+        for index in range(1, count + 1):
+            if not (proof := _on_solution(theory, at_indices(gap, index))):
+                break
+        return proof
+    return None if has_sequence(gap) and tree.is_dated(gap) else _on_solution(theory, gap)
+
+
+def _on_solution(theory: Theory, gap: Node) -> Proof | None:
     stable, moments = theory.solution
-    node = moments.replaced(gap)
-    if not stable.is_unique or (degree(node) > 1 and not theory.views.has_deviations(node)):
+    node = moments.replaced(with_weights(stable, gap))
+    if degree(node) > 1 and not theory.views.has_deviations(node):
+        return None
+    if not stable.is_unique and not theory.of_kind("guess"):
         return None
     is_exact = not theory.words.is_nonlinear
-    proof = Proof("on the stable solution" if is_exact else "to first order", theory.of_kind("equation", "guess"))
+    how: How = "to first order" if not is_exact else "on the stable solution" if stable.is_unique else "for one choice of root"
+    proof = Proof(how, theory.of_kind("equation", "guess"))
     if not tree.is_dated(node):
         return proof if stable.relations.is_zero(theory.views.scalar(node)) else None
     if not is_exact and not theory.views.has_deviations(node) and any(theory.views.is_level(v.name) and v.name in theory.views.hats for v in variables_in(node)):
         return None
     form = theory.form_of(node)
-    if not any(a.drift or (isinstance(a, Series) and a.process in stable.rules) for a in form.atoms):
+    if not any(a.drift or (isinstance(a, Series) and (a.step < 0 or a.process in stable.rules)) for a in form.atoms):
         return proof if any(follows(stable.reduced(form, oldest), [], stable.relations) for oldest in (-1, -2, -4)) else None
     rules = [Form.of(Dated(variable)) - rule for variable, rule in stable.rules.items()]
     return proof if sums_to(form, rules, stable.relations) else None

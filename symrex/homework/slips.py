@@ -127,7 +127,7 @@ def edits(relation: Relation, context: Sequence[Node], weights: Sequence[Name], 
 
     own = [edit(kind, old, put(new)) for part, put in places for kind, old, new in _changes(part)]
     own.append(edit("sign", relation.right, replace(relation, sides=(relation.left, tree.negate(relation.right)))))
-    yield from sorted(own, key=lambda found: list(KINDS).index(found.kind))
+    yield from sorted(own, key=lambda e: (e.relation.left != relation.left, list(KINDS).index(e.kind)))
     around = [part for node in (relation, *context) for part in tree.walk(node)]
     symbols = [p for p in dict.fromkeys(around) if isinstance(p, tree.Symbol) and not p.name.is_index]
     variables = list(dict.fromkeys(p.name for p in around if isinstance(p, Variable)))

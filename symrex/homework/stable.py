@@ -13,8 +13,6 @@ from symrex.algebra.forms import COUNTER, Dated, Form, Process, Series, earliest
 from symrex.algebra.names import Name
 from symrex.algebra.points import midpoint, precision
 from symrex.algebra.scalar import Scalar
-from symrex.algebra.sums import at_index
-from symrex.algebra.tree import Date
 from symrex.errors import LimitError, SymrexError
 from symrex.homework.relations import Relations, Undecidable, Witness
 from symrex.model.model import Model
@@ -35,6 +33,8 @@ def endogenous_sets(forms: Sequence[Form]) -> Iterator[list[Process]]:
     atoms = [atom for form in forms for atom in form.atoms]
     forecast = (a.process for a in atoms if a.information is not None and not a.process.is_shock)
     ordered = list(dict.fromkeys([*filter(None, subjects), *forecast, *(a.process for a in atoms if not a.process.is_shock)]))
+    if len(forms) > len(ordered):
+        return
     for chosen in islice(combinations(ordered, len(forms)), 300):
         pattern = [{chosen.index(a.process) for a in form.atoms if a.process in chosen} for form in forms]
         with suppress(UnpairedError):
@@ -69,7 +69,7 @@ class Stable:
 
     def __init__(self, regime: Regime, relations: Relations) -> None:
         try:
-            self.closed: ClosedForm = closed_form(regime.system, regime=regime)
+            self.closed: ClosedForm = closed_form(regime.system, True, regime)
         except LimitError:
             raise
         except SymrexError as error:
@@ -79,6 +79,8 @@ class Stable:
         self.is_unique = self.closed.selection in ("unique", "growth")
         self.rules = self.closed.rules
         self.relations = relations.twin()
+        self.unfitted: dict[Name, str] = {}  # coefficients with no value, and why
+        self.weights: dict[Name, tuple[Process, Process]] = {}  # of a variable on a shock's lags
         self._values: dict[object, acb] = {}
         self._means: dict[Process, acb] | None = None
         self._import_names()
@@ -119,11 +121,7 @@ class Stable:
         self._values, self._means = {}, None
 
     def value(self, form: Form) -> acb:
-        """On one seeded path of shocks that starts from the steady state, with a value for each index."""
-        point = self.relations.point
-        indices = {n for n in form.names if n.is_index} | {index for a in form.atoms for index, _ in a.drift}
-        for index in sorted(indices):
-            form = at_index(form, index, Date(int(point.sample(index))))
+        """On one seeded path of shocks that starts from the steady state."""
         with precision():
             return self._total(form, 0, None)
 

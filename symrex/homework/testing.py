@@ -15,10 +15,10 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.scalar import product as times
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
-from symrex.errors import InputError, LimitError
-from symrex.homework.proving import Proof, direct_proof, gap_at_witness, holds_at_witness, is_violated, proof_on_solution
+from symrex.errors import InputError, LimitError, NonlinearError
+from symrex.homework.proving import Proof, direct_proof, gap_at_witness, holds_at_witness, is_violated, needs_solution, proof_on_solution
 from symrex.homework.relations import Undecidable
-from symrex.homework.theory import Theory
+from symrex.homework.theory import Premise, Theory
 from symrex.homework.vocabulary import names_in
 from symrex.notation.printing import plain
 
@@ -71,7 +71,7 @@ def _in_one_branch(theory: Theory, gap: Node, is_approximate: bool) -> Finding:
     proof = None
     with suppress(*FAILURES), limits.time_budget(0.4):
         proof = direct_proof(theory, gap, is_approximate)
-    with suppress(Undecidable):
+    with suppress(Undecidable, NonlinearError):
         proof = proof or proof_on_solution(theory, gap)
     return Finding(theory, proof, reason="it holds at the values tried, but no proof was found")
 
@@ -110,7 +110,9 @@ def _with_other_readings(found: Finding, relation: Relation) -> Finding:
     is_rounded = bool(decimals) or (relation.signs == ("~",) and not theory.words.is_nonlinear)
     if not is_rounded and not any(premise.kind == "value" for premise in theory.setting.premises):
         return found
-    valued = theory.but(uses_values=True)
+    stated = [Premise("value", tree.subtract(tree.Symbol(n), tree.number(v)), None, (n,)) for n, v in theory.words.values.items() if is_rounded and theory.relations.is_free(n) and not needs_solution(theory, tree.Symbol(n))]
+    known = {premise.unknowns[0] for premise in theory.setting.premises if premise.kind == "value" and premise.unknowns}
+    valued = theory.but(uses_values=True, premises=(*theory.setting.premises, *(p for p in stated if p.unknowns[0] not in known)))
     exact = _in_one_branch(valued, gap, False)
     if exact.proof:
         return Finding(theory, replace(exact.proof, how="at the given values"))
@@ -121,7 +123,7 @@ def _with_other_readings(found: Finding, relation: Relation) -> Finding:
     other = valued.but(seed=exact.theory.setting.seed + 1).settled
     depends_on_free = abs(abs(complex(gap_at_witness(other, gap))) - size) > 1e-12
     if decimals and size <= allowed and not depends_on_free:
-        return Finding(theory, Proof("at the given values", valued.of_kind("value")))
+        return Finding(theory, Proof("at the given values", theory.of_kind("equation")))
     if not decimals or size <= 10 * allowed or (depends_on_free and relation.signs == ("~",)):
         return Finding(theory, reason="it is rounded or approximate, and the values that it rests on are not all given")
     return found

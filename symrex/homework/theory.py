@@ -9,18 +9,20 @@ from typing import Literal
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import degree
-from symrex.algebra.forms import Form
+from symrex.algebra.forms import Dated, Form
+from symrex.algebra.isolation import vanishing_factors
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Kernel, Scalar
+from symrex.algebra.scalar import ONE, Kernel, Scalar, product
 from symrex.algebra.signs import Inequality, Region
 from symrex.algebra.tree import Node
 from symrex.errors import InputError, LimitError
 from symrex.homework.lines import Line
 from symrex.homework.moments import Moments
 from symrex.homework.relations import Relations, Undecidable, Witness
+from symrex.homework.sequences import name_weights
 from symrex.homework.stable import Stable, endogenous_sets, regime_at
-from symrex.homework.views import Views, current
-from symrex.homework.vocabulary import Vocabulary, is_moment, names_in, variables_in
+from symrex.homework.views import Views, current, with_sunspots
+from symrex.homework.vocabulary import Vocabulary, has_sequence, is_moment, names_in, variables_in
 from symrex.model.parameters import inequalities
 from symrex.solver.regime import Regime
 
@@ -108,7 +110,9 @@ class Theory:
         relations, levels = self.relations, list(self.words.steady.values())
 
         def unknowns(scalar: Scalar) -> list[Name]:
-            return [name for name in relations.reach(scalar) if name in levels and relations.is_free(name)]
+            """A factor that cannot vanish, such as marginal utility in an Euler equation, does not count."""
+            sums = product(f for f in vanishing_factors(scalar) if len(f.top) > 1) if scalar else scalar
+            return [n for n in relations.reach(scalar if sums.is_one else sums) if n in levels and relations.is_free(n)]
 
         while resting:
             resting.sort(key=lambda item: len(unknowns(item[0])))
@@ -127,7 +131,7 @@ class Theory:
     def _forms(self, is_first_order: bool) -> dict[Premise, Form]:
         found = {}
         for premise in self.of_kind("equation", "guess"):
-            if self.setting.displaced == (premise, "dynamics"):
+            if self.setting.displaced == (premise, "dynamics") or has_sequence(premise.gap):
                 continue
             try:
                 if is_first_order:
@@ -153,9 +157,17 @@ class Theory:
     def form_of(self, node: Node) -> Form:
         return self.views.first_order(node) if self.words.is_nonlinear else self.views.exact(node)
 
-    def is_open_to(self, form: Form) -> bool:
+    def is_open_to(self, gap: Node) -> bool:
         """Whether the model has a variable left for this equation to determine."""
-        return any(endogenous_sets([*self._model_forms, form]))
+        if not self.words.is_nonlinear:
+            forms = with_sunspots(list(map(current, [*self._model_forms, self.views.exact(gap)])))
+            return any(endogenous_sets(forms))
+
+        def outline(node: Node) -> Form:
+            names = (self.words.deviations.get(v.name, v.name) for v in variables_in(node))
+            return Form((Dated(self.views.process(name)), ONE) for name in names)
+
+        return any(endogenous_sets([*(outline(p.gap) for p in self.of_kind("equation")), outline(gap)]))
 
     @property
     def _model_forms(self) -> list[Form]:
@@ -173,7 +185,7 @@ class Theory:
         return any(self.admits(Witness(self.relations, seed)) for seed in range(_SEEDS))
 
     def _regimes(self, point: Witness) -> Iterator[Regime]:
-        forms = [current(form.map(self.relations.expanded)) for form in self._model_forms]
+        forms = with_sunspots([current(form.map(self.relations.expanded)) for form in self._model_forms])
         names = (*self.words.dated, *self.words.undated)
         reserved = frozenset({*names, *(name.look.base for name in names)})
         for variables in islice(endogenous_sets(forms), 3):
@@ -210,7 +222,7 @@ class Theory:
     @cached_property
     def _solution(self) -> Stable | Undecidable:
         failure = Undecidable("the premises do not determine their variables")
-        regimes = sorted(self._regimes(self.relations.point), key=lambda r: r.reference.verdict != "unique") if len(list(islice(endogenous_sets(self._model_forms), 2))) > 1 else self._regimes(self.relations.point)
+        regimes = sorted(self._regimes(self.relations.point), key=lambda r: r.reference.verdict != "unique")
         for regime in regimes:
             try:
                 return Stable(regime, self.relations)
@@ -225,7 +237,7 @@ class Theory:
             raise stable
         moments = Moments(stable, self.views)
         for premise in self.premises:
-            if premise.kind == "guess" and premise in self.forms:
+            if premise.kind == "guess":
                 self._fit(stable, premise)
             elif premise.kind == "scalar" and any(map(is_moment, tree.walk(premise.gap))):
                 with suppress(Undecidable):
@@ -235,7 +247,12 @@ class Theory:
 
     def _fit(self, stable: Stable, guess: Premise) -> None:
         """A guess is linear in its coefficients, so the solution gives them at once."""
-        for oldest in (-1, -2, -3):
+        if has_sequence(guess.gap) and (rest := name_weights(stable, guess.gap)):
+            constant = self.views.exact(rest).coefficient(None) if degree(rest) < 2 else None
+            free = [name for name in guess.unknowns if constant and name in constant.names]
+            stable.unfitted |= dict.fromkeys(free, "the constant of a moving average is not worked out")
+            return
+        for oldest in (-1, -2, -3) if guess in self.forms else ():
             trial = stable.relations.twin()
             for coefficient in stable.reduced(self.forms[guess], oldest).values():
                 free = [n for n in guess.unknowns if trial.is_free(n)]
@@ -251,7 +268,7 @@ class Theory:
                 for name in trial.definitions.keys() - stable.relations.definitions.keys():
                     stable.relations.settle(name, trial.definitions[name], guess)
                 return
-        self.gaps.append(f"no stable solution has the form of the guess on {where(guess)}")
+        stable.unfitted |= dict.fromkeys(guess.unknowns, f"no stable solution was found in the form of {where(guess)}")
 
 
 def where(premise: Premise) -> str:

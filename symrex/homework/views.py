@@ -79,3 +79,14 @@ def current(form: Form) -> Form:
     """The same relation, dated so that the latest thing known in it is at t."""
     dates = (a.information if a.information is not None else a.date if isinstance(a, Dated) else 0 for a in form.atoms)
     return form.shifted(-max(dates, default=0))
+
+
+def with_sunspots(forms: list[Form]) -> list[Form]:
+    """Where a premise names a forecast error as a shock, the outcome less that shock replaces the forecast."""
+    for form in forms:
+        old = [a for a in form.atoms if isinstance(a, Dated) and a.information == -1 and a.date == 0]
+        if len(old) == 1 and len(form) == 3 and form.coefficient(Dated(old[0].process)) == -form[old[0]] and any(a.process.is_shock for a in form.atoms):
+            forecast, value = Dated(old[0].process, 1, 0), form.solved_for(old[0]).shifted(1)
+            others = (f.only(lambda a, gone=forecast: a != gone) + value * f.coefficient(forecast) for f in forms if f is not form)  # type: ignore[misc]
+            return with_sunspots(list(map(current, others)))
+    return forms

@@ -34,6 +34,10 @@ def is_moment(node: Node) -> bool:
     return isinstance(node, tree.Call) and node.function in MOMENTS
 
 
+def has_sequence(node: Node) -> bool:
+    return any(isinstance(part, tree.Element) for part in tree.walk(node))
+
+
 def number_in(node: Node) -> Fraction | None:
     match node:
         case tree.Number(value):
@@ -58,15 +62,19 @@ class Vocabulary:
         self.counts = Counter([*(name for node in relations for name in names_in(node)), *mentioned])
         self.has_expectations = any(isinstance(p, tree.Expect) for p in everything)
         self.readings: dict[Name, str] = {}
-        self.shocks = {*shocks, *self._shocks(part)}
+        self.shocks = set(shocks)
+        for name in self._shocks(part):
+            self.shocks.add(name)
         self.says_logs = cues.says(r"log.?dev|percent", part.prose)
         self.deviations = dict(self._deviations(part))
         self.in_levels: set[Name] = set()  # deviations that are differences, not log differences
         self.stocks = {*stocks, *self._stocks()}
+        goals = [line.objective or (line.relation if cues.says("lagrang", line.lead) else None) for line in part.lines]
+        self.stocks |= {v.name for goal in filter(None, goals) for v in variables_in(goal) if v.date.offset == 1}
         self.stocks |= {hat for hat, level in self.deviations.items() if level in self.stocks}
         self.stocks |= {level for hat, level in self.deviations.items() if hat in self.stocks}
         self.steady = {name: self._steady_name(name) for name in self.dated if name not in self.deviations and name not in self.shocks}
-        self.is_nonlinear = bool(self.deviations) or any(degree(tree.rewrite(r, lambda p: tree.ONE if is_moment(p) else None)) > 1 for r in relations)
+        self.is_nonlinear = bool(self.deviations) or any(degree(tree.rewrite(r, lambda p: tree.ONE if is_moment(p) or isinstance(p, tree.Matrix) else None)) > 1 for r in relations)
         self.speaks_of_rest = self.is_nonlinear or cues.says("steady.state|long.run", part.prose)
         self.values = {r.left.name: v for r in reversed(relations) if r.signs == ("=",) and isinstance(r.left, tree.Symbol) and (v := number_in(r.right)) is not None}
 
@@ -85,7 +93,7 @@ class Vocabulary:
             if is_unforecastable and relation.right == tree.ZERO and left.body.name not in subjects:  # type: ignore[attr-defined]
                 yield left.body.name  # type: ignore[attr-defined]
         for law in laws:
-            names = (v.name for v in variables_in(law.right) if v.name.look.base in _NOISE_LETTERS and v.name not in subjects)
+            names = (v.name for v in variables_in(law.right) if v.name.look.base in _NOISE_LETTERS and v.name not in {*subjects, *self.shocks})
             for name in names if law.left.name in persistent and not any(isinstance(p, tree.Expect) for p in tree.walk(law)) else ():  # type: ignore[attr-defined]
                 if not any(isinstance(p, tree.Sum) and name in names_in(p) and any(isinstance(q, tree.Expect) for q in tree.walk(p)) for r in self.relations for p in tree.walk(r)):
                     self.readings[name] = f"{name} is read as an innovation."
@@ -99,9 +107,10 @@ class Vocabulary:
             plain = replace(name.look, accent="")
             upper = replace(plain, base=plain.base.capitalize())
             if name.look.accent in ("hat", "tilde", "check"):
-                levels = [by_look[look] for look in (upper, plain) if look in by_look]
+                has_twin = upper != plain and replace(upper, accent=name.look.accent) in by_look
+                levels = [by_look[look] for look in (upper, plain)[has_twin:] if look in by_look]
                 level = next((n for n in levels if n in nonlinear), levels[0] if levels else None)
-                if level and nonlinear | {level} and (nonlinear or means_lower_case):
+                if level and (nonlinear or means_lower_case):
                     yield name, level
             elif means_lower_case and upper != plain and upper in by_look and not name.look.accent:
                 is_hatted = any(replace(plain, accent=accent) in by_look for accent in ("hat", "tilde"))

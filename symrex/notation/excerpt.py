@@ -55,8 +55,9 @@ class Excerpt:
         pieces, done = [], 0
         for match in re.finditer(pattern, self.text):
             new = change if isinstance(change, str) else change(match)
-            pieces += [self.cut(done, match.start()), self.typed_at(match.start(), new)]
-            done = match.end()
+            if new != match[0]:
+                pieces += [self.cut(done, match.start()), self.typed_at(match.start(), new)]
+                done = match.end()
         return joined([*pieces, self.cut(done)]) if pieces else self
 
     def typed_at(self, index: int, text: str) -> "Excerpt":

@@ -37,6 +37,7 @@ _BLANK = re.compile(
 )
 _LEXEME = re.compile(r"\\[A-Za-z]+|\\.|[<>!=:]=|\*\*|.", re.DOTALL)
 _NUMBER = re.compile(r"(?:\d+\.\d+|\d+\.(?!\.)|\d+|\.\d+)(?:[eE][-+]?\d+(?![\w.]))?")
+_MATRIX = re.compile(r"\\begin\{([pbv]?)matrix\}([\s\S]*?)\\end\{\1matrix\}")
 _DATE_IN_BRACKETS = re.compile(r"\(\s*(t\s*(?:[-+]\s*\d+\s*)?)\)|\[\s*(t\s*(?:[-+]\s*\d+\s*)?)\]")
 
 
@@ -46,7 +47,7 @@ class Token:
     text: str
     place: Place
     word: Word | None = None
-    parts: tuple[Excerpt, ...] = ()  # a fraction's halves, or an exponent
+    parts: tuple[Excerpt, ...] = ()  # a fraction's halves, an exponent, or a matrix's entries
 
     @property
     def value(self) -> Fraction:
@@ -116,6 +117,11 @@ class _Lexer:
         start, place = self.at, self.excerpt.place(self.at)
         if number := self.take(_NUMBER):
             return self.number(number[0], start)
+        if self.scope.functions and (grid := self.take(_MATRIX)):
+            rows = [row.split("&") for row in self.excerpt.cut(*grid.span(2)).split(r"\\\\(?:\[\w+\])?") if row.text.strip()]
+            if len({len(row) for row in rows}) != 1:
+                raise self.error("The rows of this matrix differ in length.", at=start)
+            return Token("MATRIX", f"{grid[1]}{len(rows[0])}", place, parts=tuple(cell for row in rows for cell in row))
         if word := self.word():
             return Token("WORD", self.text[start : self.at].strip(), place, word)
         match = self.take(_LEXEME)
@@ -199,7 +205,7 @@ class _Lexer:
         elif self.take(rf"\\(?:{FONTS})\b\*?"):
             word = self.enclosed_word(start)
         elif (command := re.compile(r"\\([A-Za-z]+)").match(self.text, start)) is not None:
-            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "E", "eps"):
+            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "det", "E", "eps"):
                 return None
             self.at = command.end()
             word = Word(command[1], place, is_whole=True)

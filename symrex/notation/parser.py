@@ -104,7 +104,7 @@ class _Parser:
 
     def split(self, token: Token) -> list[Token]:
         word = token.word
-        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et"):
+        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "det", "Et"):
             return [token]
         return [replace(token, word=part) for part in split_letters(word, self.scope)]
 
@@ -175,6 +175,10 @@ class _Parser:
         if token.kind == "FRACTION":
             top, bottom = map(self.inner, token.parts)
             return tree.Divide(top, bottom, place=token.place)
+        if token.kind == "MATRIX":
+            cells, width = tuple(map(self.inner, token.parts)), int(token.text.lstrip("pbv"))
+            matrix = tree.Matrix(tuple(cells[n : n + width] for n in range(0, len(cells), width)), place=token.place)
+            return tree.Call("det", (matrix,)) if token.text[0] == "v" else matrix
         if token.kind == "INFINITY":
             return tree.Infinity(place=token.place)
         return tree.Number(token.value, token.text, place=token.place)
@@ -196,6 +200,8 @@ class _Parser:
         place, letters = word.place, word.letters
         if is_sum(word):
             return self.summation(word, items)
+        if letters == "det" and self.scope.functions:
+            return tree.Call("det", (self.next_factor(self.operand(word, items)),), place=place)
         if letters == "lim":
             return self.limit(word, items)
         if self.scope.functions and (call := self.own_function(word, items)):
@@ -316,7 +322,7 @@ class _Parser:
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.date), place=place
             )
-        elif reading.index and reading.name not in self.scope.parameters:
+        elif reading.index and (reading.name in self.scope.variables if self.scope.functions else reading.name not in self.scope.parameters):
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.index), place=place
             )

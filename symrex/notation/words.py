@@ -49,7 +49,7 @@ class Scope:
     shocks: set[str] = field(default_factory=set)
     indices: set[str] = field(default_factory=set)
     operators: set[str] = field(default_factory=set)
-    functions: set[str] = field(default_factory=set)
+    functions: set[str] = field(default_factory=set)  # with any, it is a document and not a model
     aliases: dict[str, str] = field(default_factory=dict)
     names: dict[str, Name] = field(default_factory=dict)
     readings: list[str] = field(default_factory=list)  # guesses that the user should see

@@ -176,7 +176,7 @@ def check_sums_converge(system: LinearSystem, point: Point) -> None:
             f" {float(point(atom.ratio)):g}."
         )
         raise InputError(
-            cause, system.place(next(rows)), "An infinite sum needs a ratio below 1 in modulus."
+            cause, system.place(next(rows, 0)), "An infinite sum needs a ratio below 1 in modulus."
         )
 
 

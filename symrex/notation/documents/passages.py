@@ -27,8 +27,8 @@ _EVENTS = re.compile(
 )
 _CLOSERS = {"$$": r"\$\$", r"\[": r"(?<!\\)\\\]", r"\(": r"\\\)", "$": r"(?<!\\)\$"}
 _VERBATIM = r"\\begin\{(verbatim|lstlisting|minted|comment|tikzpicture|Verbatim)\}[\s\S]*?\\end\{\1\}|\\verb\*?([^a-zA-Z*]).*?\2|\\iffalse\b[\s\S]*?\\fi\b"
-_CODE = r"(?m)^ *(```|~~~)(?! *\{?math)[^\n]*\n[\s\S]*?^ *\1|(?<!\{math\})(?<!`)`[^`\n]+`|<!--[\s\S]*?-->"
-_MATH_FENCE = r"(?m)^ *(?:```|~~~) *\{?math[\s\S]*?^ *(?:```|~~~)|\{math\}`[^`]*`"
+_CODE = r"^ *(```|~~~)(?! *\{?math)[^\n]*\n[\s\S]*?^ *\1|(?<!\{math\})(?<!`)`[^`\n]+`|<!--[\s\S]*?-->"
+_MATH_FENCE = r"(?m:^ *(?:```|~~~) *\{?math[\s\S]*?^ *(?:```|~~~))|\{math\}`[^`]*`"
 _DEEPEST = 8
 
 
@@ -82,7 +82,7 @@ class _Scanner:
             excerpt = excerpt.sub(r"\\[\\%]|%[^\n]*", lambda m: m[0] if m[0][0] == "\\" else "")
             excerpt = excerpt.sub(_VERBATIM, " ").sub(r"\\end\{document\}[\s\S]*", "")
         else:
-            excerpt = excerpt.sub(f"{_CODE}|{_MATH_FENCE}", lambda m: m[0] if re.match(_MATH_FENCE, m[0]) else " ")
+            excerpt = excerpt.sub(f"(?m){_CODE}|{_MATH_FENCE}", lambda m: m[0] if re.match(_MATH_FENCE, m[0]) else " ")
         excerpt = self.macros.learn(excerpt)
         # A macro may stand for \begin{align}, so those are put in before the displays are sought.
         shorthands = {name: m.body for name, m in self.macros.known.items() if not m.count and re.fullmatch(r"\s*(\\(begin|end)\{\w+\*?\}|\\[\[\]])\s*", m.body)}
