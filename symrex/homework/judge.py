@@ -150,11 +150,12 @@ class Judge:
             if other.section != line.section or (other.group != line.group and cues.says("match|so\\b|hence", other.lead)):
                 break
             name = other.relation.left.name if other.relation and isinstance(other.relation.left, tree.Symbol) else None
-            if name and name in wanted and other.head is None and cues.says("where|with\\b|composite", other.lead) and other.relation and not tree.is_dated(other.relation):
-                later.append(n)
-                wanted |= set(self.ledger.new_in(other.relation)[1])
-        for n in later:
-            self.take(n)
+            if name and other.head is None and cues.says("where|with\\b|composite", other.lead) and other.relation and not tree.is_dated(other.relation):
+                later.append((n, name, other.group))
+        groups = {group for _, name, group in later if name in wanted}
+        for n, name, group in later:
+            if group in groups and (name, False) not in self.ledger.seen:
+                self.take(n)
 
     def proved(self, line: Line, proof: Proof) -> Entry:
         lines = sorted({p.line.place.line for p in proof.sources if p.line and p.line is not line})

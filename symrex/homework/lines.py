@@ -101,7 +101,8 @@ def _drafts(found: Sequence[Passage]) -> list[_Draft]:
             sentence[0] += first
             for other in others:
                 # A sentence that ends just before a display is still about it.
-                sentence = [other] if other.strip() or not first.strip() else sentence
+                is_before_display = not other.strip() and [p.kind for p in found[group + 1 : group + 2]] == ["display"]
+                sentence = sentence if is_before_display and first.strip() else [other]
         elif passage.kind == "heading" or passage.note == "reset":
             heading, section, sentence = excerpt.text, section + 1, [""]
             drafts += [_Draft()] * (passage.note in ("chapter", "part", "reset"))
