@@ -47,9 +47,11 @@ def fails_on_solution(closed, relation):
             return None
         for _ in range(6):  # back to innovations and old states
             form = form.expand(
-                lambda a: closed.rules[a.process].shifted(a.date, a.information)
-                if isinstance(a, Dated) and a.process in closed.rules and a.date > -3
-                else form.of(a)  # noqa: B023
+                lambda a: (
+                    closed.rules[a.process].shifted(a.date, a.information)
+                    if isinstance(a, Dated) and a.process in closed.rules and a.date > -3
+                    else form.of(a)
+                )
             )
         if all(name in value for name in form.names):
             return any(abs(complex(value(c))) > 1e-12 for c in form.values())
@@ -60,9 +62,24 @@ def mutants(derivation, count, seed):
     """Each is a whole document, with the lines of the relation that was changed."""
     rng, document = random.Random(seed), derivation._document
     closed, original = derivation._closed, derivation.to_latex().split("\n")
-    start = next((n for n, item in enumerate(document.items) if getattr(item, "text", "") == "The linear model"), 0)
-    shown = (step for item in document.items[start:] if isinstance(item, Display) for step in item.steps)
-    steps = [s for s in shown if s.status == "proved" and set(s.relation.signs) == {"="} and fails_on_solution(closed, s.relation) is False]
+    start = next(
+        (
+            n
+            for n, item in enumerate(document.items)
+            if getattr(item, "text", "") == "The linear model"
+        ),
+        0,
+    )
+    shown = (
+        step for item in document.items[start:] if isinstance(item, Display) for step in item.steps
+    )
+    steps = [
+        s
+        for s in shown
+        if s.status == "proved"
+        and set(s.relation.signs) == {"="}
+        and fails_on_solution(closed, s.relation) is False
+    ]
     for _ in range(20 * count if steps else 0):
         step = rng.choice(steps)
         right = step.relation
@@ -70,7 +87,13 @@ def mutants(derivation, count, seed):
         if not options or not count:
             continue
         old, new = rng.choice(options)
-        wrong = replace(right, sides=(*right.sides[:-1], tree.rewrite(right.right, lambda p: new if p is old else None)))  # noqa: B023
+        wrong = replace(
+            right,
+            sides=(
+                *right.sides[:-1],
+                tree.rewrite(right.right, lambda p: new if p is old else None),
+            ),
+        )
         if fails_on_solution(closed, wrong):
             step.relation = wrong
             lines = derivation.to_latex().split("\n")
@@ -83,7 +106,9 @@ def changed_lines(original, lines):
     """From the start of the first changed relation to the end of the last."""
     plain = [[re.sub(r"rex:\w+", "", line) for line in text] for text in (original, lines)]
     first = next(n for n, (a, b) in enumerate(zip(*plain, strict=False)) if a != b)
-    same = next(n for n, (a, b) in enumerate(zip(plain[0][::-1], plain[1][::-1], strict=False)) if a != b)
+    same = next(
+        n for n, (a, b) in enumerate(zip(plain[0][::-1], plain[1][::-1], strict=False)) if a != b
+    )
     while re.match(r"\s*&\s*(\\q?quad|\{\})", lines[first]):
         first -= 1
     return range(first + 1, len(lines) - same + 1)
@@ -94,5 +119,7 @@ def outcome(text, place):
     lines = symrex.check(text).lines
     here = {line["verdict"] for line in lines if line["line"] in place}
     is_unfair = any(line["verdict"] == "wrong" and line["line"] not in place for line in lines)
-    worst = next((v for v in ("wrong", "undecided", "unread", "given", "carried") if v in here), "proved")
+    worst = next(
+        (v for v in ("wrong", "undecided", "unread", "given", "carried") if v in here), "proved"
+    )
     return worst, is_unfair

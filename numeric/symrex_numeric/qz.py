@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 
-from symrex_numeric.results import UNIT_TOLERANCE, Array, SingularSystemError, Solution, Verdict
+from symrex_numeric.results import (
+    UNIT_TOLERANCE,
+    Array,
+    SingularSystemError,
+    Solution,
+    Verdict,
+    as_matrices,
+)
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -77,7 +84,7 @@ def solve_qz(
     A, B and C are n by n, and D is n by the number of innovations. The result is
     z_t = c + P z_{t-1} + Q e_t with every root of P at most `boundary` in modulus.
     """
-    A, B, C, D = (np.atleast_2d(np.asarray(matrix, dtype=float)) for matrix in (A, B, C, D))
+    A, B, C, D = as_matrices(A, B, C, D)
     n = len(B)
     forcing = np.column_stack([D, np.zeros(n) if constant is None else np.asarray(constant, float)])
     rows, columns = equilibrate(A, B, C)

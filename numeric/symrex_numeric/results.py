@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Verdict = Literal["unique", "indeterminate", "none"]
@@ -32,3 +32,7 @@ class Solution:
     P: Array | None = None
     Q: Array | None = None
     constant: Array | None = None
+
+
+def as_matrices(*matrices: ArrayLike) -> list[Array]:
+    return [np.atleast_2d(np.asarray(matrix, dtype=float)) for matrix in matrices]

@@ -66,7 +66,10 @@ class Report:
 
     def _repr_html_(self) -> str:
         """In a frame, so that its styles stay out of the notebook."""
-        return f'<iframe srcdoc="{escape(self.to_html())}" sandbox style="width:100%;height:32em;border:0"></iframe>'
+        return (
+            f'<iframe srcdoc="{escape(self.to_html())}" sandbox'
+            ' style="width:100%;height:32em;border:0"></iframe>'
+        )
 
 
 def _teachers(model: Source | None, values: Values | None, seconds: float) -> Model | None:
@@ -76,13 +79,24 @@ def _teachers(model: Source | None, values: Values | None, seconds: float) -> Mo
         return None if model is None else load_model(model, values)
 
 
-def check(document: Source, *, model: Source | None = None, values: Values | None = None, hints: bool = False, seconds: float = limits.STEP_SECONDS) -> Report:
+def check(
+    document: Source,
+    *,
+    model: Source | None = None,
+    values: Values | None = None,
+    hints: bool = False,
+    seconds: float = limits.STEP_SECONDS,
+) -> Report:
     """Check written algebra line by line. `document` is a file, or the text of one.
 
     With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
     """
     teachers = _teachers(model, values, seconds)
-    if isinstance(document, str) and ("=" in document or "\n" in document) and not os.path.exists(document):  # noqa: PTH110
+    if (
+        isinstance(document, str)
+        and ("=" in document or "\n" in document)
+        and not os.path.exists(document)
+    ):
         source = Document("<text>", plain_newlines(document))
     else:
         source = Document(os.fspath(document), read_text(Path(document))[0])
@@ -102,4 +116,7 @@ def check_claim(
 ) -> Report:
     """Check one claim against the equations that are `given`, or against a model."""
     teachers = _teachers(model, values, seconds)
-    return Report(checking.check_claim(claim, texts(given), texts(assume), texts(shocks), teachers, seconds), hints)
+    return Report(
+        checking.check_claim(claim, texts(given), texts(assume), texts(shocks), teachers, seconds),
+        hints,
+    )

@@ -4,17 +4,33 @@ import os
 from pathlib import Path
 
 from symrex import limits
+from symrex.analysis.assembly import derived_from
+from symrex.analysis.request import Request
+from symrex.approximation.preparation import prepare
+from symrex.errors import InputError, ProofError
 from symrex.model.loading import Values, load_model
 from symrex.render.dynare import to_mod
 from symrex.render.output import checked_suffix, write_atomically
+from symrex.render.programs import LANGUAGES, to_program
 
 
 def export(
     model: str | os.PathLike[str], path: str | os.PathLike[str], *, values: Values | None = None
 ) -> Path:
-    """Write the model as a Dynare `.mod` file."""
+    """Write the model as a Dynare `.mod` file, or its closed form as a `.py`, `.m` or `.jl` function."""
     target = Path(path)
-    checked_suffix(target, (".mod",))
+    suffix = checked_suffix(target, (".mod", *LANGUAGES))
     with limits.time_budget(limits.SECONDS):
-        write_atomically(target, to_mod(load_model(model, values)))
+        loaded = load_model(model, values)
+        if suffix == ".mod":
+            text = to_mod(loaded)
+        else:
+            prepared = prepare(loaded, None, ())
+            if prepared.linear is None:
+                raise InputError("Only a linear closed form can be written as a function.")
+            derived = derived_from(prepared.linear, Request("undetermined"), prepared.preface)
+            if any(check.standing == "failed" for check in derived.document.checks):
+                raise ProofError("The closed form failed its numeric check, so it is withheld.")
+            text = to_program(derived, loaded, suffix, target.stem)
+    write_atomically(target, text)
     return target

@@ -29,11 +29,15 @@ def _work(job: Callable[[Any], Any], item: Any, channel: Connection) -> None:
             channel.send(Failure(f"It raised {type(error).__name__}: {error}"))
 
 
-def each_isolated(job: Callable[[Any], Any], items: Sequence[Any], seconds: float) -> Iterator[tuple[int, Any]]:
+def each_isolated(
+    job: Callable[[Any], Any], items: Sequence[Any], seconds: float
+) -> Iterator[tuple[int, Any]]:
     """Each item's position and result, or a Failure, as they finish. It uses every core."""
     # A forked process starts with everything imported, and can run a function that cannot be pickled.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     waiting = list(enumerate(items))[::-1]
     running: dict[Any, tuple[int, Any, float]] = {}
     try:
@@ -50,7 +54,11 @@ def each_isolated(job: Callable[[Any], Any], items: Sequence[Any], seconds: floa
                 if receiver not in ready and time.monotonic() < deadline:
                     continue
                 try:
-                    result = receiver.recv() if receiver in ready else Failure(f"It did not finish in {seconds:g} seconds.")
+                    result = (
+                        receiver.recv()
+                        if receiver in ready
+                        else Failure(f"It did not finish in {seconds:g} seconds.")
+                    )
                 except EOFError:
                     result = Failure("It ended its process.")
                 del running[receiver]

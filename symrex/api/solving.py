@@ -10,17 +10,19 @@ import numpy as np
 
 from symrex import limits
 from symrex.api.printable import FORMATS, Printable
-from symrex.derivation.document import Document
+from symrex.derivation.document import Document, Figure
 from symrex.errors import InputError, Place
 from symrex.model.loading import Values, load_model
 from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.render.series import numeric_csv, numeric_figure
+from symrex.solver.digits import Precise
 from symrex.solver.hints import timing_hint
-from symrex.solver.numbers import solved
+from symrex.solver.numbers import solved, with_method
 from symrex.solver.quadratic import Quadratic, quadratic_terms
 from symrex.solver.statistics import Statistics
+from symrex_numeric.conventions import METHODS
 from symrex_numeric.results import Array
 
 _MOST_HORIZONS = 10_000
@@ -39,7 +41,11 @@ class Solution(Printable):
         logged: Sequence[str] = (),
         path: Array | None = None,
         quadratic: Quadratic | None = None,
+        precise: dict[str, Any] | None = None,
+        correct_digits: dict[str, int | str] | None = None,
     ) -> None:
+        self.precise = precise or {}
+        self.correct_digits = correct_digits or {}
         self.logged = tuple(map(str, logged))
         self._path = path
         self._quadratic = quadratic
@@ -49,7 +55,9 @@ class Solution(Printable):
 
     @cached_property
     def _document(self) -> Document:
-        return numeric_document(self._statistics, self._quadratic)
+        return numeric_document(
+            self._statistics, self._quadratic, self.precise, self.correct_digits
+        )
 
     @property
     def _remarks(self) -> list[str]:
@@ -82,16 +90,7 @@ class Solution(Printable):
         if not self._names:
             return {}
         P, Q, constant = self._statistics.rules
-        matrices = self._numbers.matrices
-        lags = [
-            (
-                f"E({-lag - 1}){process.name}({lead - lag - 1})"
-                if lead
-                else f"{process.name}({-lag - 1})"
-            )
-            for process, lead, lag in matrices.columns
-        ]
-        terms = ["1", *lags, *map(str, matrices.shocks)]
+        terms = self._statistics.terms
         rows = np.column_stack([constant, P, Q])[self._statistics.positions]
         return {
             name: {t: float(c) for t, c in zip(terms, row, strict=True) if c}
@@ -160,9 +159,7 @@ class Solution(Printable):
 
     def plot(self, path: str | os.PathLike[str]) -> Path:
         """Draw the simulation if one was asked for, and otherwise the responses: .png, .pdf or .svg."""
-        kind = checked_suffix(Path(path), PICTURES)[1:]
-        write_atomically(Path(path), drawn(numeric_figure(self._statistics, self._path), kind))
-        return Path(path)
+        return save_figure(path, lambda: numeric_figure(self._statistics, self._path))
 
     def _plain_formats(self) -> dict[str, Callable[[], str]]:
         return super()._plain_formats() | {".csv": self.to_csv}
@@ -185,6 +182,7 @@ class Solution(Printable):
             "simulation",
             "second_order",
             "logged",
+            "correct_digits",
         )
         head = {
             "title": self._numbers.system.model.title,
@@ -193,8 +191,11 @@ class Solution(Printable):
             "roots": roots,
             "hp": self._statistics.smoothing,
         }
-        result: dict[str, Any] = _for_json(
-            head | {key: getattr(self, key) for key in tables} | {"notices": self.notices}
+        result: dict[str, Any] = for_json(
+            head
+            | {key: getattr(self, key) for key in tables}
+            | self.precise
+            | {"notices": self.notices}
         )
         return result
 
@@ -202,11 +203,17 @@ class Solution(Printable):
         return f"<Solution {self._numbers.system.model.title!r}: {self.verdict}>"
 
 
-def _for_json(value: Any) -> Any:
+def save_figure(path: str | os.PathLike[str], figure: Callable[[], Figure]) -> Path:
+    kind = checked_suffix(Path(path), PICTURES)[1:]
+    write_atomically(Path(path), drawn(figure(), kind))
+    return Path(path)
+
+
+def for_json(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _for_json(item) for key, item in value.items()}
+        return {key: for_json(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | list | tuple):
-        return list(map(_for_json, value.tolist() if isinstance(value, np.ndarray) else value))
+        return list(map(for_json, value.tolist() if isinstance(value, np.ndarray) else value))
     if isinstance(value, float):
         return float(value) if np.isfinite(value) else None
     return value
@@ -216,6 +223,8 @@ def solve(
     model: str | os.PathLike[str],
     *,
     values: Values | None = None,
+    method: str | None = None,
+    digits: int | None = None,
     horizons: int = 40,
     hp: float | None = None,
     order: int = 1,
@@ -235,9 +244,28 @@ def solve(
         raise InputError("The order is 1 or 2.", Place("--order"))
     if not 0 <= simulate <= _MOST_PERIODS or seed < 0:
         raise InputError(f"A simulation has up to {_MOST_PERIODS:,} periods, and a seed from 0 up.")
-    with limits.time_budget(limits.SECONDS):
+    if digits is not None and not 1 <= digits <= limits.DIGITS:
+        raise InputError(
+            f"Between 1 and {limits.DIGITS} digits can be asked for.", Place("--digits")
+        )
+    if digits and (hp or simulate or order > 1 or method not in (None, "all")):
+        raise InputError(
+            "--digits gives the reference solution, and does not go with --hp, --simulate, --order"
+            " or one --method."
+        )
+    method = method and method.lower().replace("_", "-")
+    if method not in (None, "all", *METHODS):
+        raise InputError(
+            f"There is no method '{method}'.",
+            Place("--method"),
+            f"The methods are {', '.join(METHODS)} and all.",
+        )
+    with limits.time_budget(3 * limits.SECONDS):
         loaded = load_model(model, values)
-        numbers, around = solved(loaded, always_approximate=order == 2)
+        numbers, around = solved(
+            loaded, order == 2, digits or (20 if method else None), may_fall_back=not digits
+        )
+        numbers, correct_digits = with_method(numbers, method) if method else (numbers, {})
         statistics = Statistics(numbers, horizons, hp, around.levels.values if around else None)
         is_solved = numbers.solution.P is not None
         return Solution(
@@ -245,4 +273,10 @@ def solve(
             sorted(around.logged) if around else [],
             statistics.simulated(simulate, seed) if simulate and is_solved else None,
             quadratic_terms(around, statistics) if around and order == 2 and is_solved else None,
+            (
+                Precise(numbers.reference, statistics, digits).tables
+                if digits and is_solved and numbers.reference
+                else None
+            ),
+            correct_digits,
         )

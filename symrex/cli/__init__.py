@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from symrex.cli import check, derive, examples, export, linearize, solve
+from symrex.cli import audit, check, derive, examples, export, linearize, solve
 
 app = typer.Typer(
     help="Closed-form solutions of rational-expectations models, proved and checked against QZ.",
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.command("derive")(derive.command)
 app.command("solve")(solve.command)
 app.command("check")(check.command)
+app.command("audit")(audit.command)
 app.command("linearize")(linearize.command)
 app.command("export")(export.command)
 app.command("examples")(examples.command)

@@ -13,33 +13,85 @@ from symrex.cli import common
 from symrex.errors import InputError, Place
 
 _SUFFIXES = (".tex", ".md", ".rmd", ".qmd", ".ipynb", ".txt")
-_STATUS = {"right": 0, "wrong": common.WRONG, "undecided": common.UNDECIDED, "error": common.UNUSABLE}
+_STATUS = {
+    "right": 0,
+    "wrong": common.WRONG,
+    "undecided": common.UNDECIDED,
+    "error": common.UNUSABLE,
+}
 _CLAIM = "One claim"
 
 
 def command(
-    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help=".tex, .md, .Rmd, .qmd, .ipynb or a list of equations; or a folder.")] = None,
-    model: Annotated[str | None, typer.Option("--model", metavar="MODEL", help="Take the premises from this model.")] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="REPORT", help="Write .html, .json or .txt; for several files, .csv or .json.")] = None,
-    hints: Annotated[bool, typer.Option("--hints", help="Name each slip's place and kind, without the correction.")] = False,
-    claim: Annotated[str | None, typer.Option(metavar="EQ", rich_help_panel=_CLAIM, help="The relation to check.")] = None,
-    given: Annotated[list[str] | None, typer.Option(metavar="EQ", rich_help_panel=_CLAIM, help="A premise. May repeat.")] = None,
-    assume: Annotated[list[str] | None, typer.Option(metavar="COND", rich_help_panel=_CLAIM, help="An inequality. May repeat.")] = None,
-    shocks: Annotated[list[str] | None, typer.Option(metavar="NAMES", rich_help_panel=_CLAIM, help="The innovations, beside epsilons.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE]...",
+            help=".tex, .md, .Rmd, .qmd, .ipynb or a list of equations; or a folder.",
+        ),
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="MODEL", help="Take the premises from this model."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="REPORT",
+            help="Write .html, .json or .txt; for several files, .csv or .json.",
+        ),
+    ] = None,
+    hints: Annotated[
+        bool,
+        typer.Option("--hints", help="Name each slip's place and kind, without the correction."),
+    ] = False,
+    claim: Annotated[
+        str | None,
+        typer.Option(metavar="EQ", rich_help_panel=_CLAIM, help="The relation to check."),
+    ] = None,
+    given: Annotated[
+        list[str] | None,
+        typer.Option(metavar="EQ", rich_help_panel=_CLAIM, help="A premise. May repeat."),
+    ] = None,
+    assume: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COND", rich_help_panel=_CLAIM, help="An inequality. May repeat."),
+    ] = None,
+    shocks: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", rich_help_panel=_CLAIM, help="The innovations, beside epsilons."
+        ),
+    ] = None,
     settings: common.SetOption = None,
-    seconds: Annotated[float, typer.Option(help="The time allowed for one line.")] = limits.STEP_SECONDS,
+    seconds: Annotated[
+        float, typer.Option(help="The time allowed for one line.")
+    ] = limits.STEP_SECONDS,
     as_json: common.JsonOption = False,
 ) -> None:
     """Check written algebra line by line, and find the first slip."""
     with common.reporting_errors(as_json):
-        options: dict[str, Any] = {"model": model, "values": common.parse_settings(settings), "hints": hints, "seconds": seconds}
+        options: dict[str, Any] = {
+            "model": model,
+            "values": common.parse_settings(settings),
+            "hints": hints,
+            "seconds": seconds,
+        }
         if bool(files) == (claim is not None) or (files and (given or assume or shocks)):
             raise InputError("Give files to check, or one --claim with its --given equations.")
         for file in files or ():
             common.refuse_to_overwrite(str(file), output, (".csv",))
         if files and (len(files) > 1 or files[0].is_dir()):
             raise typer.Exit(_many(files, options, output, as_json))
-        report = symrex.check(files[0], **options) if files else symrex.check_claim(claim or "", given=given or (), assume=assume or (), shocks=shocks or (), **options)
+        report = (
+            symrex.check(files[0], **options)
+            if files
+            else symrex.check_claim(
+                claim or "", given=given or (), assume=assume or (), shocks=shocks or (), **options
+            )
+        )
         if output:
             common.note(f"Wrote {report.save(output)}")
         common.show(report.to_json() + "\n" if as_json else report.to_text())
@@ -57,14 +109,35 @@ def _many(paths: list[Path], options: dict[str, Any], output: Path | None, as_js
     from symrex.render.output import checked_suffix, write_atomically
 
     suffix = checked_suffix(output, (".csv", ".json")) if output else ""
-    files = [f for p in paths for f in (sorted(f for f in p.rglob("*") if f.suffix.lower() in _SUFFIXES and not any(part.startswith(".") for part in f.relative_to(p).parts)) if p.is_dir() else [p])]
+    files = [
+        f
+        for p in paths
+        for f in (
+            sorted(
+                f
+                for f in p.rglob("*")
+                if f.suffix.lower() in _SUFFIXES
+                and not any(part.startswith(".") for part in f.relative_to(p).parts)
+            )
+            if p.is_dir()
+            else [p]
+        )
+    ]
     if not files:
         raise InputError("The folder holds no document to check.", Place(str(paths[0])))
-    symrex.check("x_t = x_t", **options)  # a bad model is reported once, and the workers start loaded
+    symrex.check(
+        "x_t = x_t", **options
+    )  # a bad model is reported once, and the workers start loaded
     reports: list[dict[str, Any]] = [{}] * len(files)
     with common.progress("Checking", len(files)) as advance:
-        for position, result in each_isolated(partial(_one, options=options), files, limits.FILE_SECONDS):
-            failed = {"verdict": "error", "file": str(files[position]), "error": result.reason} if isinstance(result, Failure) else None
+        for position, result in each_isolated(
+            partial(_one, options=options), files, limits.FILE_SECONDS
+        ):
+            failed = (
+                {"verdict": "error", "file": str(files[position]), "error": result.reason}
+                if isinstance(result, Failure)
+                else None
+            )
             reports[position] = failed or result
             advance(str(files[position]))
     texts = {".json": json.dumps({"files": reports}, indent=1) + "\n", ".csv": folder_csv(reports)}

@@ -13,6 +13,19 @@ def command(
     model: common.ModelArgument,
     output: common.OutputOption = None,
     settings: common.SetOption = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M",
+            help="qz, klein, sims, blanchard-kahn, binder-pesaran, cyclic-reduction, or all.",
+        ),
+    ] = None,
+    digits: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="The reference solution to N digits, with a certified root count."
+        ),
+    ] = None,
     horizons: Annotated[
         int, typer.Option(help="How many periods of each response to compute.")
     ] = 40,
@@ -42,6 +55,8 @@ def command(
         solution = symrex.solve(
             model,
             values=common.parse_settings(settings),
+            method=method,
+            digits=digits,
             horizons=horizons,
             hp=hp,
             order=order,

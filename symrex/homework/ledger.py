@@ -61,19 +61,41 @@ class Ledger:
         implied = {words.spread(name) for name in known & words.shocks}
         if words.speaks_of_rest:
             implied |= {words.steady[name] for name in known if name in words.steady}
-        implied |= {Name(f"{p.name}_{n}") for g in self.setting.premises for p in tree.walk(g.gap) if isinstance(p, tree.Element) for n in range(4)}
-        fresh = [(n, d) for n in names_in(relation) for d in (True, False) if (n, d) in _symbols(relation) - self.seen]
-        return [n for n, d in fresh if d and n not in known], [n for n, d in fresh if not d and n not in implied]
+        implied |= {
+            Name(f"{p.name}_{n}")
+            for g in self.setting.premises
+            for p in tree.walk(g.gap)
+            if isinstance(p, tree.Element)
+            for n in range(4)
+        }
+        fresh = [
+            (n, d)
+            for n in names_in(relation)
+            for d in (True, False)
+            if (n, d) in _symbols(relation) - self.seen
+        ]
+        return [n for n, d in fresh if d and n not in known], [
+            n for n, d in fresh if not d and n not in implied
+        ]
 
     def name_roots(self, relation: Relation) -> None:
         """mu_1, mu_2, ... are the roots of the latest polynomial in mu."""
         for name in self.new_in(relation)[1]:
             numbered = re.fullmatch(r"(.+)_(\d)", name)
-            if numbered and (name, False) not in self.seen and (source := self.polynomials.pop(Name(numbered[1]), None)):
+            if (
+                numbered
+                and (name, False) not in self.seen
+                and (source := self.polynomials.pop(Name(numbered[1]), None))
+            ):
                 dummy = source.unknowns[0]
                 count = self.theory.views.scalar(source.gap).numerator.degree(dummy)
-                numbers = [n for n in range(1, 10) if (f"{dummy}_{n}", False) not in self.seen][:count]
-                family = [self.words.undated.get(Name(f"{dummy}_{n}"), Name(f"{dummy}_{n}")) for n in numbers]
+                numbers = [n for n in range(1, 10) if (f"{dummy}_{n}", False) not in self.seen][
+                    :count
+                ]
+                family = [
+                    self.words.undated.get(Name(f"{dummy}_{n}"), Name(f"{dummy}_{n}"))
+                    for n in numbers
+                ]
                 self.seen |= {(root, False) for root in family}
                 self._become(p for p in self.setting.premises if p is not source)
                 self.add(replace(source, kind="roots", unknowns=(dummy, *family)))
@@ -82,14 +104,25 @@ class Ledger:
         """With an equation go the guesses and the roots that were made for it, and all that uses their names."""
         gone = set(old)
         if any(premise.kind == "equation" for premise in gone):
-            gone |= {p for p in self.setting.premises if p.kind in ("guess", "roots") or self.auxiliary.intersection(p.unknowns)}
-        names = {name for premise in gone if premise.kind in ("guess", "roots") for name in premise.unknowns}
+            gone |= {
+                p
+                for p in self.setting.premises
+                if p.kind in ("guess", "roots") or self.auxiliary.intersection(p.unknowns)
+            }
+        names = {
+            name
+            for premise in gone
+            if premise.kind in ("guess", "roots")
+            for name in premise.unknowns
+        }
         for premise in self.setting.premises:
             if premise.kind != "equation" and not names.isdisjoint(names_in(premise.gap)):
                 gone.add(premise)
                 names |= set(premise.unknowns[:1])
         self.seen -= {(name, False) for name in names}
-        self.setting = replace(self.setting, choices={n: k for n, k in self.setting.choices.items() if n not in names})
+        self.setting = replace(
+            self.setting, choices={n: k for n, k in self.setting.choices.items() if n not in names}
+        )
         self._become(p for p in self.setting.premises if p not in gone)
 
 

@@ -21,19 +21,33 @@ class Optimality:
     gap: Node
 
 
-def conditions_of(objective: Node, controls: Sequence[Node], constraints: Sequence[Relation], words: Vocabulary) -> list[Optimality]:
+def conditions_of(
+    objective: Node, controls: Sequence[Node], constraints: Sequence[Relation], words: Vocabulary
+) -> list[Optimality]:
     """With no controls named, as for a Lagrangian, each variable is tried as one."""
-    chosen = [Variable(c.name, Date(int(c.name in words.stocks or c.date.offset > 0))) for c in controls if isinstance(c, Variable) and not c.date.drift]
-    every = [Variable(name, Date(int(name in words.stocks))) for name in dict.fromkeys(v.name for v in variables_in(objective))]
+    chosen = [
+        Variable(c.name, Date(int(c.name in words.stocks or c.date.offset > 0)))
+        for c in controls
+        if isinstance(c, Variable) and not c.date.drift
+    ]
+    every = [
+        Variable(name, Date(int(name in words.stocks)))
+        for name in dict.fromkeys(v.name for v in variables_in(objective))
+    ]
     found = []
     for group in [chosen] if chosen else [[variable] for variable in every]:
-        problem = Problem(objective, False, list(group), list(map(Equation, constraints)) if chosen else [])
+        problem = Problem(
+            objective, False, list(group), list(map(Equation, constraints)) if chosen else []
+        )
         stocks = [tree.Symbol(name) for name in words.stocks]
         try:
             (optimum,) = with_conditions(ModelText("", problems=[problem], predetermined=stocks))[1]
         except (InputError, ZeroDivisionError):
             continue
-        found += [Optimality(control, residual(relation)) for control, relation in optimum.equations.items()]
+        found += [
+            Optimality(control, residual(relation))
+            for control, relation in optimum.equations.items()
+        ]
         found += [Optimality(c.control, residual(c.relation)) for c in optimum.conditions]
     return found
 
@@ -55,6 +69,8 @@ class Matcher:
             ratio = claim / known if known else known
             if any(not self.relations.is_free(name) for name in claim.names ^ known.names):
                 ratio = self.relations.expanded(ratio)
-            if ratio and all(len(f.top) == 1 or not any("@" in n for n in f.names) for f, _ in ratio.factors()[1]):
+            if ratio and all(
+                len(f.top) == 1 or not any("@" in n for n in f.names) for f, _ in ratio.factors()[1]
+            ):
                 return condition
         return None

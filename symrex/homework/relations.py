@@ -40,7 +40,10 @@ class Witness(Valuation):
         if name.is_index:
             return Fraction(3 + rng.randint(0, 2))
         if name in self.relations.centre and daring < 2:
-            return self.relations.centre[name] + (self.relations.centre[name] or 1) * (share - Fraction(1, 2)) / 50
+            return (
+                self.relations.centre[name]
+                + (self.relations.centre[name] or 1) * (share - Fraction(1, 2)) / 50
+            )
         if "@" in name:
             return Fraction(2, 5) + share / 50
         low, high = self.relations.bounds.get(name, (None, None))
@@ -69,7 +72,9 @@ class Witness(Valuation):
         try:
             return super()._ball_of(generator)
         except InputError:
-            raise Undecidable(f"the function {getattr(generator, 'function', '')} has no formula") from None
+            raise Undecidable(
+                f"the function {getattr(generator, 'function', '')} has no formula"
+            ) from None
 
     @staticmethod
     def _root(coefficients: list[acb], choice: int | complex) -> acb:
@@ -80,13 +85,17 @@ class Witness(Valuation):
                 raise Undecidable("the roots could not be told apart") from None
         if isinstance(choice, complex):
             return min(roots, key=lambda root: abs(complex(root) - choice))
-        return sorted(roots, key=lambda r: (round(abs(complex(r)), 12), complex(r).imag))[choice % len(roots)]
+        return sorted(roots, key=lambda r: (round(abs(complex(r)), 12), complex(r).imag))[
+            choice % len(roots)
+        ]
 
 
 class Relations(Facts):
     """A quadratic's root is written as a radical; `choices` picks one root for each name in turn."""
 
-    def __init__(self, seed: int, centre: Mapping[Name, Fraction], choices: Mapping[Name, int]) -> None:
+    def __init__(
+        self, seed: int, centre: Mapping[Name, Fraction], choices: Mapping[Name, int]
+    ) -> None:
         super().__init__()
         self.seed, self.centre, self.choices = seed, centre, choices
         self.bounds: dict[Name, tuple[Fraction | None, Fraction | None]] = {}
@@ -99,7 +108,11 @@ class Relations(Facts):
 
     def twin(self) -> "Relations":
         twin = Relations(self.seed, self.centre, self.choices)
-        twin.definitions, twin.roots, twin.sources = dict(self.definitions), dict(self.roots), dict(self.sources)
+        twin.definitions, twin.roots, twin.sources = (
+            dict(self.definitions),
+            dict(self.roots),
+            dict(self.sources),
+        )
         twin.bounds, twin.branches, twin.powers = self.bounds, dict(self.branches), self.powers
         return twin
 
@@ -118,7 +131,11 @@ class Relations(Facts):
 
         def visit(name: Name) -> None:
             if name not in order:
-                parts = [self.definitions[name]] if name in self.definitions else self.roots.get(name, ([], 0))[0]
+                parts = (
+                    [self.definitions[name]]
+                    if name in self.definitions
+                    else self.roots.get(name, ([], 0))[0]
+                )
                 for other in sorted({n for part in parts for n in part.names}):
                     visit(other)
                 order[name] = None
@@ -137,7 +154,13 @@ class Relations(Facts):
         self.definitions[name], self.sources[name] = value, source
         self.point, self._zero = Witness(self, self.seed), {}
 
-    def add_roots_of(self, names: Sequence[Name], coefficients: Sequence[Scalar], source: object = None, near: Sequence[complex] = ()) -> None:
+    def add_roots_of(
+        self,
+        names: Sequence[Name],
+        coefficients: Sequence[Scalar],
+        source: object = None,
+        near: Sequence[complex] = (),
+    ) -> None:
         """Each name is a root of the quotient that the ones before it leave. `near` overrides `choices`."""
         remaining = list(coefficients)
         for position, name in enumerate(names[: len(coefficients) - 1]):
@@ -149,14 +172,30 @@ class Relations(Facts):
             elif len(remaining) == 3 and len(coefficients) == 3:
                 c, b, a = remaining
                 radical = self.powers.raised(self.expanded(b * b - a * c * 4), HALF)
-                both = sorted(((-b + radical * s) / (a * 2) for s in (-1, 1)), key=lambda r: round(abs(complex(self.point(r)) - (choice if isinstance(choice, complex) else 0)), 12))
+                both = sorted(
+                    ((-b + radical * s) / (a * 2) for s in (-1, 1)),
+                    key=lambda r: round(
+                        abs(
+                            complex(self.point(r)) - (choice if isinstance(choice, complex) else 0)
+                        ),
+                        12,
+                    ),
+                )
                 self.settle(name, both[0 if isinstance(choice, complex) else choice % 2], source)
             else:
                 self.roots[name], self.sources[name] = (remaining, choice), source
                 self.point = Witness(self, self.seed)
-            remaining = [polynomial(remaining[power:], Scalar.of(name)) for power in range(1, len(remaining))]
+            remaining = [
+                polynomial(remaining[power:], Scalar.of(name)) for power in range(1, len(remaining))
+            ]
 
-    def add(self, scalar: Scalar, unknowns: Sequence[Name], source: object = None, are_positive: bool = False) -> bool:
+    def add(
+        self,
+        scalar: Scalar,
+        unknowns: Sequence[Name],
+        source: object = None,
+        are_positive: bool = False,
+    ) -> bool:
         """Solve for the first of the unknowns that allows it. False if none does."""
         for is_expanded in (False, True):
             equation = self.expanded(scalar) if is_expanded else scalar
@@ -168,8 +207,15 @@ class Relations(Facts):
                 others = product(Scalar.of(n) for n in poly.names if n != name)
                 if name in self.reach(others):
                     continue
-                is_polynomial = not any(isinstance(g, Kernel) and name in g.names for g in poly.used)
-                if is_polynomial and poly.degree(name) > 1 and not are_positive and any(poly.coefficients(name)[1:-1]):
+                is_polynomial = not any(
+                    isinstance(g, Kernel) and name in g.names for g in poly.used
+                )
+                if (
+                    is_polynomial
+                    and poly.degree(name) > 1
+                    and not are_positive
+                    and any(poly.coefficients(name)[1:-1])
+                ):
                     self.add_roots_of([name], poly.coefficients(name), source)
                     return True
                 with suppress(ZeroDivisionError):
@@ -196,5 +242,7 @@ class Relations(Facts):
             if name in self.definitions:
                 rest = self.powers.substitute(rest, {name: self.definitions[name]}).numerator
             elif name in self.roots:
-                rest = pseudo_remainder(rest, polynomial(self.roots[name][0], Scalar.of(name)).numerator, name)
+                rest = pseudo_remainder(
+                    rest, polynomial(self.roots[name][0], Scalar.of(name)).numerator, name
+                )
         return self.powers.is_zero(rest)

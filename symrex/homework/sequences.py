@@ -21,8 +21,14 @@ def free_indices(node: Node) -> list[Name]:
     if isinstance(node, tree.Symbol):
         return [node.name] * (node.name.is_index and node.name != TIME)
     own = [index for index, _ in node.date.drift] if isinstance(node, tree.Variable) else []
-    found = dict.fromkeys([*own, *(index for child in tree.children(node) for index in free_indices(child))])
-    return [index for index in found if not (isinstance(node, tree.Sum) and index == node.index) and index != TIME]
+    found = dict.fromkeys(
+        [*own, *(index for child in tree.children(node) for index in free_indices(child))]
+    )
+    return [
+        index
+        for index in found
+        if not (isinstance(node, tree.Sum) and index == node.index) and index != TIME
+    ]
 
 
 def at_indices(node: Node, value: int) -> Node:
@@ -37,7 +43,11 @@ def name_weights(stable: Stable, gap: Node) -> Node | None:
     sums = [part for part in tree.walk(gap) if isinstance(part, tree.Sum)]
     for part in sums:
         match part.body:
-            case tree.Multiply((tree.Element(name, index), tree.Variable(shock, date))) if subject and index == tree.Symbol(part.index) and date == Date(0, ((part.index, -1),)):
+            case tree.Multiply((tree.Element(name, index), tree.Variable(shock, date))) if (
+                subject
+                and index == tree.Symbol(part.index)
+                and date == Date(0, ((part.index, -1),))
+            ):
                 stable.weights[name] = subject, Process(shock, is_shock=True)
                 for lag in range(_FIRST_WEIGHTS):
                     _weight(stable, name, lag)
@@ -61,7 +71,11 @@ def _response(stable: Stable, variable: Process, shock: Process, lag: int) -> Sc
     name = Name(f"#response_{variable.name}_{shock.name}_{lag}")
     if stable.relations.is_free(name):
         rule: Form = stable.rules[variable]
-        terms = (rule[a] * _response(stable, a.process, shock, lag + a.date) for a in rule.atoms if isinstance(a, Dated))
+        terms = (
+            rule[a] * _response(stable, a.process, shock, lag + a.date)
+            for a in rule.atoms
+            if isinstance(a, Dated)
+        )
         stable.relations.settle(name, sum(terms, Scalar.of(0)))
     return Scalar.of(name)
 
@@ -74,11 +88,18 @@ def with_weights(stable: Stable, node: Node) -> Node:
             first = Normalizer().scalar(part.first).constant
             if first is None or not isinstance(part.last, tree.Infinity):
                 raise Undecidable("a finite sum of weights is not worked out")
-            return tree.add(*(tree.rewrite(with_index(part.body, part.index, Date(n)), rule) for n in range(int(first), _LONGEST_SUM)))
+            return tree.add(
+                *(
+                    tree.rewrite(with_index(part.body, part.index, Date(n)), rule)
+                    for n in range(int(first), _LONGEST_SUM)
+                )
+            )
         if isinstance(part, tree.Element):
             lag = Normalizer().scalar(part.index).constant
             if part.name not in stable.weights or lag is None:
-                raise Undecidable(f"the sequence {part.name} is not that of a guessed moving average")
+                raise Undecidable(
+                    f"the sequence {part.name} is not that of a guessed moving average"
+                )
             return replace(_weight(stable, part.name, int(lag)), place=part.place)
         return None
 
@@ -90,8 +111,15 @@ def order_of(stable: Stable, node: Node) -> int:
 
     A sequence with such a recurrence is zero for good once it is zero that many times in a row.
     """
-    lags = {(a.process, a.date) for rule in stable.rules.values() for a in rule.atoms if isinstance(a, Dated) and a.date < 0}
-    states = 1 + sum(max(-date for p, date in lags if p == process) for process in {p for p, _ in lags})
+    lags = {
+        (a.process, a.date)
+        for rule in stable.rules.values()
+        for a in rule.atoms
+        if isinstance(a, Dated) and a.date < 0
+    }
+    states = 1 + sum(
+        max(-date for p, date in lags if p == process) for process in {p for p, _ in lags}
+    )
 
     def order(part: Node) -> int:
         if not free_indices(part):
@@ -104,7 +132,9 @@ def order_of(stable: Stable, node: Node) -> int:
             return 2
         if isinstance(part, tree.Add):
             return sum(map(order, part.terms))
-        if isinstance(part, tree.Sum | tree.Power) or (isinstance(part, tree.Divide) and order(part.bottom) > 1):
+        if isinstance(part, tree.Sum | tree.Power) or (
+            isinstance(part, tree.Divide) and order(part.bottom) > 1
+        ):
             return 10**6
         return prod(map(order, tree.children(part)))
 

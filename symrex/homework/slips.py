@@ -41,7 +41,9 @@ def _parts(node: Node, rebuild: Rebuild) -> Iterator[tuple[Node, Rebuild]]:
 
         def put(new: Node, position: int = position) -> Node:
             counter = iter(range(10**6))
-            return rebuild(tree.map_children(node, lambda old: new if next(counter) == position else old))
+            return rebuild(
+                tree.map_children(node, lambda old: new if next(counter) == position else old)
+            )
 
         yield from _parts(child, put)
 
@@ -55,7 +57,11 @@ def _changes(part: Node) -> Iterator[tuple[str, Node, Node]]:
     match part:
         case tree.Add(terms):
             for n, term in enumerate(terms):
-                yield "root" if _has_root(term) and not tree.is_dated(term) else "sign", term, tree.Add((*terms[:n], tree.negate(term), *terms[n + 1 :]))
+                yield (
+                    "root" if _has_root(term) and not tree.is_dated(term) else "sign",
+                    term,
+                    tree.Add((*terms[:n], tree.negate(term), *terms[n + 1 :])),
+                )
             yield "sign", part, tree.add(*map(tree.negate, terms))
             for n, term in enumerate(terms):
                 yield "term", term, tree.add(*terms[:n], *terms[n + 1 :])
@@ -77,9 +83,15 @@ def _changes(part: Node) -> Iterator[tuple[str, Node, Node]]:
                 if not isinstance(part.last, tree.Infinity):
                     yield "index", part, replace(part, last=_plus(part.last, step))
         case tree.Power(base, exponent):
-            is_counted = any(isinstance(p, tree.Symbol) and p.name.is_index for p in tree.walk(exponent))
+            is_counted = any(
+                isinstance(p, tree.Symbol) and p.name.is_index for p in tree.walk(exponent)
+            )
             for step in (1, -1):
-                yield "index" if is_counted else "number", part, tree.power(base, _plus(exponent, step))
+                yield (
+                    "index" if is_counted else "number",
+                    part,
+                    tree.power(base, _plus(exponent, step)),
+                )
             yield "sign", part, tree.Power(base, tree.negate(exponent))
         case tree.Multiply(factors):
             for n, factor in enumerate(factors):
@@ -102,23 +114,36 @@ def _plus(node: Node, step: int) -> Node:
     *terms, last = tree.terms_of(node)
     number = last.body if isinstance(last, tree.Negate) else last
     if isinstance(number, tree.Number):
-        return tree.add(*terms, tree.number((number.value if number is last else -number.value) + step))
+        return tree.add(
+            *terms, tree.number((number.value if number is last else -number.value) + step)
+        )
     return tree.add(node, tree.number(step))
 
 
 def renamed(relation: Relation, old: Name, new: Name) -> Relation:
     def rule(part: Node) -> Node | None:
-        return replace(part, name=new) if isinstance(part, tree.Symbol | Variable) and part.name == old else None
+        return (
+            replace(part, name=new)
+            if isinstance(part, tree.Symbol | Variable) and part.name == old
+            else None
+        )
 
     return replace(relation, sides=tuple(tree.rewrite(side, rule) for side in relation.sides))
 
 
-def edits(relation: Relation, context: Sequence[Node], weights: Sequence[Name], first_side: int = 0) -> Iterator[Edit]:
+def edits(
+    relation: Relation, context: Sequence[Node], weights: Sequence[Name], first_side: int = 0
+) -> Iterator[Edit]:
     """Plainer slips come first. `context` has the recent lines, from which a factor or a term may be missing."""
     places = [
         pair
         for n in reversed(range(first_side, 2))
-        for pair in _parts(relation.sides[n], lambda new, n=n: replace(relation, sides=(*relation.sides[:n], new, *relation.sides[n + 1 :])))  # type: ignore[misc]
+        for pair in _parts(
+            relation.sides[n],
+            lambda new, n=n: replace(
+                relation, sides=(*relation.sides[:n], new, *relation.sides[n + 1 :])
+            ),
+        )  # type: ignore[misc]
     ]
 
     def edit(kind: str, old: Node, whole: Node) -> Edit:
@@ -126,15 +151,35 @@ def edits(relation: Relation, context: Sequence[Node], weights: Sequence[Name], 
         return Edit(kind, old, whole)
 
     own = [edit(kind, old, put(new)) for part, put in places for kind, old, new in _changes(part)]
-    own.append(edit("sign", relation.right, replace(relation, sides=(relation.left, tree.negate(relation.right)))))
-    yield from sorted(own, key=lambda e: (e.relation.left != relation.left, list(KINDS).index(e.kind)))
+    own.append(
+        edit(
+            "sign",
+            relation.right,
+            replace(relation, sides=(relation.left, tree.negate(relation.right))),
+        )
+    )
+    yield from sorted(
+        own, key=lambda e: (e.relation.left != relation.left, list(KINDS).index(e.kind))
+    )
     around = [part for node in (relation, *context) for part in tree.walk(node)]
-    symbols = [p for p in dict.fromkeys(around) if isinstance(p, tree.Symbol) and not p.name.is_index]
+    symbols = [
+        p for p in dict.fromkeys(around) if isinstance(p, tree.Symbol) and not p.name.is_index
+    ]
     variables = list(dict.fromkeys(p.name for p in around if isinstance(p, Variable)))
-    brackets = [p for p in dict.fromkeys(around) if isinstance(p, tree.Add | tree.Divide) and not tree.is_dated(p) and tree.size(p) < 7]
-    sums = [(part, put) for part, put in places if isinstance(part, tree.Add) or part in relation.sides]
+    brackets = [
+        p
+        for p in dict.fromkeys(around)
+        if isinstance(p, tree.Add | tree.Divide) and not tree.is_dated(p) and tree.size(p) < 7
+    ]
+    sums = [
+        (part, put) for part, put in places if isinstance(part, tree.Add) or part in relation.sides
+    ]
     for factor in dict.fromkeys([*map(tree.Symbol, weights), *symbols, *brackets]):
-        kind = "weight" if any(getattr(p, "name", "") in weights for p in tree.walk(factor)) else "factor"
+        kind = (
+            "weight"
+            if any(getattr(p, "name", "") in weights for p in tree.walk(factor))
+            else "factor"
+        )
         for part, put in sums:
             terms = tree.terms_of(part)
             for n, term in enumerate(terms):
@@ -146,9 +191,17 @@ def edits(relation: Relation, context: Sequence[Node], weights: Sequence[Name], 
         if isinstance(part, tree.Symbol) and not part.name.is_index:
             yield from (edit("symbol", part, put(other)) for other in symbols if other != part)
         elif isinstance(part, Variable):
-            yield from (edit("symbol", part, put(replace(part, name=name))) for name in variables if name != part.name)
-    lost = dict.fromkeys([*(term for p in around if isinstance(p, tree.Add) for term in p.terms), tree.ONE])
+            yield from (
+                edit("symbol", part, put(replace(part, name=name)))
+                for name in variables
+                if name != part.name
+            )
+    lost = dict.fromkeys(
+        [*(term for p in around if isinstance(p, tree.Add) for term in p.terms), tree.ONE]
+    )
     for term in lost:
         for part, put in sums:
             if tree.is_dated(term) <= (tree.is_dated(part) or part in relation.sides):
-                yield from (edit("term", part, put(tree.add(part, t))) for t in (term, tree.negate(term)))
+                yield from (
+                    edit("term", part, put(tree.add(part, t))) for t in (term, tree.negate(term))
+                )

@@ -29,25 +29,42 @@ _PAST, _NEWS, _MOST_TERMS = 16, 6, 3000
 
 def endogenous_sets(forms: Sequence[Form]) -> Iterator[list[Process]]:
     """Ways to give each form a variable of its own, with each form's subject preferred."""
-    subjects = (next((a.process for a in form.atoms if not a.process.is_shock), None) for form in forms)
+    subjects = (
+        next((a.process for a in form.atoms if not a.process.is_shock), None) for form in forms
+    )
     atoms = [atom for form in forms for atom in form.atoms]
     forecast = (a.process for a in atoms if a.information is not None and not a.process.is_shock)
-    ordered = list(dict.fromkeys([*filter(None, subjects), *forecast, *(a.process for a in atoms if not a.process.is_shock)]))
+    ordered = list(
+        dict.fromkeys(
+            [
+                *filter(None, subjects),
+                *forecast,
+                *(a.process for a in atoms if not a.process.is_shock),
+            ]
+        )
+    )
     if len(forms) > len(ordered):
         return
     for chosen in islice(combinations(ordered, len(forms)), 300):
-        pattern = [{chosen.index(a.process) for a in form.atoms if a.process in chosen} for form in forms]
+        pattern = [
+            {chosen.index(a.process) for a in form.atoms if a.process in chosen} for form in forms
+        ]
         with suppress(UnpairedError):
             triangular_order(pattern)
             yield list(chosen)
 
 
-def regime_at(forms: Sequence[Form], variables: Sequence[Process], point: Witness, reserved: frozenset[str]) -> Regime:
+def regime_at(
+    forms: Sequence[Form], variables: Sequence[Process], point: Witness, reserved: frozenset[str]
+) -> Regime:
     """The forms hold no defined name."""
     names = sorted({name for form in forms for name in form.names})
     processes = dict.fromkeys(atom.process for form in forms for atom in form.atoms)
     are_exact = all(map(point.relations.is_free, names))
-    values = {n: point.sample(n) if point.relations.is_free(n) else midpoint(point(Scalar.of(n)).real) for n in names}
+    values = {
+        n: point.sample(n) if point.relations.is_free(n) else midpoint(point(Scalar.of(n)).real)
+        for n in names
+    }
     stated = (Equation(tree.equation(tree.ZERO, tree.ZERO)),)
     model = Model(
         "",
@@ -61,7 +78,9 @@ def regime_at(forms: Sequence[Form], variables: Sequence[Process], point: Witnes
         ModelText(""),
         reserved=reserved,
     )
-    return regime_of(with_sums_named(LinearSystem(model, stated, tuple(forms), tuple(variables), (), ())))
+    return regime_of(
+        with_sums_named(LinearSystem(model, stated, tuple(forms), tuple(variables), (), ()))
+    )
 
 
 class Stable:
@@ -96,8 +115,20 @@ class Stable:
             elif isinstance(entry, RootOf) and relations.is_free(name):
                 names = glossary.root_names(entry.factor)
                 near = [complex(glossary.given(Scalar.of(n))) for n in names]
-                twins = [next((r for r in own_roots if abs(complex(relations.point(Scalar.of(r))) - value) < 1e-12), None) for value in near]
-                if all(twins) and all(relations.is_zero(entry.factor.at(Scalar.of(twin))) for twin in twins if twin):
+                twins = [
+                    next(
+                        (
+                            r
+                            for r in own_roots
+                            if abs(complex(relations.point(Scalar.of(r))) - value) < 1e-12
+                        ),
+                        None,
+                    )
+                    for value in near
+                ]
+                if all(twins) and all(
+                    relations.is_zero(entry.factor.at(Scalar.of(twin))) for twin in twins if twin
+                ):
                     for mine, twin in zip(names, filter(None, twins), strict=True):
                         relations.settle(mine, Scalar.of(twin))
                 else:
@@ -134,7 +165,11 @@ class Stable:
                 result += self._values[coefficient]
                 continue
             known = earliest(None if atom.information is None else atom.information + shift, seen)
-            found = self._at(atom.process, atom.date + shift, known) if isinstance(atom, Dated) else self._sum(atom, shift, known)
+            found = (
+                self._at(atom.process, atom.date + shift, known)
+                if isinstance(atom, Dated)
+                else self._sum(atom, shift, known)
+            )
             result += self._values[coefficient] * found
         return result
 
@@ -144,9 +179,17 @@ class Stable:
         if key not in self._values:
             if process.is_shock:
                 value = acb(0) if known is not None or date < -_PAST else _noise(process.name, date)
-            elif process not in self.rules:  # any process will do, so it gets news about several dates
+            elif (
+                process not in self.rules
+            ):  # any process will do, so it gets news about several dates
                 news = process._replace(name=Name(f"#{process.name}"), is_shock=True)
-                value = sum((self._at(news, date - n, known) * _noise(process.name, 1000 + n) for n in range(_NEWS)), acb(0))
+                value = sum(
+                    (
+                        self._at(news, date - n, known) * _noise(process.name, 1000 + n)
+                        for n in range(_NEWS)
+                    ),
+                    acb(0),
+                )
             elif date < -_PAST - _NEWS:
                 value = self._start(process, date)
             else:
@@ -180,10 +223,14 @@ class Stable:
             if any(generator != COUNTER for generator in atom.weight.used):
                 raise Undecidable("a sum has weights that are not geometric")
             for count in range(_MOST_TERMS):
-                term = power * count**degree * self._at(atom.process, shift + atom.step * count, known)
+                term = (
+                    power * count**degree * self._at(atom.process, shift + atom.step * count, known)
+                )
                 result, power = result + term, power * ratio
                 small = small + 1 if abs(complex(term)) < 1e-30 else 0
-                if small > _PAST + 2 * _NEWS or (small > _NEWS + 2 and atom.step > 0 and count > 12):
+                if small > _PAST + 2 * _NEWS or (
+                    small > _NEWS + 2 and atom.step > 0 and count > 12
+                ):
                     break
                 if not count % 64:
                     limits.spend()

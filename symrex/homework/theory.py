@@ -57,14 +57,21 @@ class Setting:
 class Theory:
     def __init__(self, words: Vocabulary, setting: Setting) -> None:
         self.words, self.setting = words, setting
-        self.premises = [p for p in setting.premises if setting.displaced != (p, "whole") and (p.kind != "value" or setting.uses_values)]
+        self.premises = [
+            p
+            for p in setting.premises
+            if setting.displaced != (p, "whole") and (p.kind != "value" or setting.uses_values)
+        ]
         self.relations = Relations(setting.seed, words.values, setting.choices)
         self.views = Views(words, self.relations)
         self.gaps: list[str] = []  # what no witness can be sure to satisfy
         self.bounds = list(self._bounds())
         self.region = Region(self.bounds)
         lower, upper = self.region.lower, self.region.upper
-        self.relations.bounds = {n: (lower[n].value if n in lower else None, upper[n].value if n in upper else None) for n in {*lower, *upper}}
+        self.relations.bounds = {
+            n: (lower[n].value if n in lower else None, upper[n].value if n in upper else None)
+            for n in {*lower, *upper}
+        }
         self._add_scalars()
 
     def but(self, **changes: object) -> "Theory":
@@ -85,8 +92,12 @@ class Theory:
             try:
                 if premise.kind == "roots":
                     dummy, *names = premise.unknowns
-                    self.relations.add_roots_of(names, self.views.scalar(premise.gap).numerator.coefficients(dummy), premise)
-                elif premise.kind in ("scalar", "value") and not any(map(is_moment, tree.walk(premise.gap))):
+                    self.relations.add_roots_of(
+                        names, self.views.scalar(premise.gap).numerator.coefficients(dummy), premise
+                    )
+                elif premise.kind in ("scalar", "value") and not any(
+                    map(is_moment, tree.walk(premise.gap))
+                ):
                     self._add(self.relations, self.views.scalar(premise.gap), premise)
                 elif premise.kind == "equation" and self._rests(premise):
                     resting.append((self.views.at_steady_state(premise.gap), premise))
@@ -98,11 +109,20 @@ class Theory:
 
     def _rests(self, premise: Premise) -> bool:
         has_levels = any(self.views.is_level(v.name) for v in variables_in(premise.gap))
-        return self.words.speaks_of_rest and has_levels and not premise.keeps_steady_state and self.setting.displaced != (premise, "rest")
+        return (
+            self.words.speaks_of_rest
+            and has_levels
+            and not premise.keeps_steady_state
+            and self.setting.displaced != (premise, "rest")
+        )
 
     def _add(self, relations: Relations, scalar: Scalar, premise: Premise) -> None:
         others = [] if self.setting.displaced else list(reversed(names_in(premise.gap)))
-        if not relations.is_zero(scalar) and not relations.add(scalar, [*premise.unknowns, *others, *(relations.reach(scalar) if others else ())], premise):
+        if not relations.is_zero(scalar) and not relations.add(
+            scalar,
+            [*premise.unknowns, *others, *(relations.reach(scalar) if others else ())],
+            premise,
+        ):
             self.gaps.append(f"{where(premise)} could not be solved for any of its symbols")
 
     def _add_steady_state(self, resting: list[tuple[Scalar, Premise]]) -> None:
@@ -111,21 +131,35 @@ class Theory:
 
         def unknowns(scalar: Scalar) -> list[Name]:
             """A factor that cannot vanish, such as marginal utility in an Euler equation, does not count."""
-            sums = product(f for f in vanishing_factors(scalar) if len(f.top) > 1) if scalar else scalar
-            return [n for n in relations.reach(scalar if sums.is_one else sums) if n in levels and relations.is_free(n)]
+            sums = (
+                product(f for f in vanishing_factors(scalar) if len(f.top) > 1)
+                if scalar
+                else scalar
+            )
+            return [
+                n
+                for n in relations.reach(scalar if sums.is_one else sums)
+                if n in levels and relations.is_free(n)
+            ]
 
         while resting:
             resting.sort(key=lambda item: len(unknowns(item[0])))
             for item in resting:
                 scalar, premise = item
-                own = [self.words.steady[n] for n in names_in(premise.gap) if n in self.words.steady]
-                if relations.is_zero(scalar) or relations.add(scalar, [*own, *unknowns(scalar)], premise, are_positive=True):
+                own = [
+                    self.words.steady[n] for n in names_in(premise.gap) if n in self.words.steady
+                ]
+                if relations.is_zero(scalar) or relations.add(
+                    scalar, [*own, *unknowns(scalar)], premise, are_positive=True
+                ):
                     resting.remove(item)
                     break
             else:
                 scalar, premise = resting.pop(0)
                 is_needed = self.words.is_nonlinear and not self.setting.displaced
-                if is_needed and not relations.add(scalar, relations.reach(scalar), premise, are_positive=True):
+                if is_needed and not relations.add(
+                    scalar, relations.reach(scalar), premise, are_positive=True
+                ):
                     self.gaps.append(f"the steady state of {where(premise)} was not found")
 
     def _forms(self, is_first_order: bool) -> dict[Premise, Form]:
@@ -136,7 +170,9 @@ class Theory:
             try:
                 if is_first_order:
                     form = self.views.first_order(premise.gap)
-                    found[premise] = form.only(lambda a, form=form: not self.relations.is_zero(form[a]))  # type: ignore[misc]
+                    found[premise] = form.only(
+                        lambda a, form=form: not self.relations.is_zero(form[a])
+                    )  # type: ignore[misc]
                 elif degree(premise.gap) < 2:
                     found[premise] = self.views.exact(premise.gap)
             except LimitError:
@@ -167,7 +203,9 @@ class Theory:
             names = (self.words.deviations.get(v.name, v.name) for v in variables_in(node))
             return Form((Dated(self.views.process(name)), ONE) for name in names)
 
-        return any(endogenous_sets([*(outline(p.gap) for p in self.of_kind("equation")), outline(gap)]))
+        return any(
+            endogenous_sets([*(outline(p.gap) for p in self.of_kind("equation")), outline(gap)])
+        )
 
     @property
     def _model_forms(self) -> list[Form]:
@@ -175,17 +213,32 @@ class Theory:
 
     def admits(self, point: Witness) -> bool:
         """The bounds hold, all that should be real is, and what has a logarithm is positive."""
-        logged = (level for hat, level in self.words.deviations.items() if hat not in self.words.in_levels)
-        positive = [Scalar.of(self.words.steady[level]) for level in logged if level in self.words.steady]
-        radicands = (g.arguments[0] for v in self.relations.definitions.values() for g in v.used if isinstance(g, Kernel) and g.function in ("power", "log"))
-        wanted = [*positive, *(bound.positive for bound in self.bounds), *(radicands if point.seed < _SEEDS // 2 else ())]
+        logged = (
+            level for hat, level in self.words.deviations.items() if hat not in self.words.in_levels
+        )
+        positive = [
+            Scalar.of(self.words.steady[level]) for level in logged if level in self.words.steady
+        ]
+        radicands = (
+            g.arguments[0]
+            for v in self.relations.definitions.values()
+            for g in v.used
+            if isinstance(g, Kernel) and g.function in ("power", "log")
+        )
+        wanted = [
+            *positive,
+            *(bound.positive for bound in self.bounds),
+            *(radicands if point.seed < _SEEDS // 2 else ()),
+        ]
         return all(point.sign(scalar) > 0 for scalar in wanted)
 
     def is_satisfiable(self) -> bool:
         return any(self.admits(Witness(self.relations, seed)) for seed in range(_SEEDS))
 
     def _regimes(self, point: Witness) -> Iterator[Regime]:
-        forms = with_sunspots([current(form.map(self.relations.expanded)) for form in self._model_forms])
+        forms = with_sunspots(
+            [current(form.map(self.relations.expanded)) for form in self._model_forms]
+        )
         names = (*self.words.dated, *self.words.undated)
         reserved = frozenset({*names, *(name.look.base for name in names)})
         for variables in islice(endogenous_sets(forms), 3):
@@ -208,7 +261,9 @@ class Theory:
                 continue
             admissible.append(seed)
             tried += 1
-            if not self._model_forms or any(r.reference.verdict == "unique" for r in islice(self._regimes(point), 1)):
+            if not self._model_forms or any(
+                r.reference.verdict == "unique" for r in islice(self._regimes(point), 1)
+            ):
                 admissible = [seed]
                 break
             if tried > 8 or self.words.values:
@@ -222,7 +277,9 @@ class Theory:
     @cached_property
     def _solution(self) -> Stable | Undecidable:
         failure = Undecidable("the premises do not determine their variables")
-        regimes = sorted(self._regimes(self.relations.point), key=lambda r: r.reference.verdict != "unique")
+        regimes = sorted(
+            self._regimes(self.relations.point), key=lambda r: r.reference.verdict != "unique"
+        )
         for regime in regimes:
             try:
                 return Stable(regime, self.relations)
@@ -241,7 +298,9 @@ class Theory:
                 self._fit(stable, premise)
             elif premise.kind == "scalar" and any(map(is_moment, tree.walk(premise.gap))):
                 with suppress(Undecidable):
-                    self._add(stable.relations, self.views.scalar(moments.replaced(premise.gap)), premise)
+                    self._add(
+                        stable.relations, self.views.scalar(moments.replaced(premise.gap)), premise
+                    )
         stable.forget()
         return stable, moments
 
@@ -250,7 +309,9 @@ class Theory:
         if has_sequence(guess.gap) and (rest := name_weights(stable, guess.gap)):
             constant = self.views.exact(rest).coefficient(None) if degree(rest) < 2 else None
             free = [name for name in guess.unknowns if constant and name in constant.names]
-            stable.unfitted |= dict.fromkeys(free, "the constant of a moving average is not worked out")
+            stable.unfitted |= dict.fromkeys(
+                free, "the constant of a moving average is not worked out"
+            )
             return
         for oldest in (-1, -2, -3) if guess in self.forms else ():
             trial = stable.relations.twin()
@@ -258,7 +319,16 @@ class Theory:
                 free = [n for n in guess.unknowns if trial.is_free(n)]
                 known = {n: trial.definitions[n] for n in guess.unknowns if n in trial.definitions}
                 equation = trial.powers.expanded(coefficient, known)
-                name = next((n for n in free if equation.degree(n) == 1 and n not in equation.denominator.names and trial.point.is_nonzero(equation.coefficients(n)[1])), None)
+                name = next(
+                    (
+                        n
+                        for n in free
+                        if equation.degree(n) == 1
+                        and n not in equation.denominator.names
+                        and trial.point.is_nonzero(equation.coefficients(n)[1])
+                    ),
+                    None,
+                )
                 if name:
                     rest, slope = equation.coefficients(name)
                     trial.settle(name, -rest / slope, guess)
@@ -268,7 +338,9 @@ class Theory:
                 for name in trial.definitions.keys() - stable.relations.definitions.keys():
                     stable.relations.settle(name, trial.definitions[name], guess)
                 return
-        stable.unfitted |= dict.fromkeys(guess.unknowns, f"no stable solution was found in the form of {where(guess)}")
+        stable.unfitted |= dict.fromkeys(
+            guess.unknowns, f"no stable solution was found in the form of {where(guess)}"
+        )
 
 
 def where(premise: Premise) -> str:

@@ -21,7 +21,11 @@ class Views(Normalizer):
         """Powers of parameters get their one normal form; those of an index are left to the sums."""
         if isinstance(node, tree.Power | tree.Call) and not tree.is_dated(node):
             parts = list(tree.walk(node))
-            if not any(isinstance(p, tree.Operator | tree.Sum) or (isinstance(p, tree.Symbol) and p.name.is_index) for p in parts):
+            if not any(
+                isinstance(p, tree.Operator | tree.Sum)
+                or (isinstance(p, tree.Symbol) and p.name.is_index)
+                for p in parts
+            ):
                 return self.relations.powers.read(node)
         return super()._undated(node)
 
@@ -50,7 +54,11 @@ class Views(Normalizer):
     def at_steady_state(self, node: Node) -> Scalar:
         def rule(part: Node) -> Node | None:
             if isinstance(part, Variable):
-                return tree.Symbol(self.words.steady[part.name]) if self.is_level(part.name) else tree.ZERO
+                return (
+                    tree.Symbol(self.words.steady[part.name])
+                    if self.is_level(part.name)
+                    else tree.ZERO
+                )
             return None
 
         return self.scalar(tree.rewrite(at_rest(node), rule))
@@ -60,33 +68,56 @@ class Views(Normalizer):
         moved = tree.rewrite(node, self._in_deviations)
         if degree(moved) < 2:
             return self.exact(moved)
-        if any(isinstance(p, tree.Sum | tree.Operator) or (isinstance(p, Variable) and p.date.drift) for p in tree.walk(moved)):
+        if any(
+            isinstance(p, tree.Sum | tree.Operator) or (isinstance(p, Variable) and p.date.drift)
+            for p in tree.walk(moved)
+        ):
             raise Undecidable("a sum of nonlinear terms is not expanded")
 
         def at_zero(part: Node) -> Scalar:
-            return self.scalar(tree.rewrite(at_rest(part), lambda p: tree.ZERO if isinstance(p, Variable) else None))
+            return self.scalar(
+                tree.rewrite(
+                    at_rest(part), lambda p: tree.ZERO if isinstance(p, Variable) else None
+                )
+            )
 
         is_foreseen = not self.words.has_expectations
         terms = [Form.of(None, at_zero(moved))]
         for x, slope in gradient(moved).items():
             process = self.process(x.name)
             known = 0 if is_foreseen and not self.words.shocks else x.information
-            terms.append(dated(process, x.offset - process.is_predetermined, known) * at_zero(slope))
+            terms.append(
+                dated(process, x.offset - process.is_predetermined, known) * at_zero(slope)
+            )
         return Form.total(terms)
 
 
 def current(form: Form) -> Form:
     """The same relation, dated so that the latest thing known in it is at t."""
-    dates = (a.information if a.information is not None else a.date if isinstance(a, Dated) else 0 for a in form.atoms)
+    dates = (
+        a.information if a.information is not None else a.date if isinstance(a, Dated) else 0
+        for a in form.atoms
+    )
     return form.shifted(-max(dates, default=0))
 
 
 def with_sunspots(forms: list[Form]) -> list[Form]:
     """Where a premise names a forecast error as a shock, the outcome less that shock replaces the forecast."""
     for form in forms:
-        old = [a for a in form.atoms if isinstance(a, Dated) and a.information == -1 and a.date == 0]
-        if len(old) == 1 and len(form) == 3 and form.coefficient(Dated(old[0].process)) == -form[old[0]] and any(a.process.is_shock for a in form.atoms):
+        old = [
+            a for a in form.atoms if isinstance(a, Dated) and a.information == -1 and a.date == 0
+        ]
+        if (
+            len(old) == 1
+            and len(form) == 3
+            and form.coefficient(Dated(old[0].process)) == -form[old[0]]
+            and any(a.process.is_shock for a in form.atoms)
+        ):
             forecast, value = Dated(old[0].process, 1, 0), form.solved_for(old[0]).shifted(1)
-            others = (f.only(lambda a, gone=forecast: a != gone) + value * f.coefficient(forecast) for f in forms if f is not form)  # type: ignore[misc]
+            others = (
+                f.only(lambda a, gone=forecast: a != gone) + value * f.coefficient(forecast)
+                for f in forms
+                if f is not form
+            )  # type: ignore[misc]
             return with_sunspots(list(map(current, others)))
     return forms

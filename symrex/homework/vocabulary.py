@@ -52,14 +52,27 @@ def number_in(node: Node) -> Fraction | None:
 class Vocabulary:
     """`deviations` maps a variable such as c-hat to its level, and `steady` a level to its steady state."""
 
-    def __init__(self, part: Part, extra: Iterable[Relation] = (), shocks: Iterable[Name] = (), stocks: Iterable[Name] = ()) -> None:
-        relations = self.relations = [*extra, *(line.relation for line in part.lines if line.relation)]
+    def __init__(
+        self,
+        part: Part,
+        extra: Iterable[Relation] = (),
+        shocks: Iterable[Name] = (),
+        stocks: Iterable[Name] = (),
+    ) -> None:
+        relations = self.relations = [
+            *extra,
+            *(line.relation for line in part.lines if line.relation),
+        ]
         nodes = [*relations, *(line.objective for line in part.lines if line.objective)]
         everything = [p for node in nodes for p in tree.walk(node)]
         self.dated = {p.name: p.name for p in everything if isinstance(p, Variable)}
         self.undated = {p.name: p.name for p in everything if isinstance(p, tree.Symbol)}
-        mentioned = (name for _, found in part.mentions for node in found for name in names_in(node))
-        self.counts = Counter([*(name for node in relations for name in names_in(node)), *mentioned])
+        mentioned = (
+            name for _, found in part.mentions for node in found for name in names_in(node)
+        )
+        self.counts = Counter(
+            [*(name for node in relations for name in names_in(node)), *mentioned]
+        )
         self.has_expectations = any(isinstance(p, tree.Expect) for p in everything)
         self.readings: dict[Name, str] = {}
         self.shocks = set(shocks)
@@ -69,33 +82,92 @@ class Vocabulary:
         self.deviations = dict(self._deviations(part))
         self.in_levels: set[Name] = set()  # deviations that are differences, not log differences
         self.stocks = {*stocks, *self._stocks()}
-        goals = [line.objective or (line.relation if cues.says("lagrang", line.lead) else None) for line in part.lines]
-        self.stocks |= {v.name for goal in filter(None, goals) for v in variables_in(goal) if v.date.offset == 1}
+        goals = [
+            line.objective or (line.relation if cues.says("lagrang", line.lead) else None)
+            for line in part.lines
+        ]
+        self.stocks |= {
+            v.name for goal in filter(None, goals) for v in variables_in(goal) if v.date.offset == 1
+        }
         self.stocks |= {hat for hat, level in self.deviations.items() if level in self.stocks}
         self.stocks |= {level for hat, level in self.deviations.items() if hat in self.stocks}
-        self.steady = {name: self._steady_name(name) for name in self.dated if name not in self.deviations and name not in self.shocks}
-        self.is_nonlinear = bool(self.deviations) or any(degree(tree.rewrite(r, lambda p: tree.ONE if is_moment(p) or isinstance(p, tree.Matrix) else None)) > 1 for r in relations)
+        self.steady = {
+            name: self._steady_name(name)
+            for name in self.dated
+            if name not in self.deviations and name not in self.shocks
+        }
+        self.is_nonlinear = bool(self.deviations) or any(
+            degree(
+                tree.rewrite(
+                    r, lambda p: tree.ONE if is_moment(p) or isinstance(p, tree.Matrix) else None
+                )
+            )
+            > 1
+            for r in relations
+        )
         self.speaks_of_rest = self.is_nonlinear or cues.says("steady.state|long.run", part.prose)
-        self.values = {r.left.name: v for r in reversed(relations) if r.signs == ("=",) and isinstance(r.left, tree.Symbol) and (v := number_in(r.right)) is not None}
+        self.values = {
+            r.left.name: v
+            for r in reversed(relations)
+            if r.signs == ("=",)
+            and isinstance(r.left, tree.Symbol)
+            and (v := number_in(r.right)) is not None
+        }
 
     def _shocks(self, part: Part) -> Iterator[Name]:
         laws = [r for r in self.relations if isinstance(r.left, Variable) and r.signs == ("=",)]
-        persistent = {v.name for r in laws for v in variables_in(without(r.right, tree.Expect)) if isinstance(r.left, Variable) and v.name == r.left.name and v.date.offset < r.left.date.offset}
+        persistent = {
+            v.name
+            for r in laws
+            for v in variables_in(without(r.right, tree.Expect))
+            if isinstance(r.left, Variable)
+            and v.name == r.left.name
+            and v.date.offset < r.left.date.offset
+        }
         subjects = {r.left.name for r in laws if isinstance(r.left, Variable)}
-        yield from (name for name in self.dated if family_spelling(name).startswith("eps") and name not in persistent)
+        yield from (
+            name
+            for name in self.dated
+            if family_spelling(name).startswith("eps") and name not in persistent
+        )
         for sentence, nodes in part.mentions:
             if cues.says(cues.SHOCKS, sentence):
                 names = (node.name for node in nodes if isinstance(node, Variable | tree.Symbol))
-                yield from (n for n in names if n in self.dated and n not in persistent and (n not in subjects or n.look.base in _NOISE_LETTERS))
+                yield from (
+                    n
+                    for n in names
+                    if n in self.dated
+                    and n not in persistent
+                    and (n not in subjects or n.look.base in _NOISE_LETTERS)
+                )
         for relation in self.relations:
             left = relation.left
-            is_unforecastable = isinstance(left, tree.Expect) and isinstance(left.body, Variable) and left.body.date == left.information.plus(Date(1))
+            is_unforecastable = (
+                isinstance(left, tree.Expect)
+                and isinstance(left.body, Variable)
+                and left.body.date == left.information.plus(Date(1))
+            )
             if is_unforecastable and relation.right == tree.ZERO and left.body.name not in subjects:  # type: ignore[attr-defined]
                 yield left.body.name  # type: ignore[attr-defined]
         for law in laws:
-            names = (v.name for v in variables_in(law.right) if v.name.look.base in _NOISE_LETTERS and v.name not in {*subjects, *self.shocks})
-            for name in names if law.left.name in persistent and not any(isinstance(p, tree.Expect) for p in tree.walk(law)) else ():  # type: ignore[attr-defined]
-                if not any(isinstance(p, tree.Sum) and name in names_in(p) and any(isinstance(q, tree.Expect) for q in tree.walk(p)) for r in self.relations for p in tree.walk(r)):
+            names = (
+                v.name
+                for v in variables_in(law.right)
+                if v.name.look.base in _NOISE_LETTERS and v.name not in {*subjects, *self.shocks}
+            )
+            for name in (
+                names
+                if law.left.name in persistent
+                and not any(isinstance(p, tree.Expect) for p in tree.walk(law))
+                else ()
+            ):  # type: ignore[attr-defined]
+                if not any(
+                    isinstance(p, tree.Sum)
+                    and name in names_in(p)
+                    and any(isinstance(q, tree.Expect) for q in tree.walk(p))
+                    for r in self.relations
+                    for p in tree.walk(r)
+                ):
                     self.readings[name] = f"{name} is read as an innovation."
                     yield name
 
@@ -113,8 +185,15 @@ class Vocabulary:
                 if level and (nonlinear or means_lower_case):
                     yield name, level
             elif means_lower_case and upper != plain and upper in by_look and not name.look.accent:
-                is_hatted = any(replace(plain, accent=accent) in by_look for accent in ("hat", "tilde"))
-                is_log = any(r.left == Variable(name) and isinstance(r.right, tree.Call) and r.right.arguments == (Variable(by_look[upper]),) for r in self.relations)
+                is_hatted = any(
+                    replace(plain, accent=accent) in by_look for accent in ("hat", "tilde")
+                )
+                is_log = any(
+                    r.left == Variable(name)
+                    and isinstance(r.right, tree.Call)
+                    and r.right.arguments == (Variable(by_look[upper]),)
+                    for r in self.relations
+                )
                 if not is_hatted and not is_log and name not in self.shocks:
                     yield name, by_look[upper]
 
@@ -125,24 +204,43 @@ class Vocabulary:
             leads = {v.name for v in variables_in(relation) if v.date == Date(1)}
             is_certain = not any(isinstance(p, tree.Expect) for p in tree.walk(relation))
             if len(leads) == 1 and is_certain and (name := min(leads)) not in self.shocks:
-                is_subject = Variable(name, Date(1)) in variables_in(relation.left) and name not in forecast
-                if name.look.base in "KkBb" or (is_subject and (self.has_expectations or name.look.base in "AaWwDd")):
+                is_subject = (
+                    Variable(name, Date(1)) in variables_in(relation.left) and name not in forecast
+                )
+                if name.look.base in "KkBb" or (
+                    is_subject and (self.has_expectations or name.look.base in "AaWwDd")
+                ):
                     yield name
             forecast |= leads
 
     def _steady_name(self, level: Name) -> Name:
         look = level.look
         marks = [Look(text) for text in ("ss", "*", "s")]
-        wanted = [replace(look, accent="bar"), *(replace(look, above=(*look.above, m)) for m in marks), replace(look, below=(*look.below, marks[0])), look]
+        wanted = [
+            replace(look, accent="bar"),
+            *(replace(look, above=(*look.above, m)) for m in marks),
+            replace(look, below=(*look.below, marks[0])),
+            look,
+        ]
         by_look = {name.look: name for name in self.undated}
-        return next((by_look[look] for look in wanted if look in by_look), Name(f"{level}#ss", wanted[0]))
+        return next(
+            (by_look[look] for look in wanted if look in by_look), Name(f"{level}#ss", wanted[0])
+        )
 
     def spread(self, shock: Name) -> Name:
         """The name of a shock's standard deviation. It starts with '#' if the document has none."""
-        own = (name for name in self.undated if family_spelling(name) == family_spelling(f"sigma_{shock}"))
+        own = (
+            name
+            for name in self.undated
+            if family_spelling(name) == family_spelling(f"sigma_{shock}")
+        )
         return next(own, Name(f"#sd_{shock}"))
 
     def variance_subject(self, name: Name) -> Name | None:
         """The y of sigma_y."""
         owner = Name(name.removeprefix("sigma_"))
-        return self.dated[owner] if owner != name and owner in self.dated and owner not in self.shocks else None
+        return (
+            self.dated[owner]
+            if owner != name and owner in self.dated and owner not in self.shocks
+            else None
+        )

@@ -16,11 +16,9 @@ from symrex.notation.excerpt import Document
 from symrex.notation.rex import Assignment, ModelText
 
 
-def dynare_model(
-    document: Document, overrides: Sequence[Assignment], title: str, bits: int
-) -> Model:
+def dynare_model(document: Document, overrides: Sequence[Assignment], title: str) -> Model:
     settings = evaluated(overrides, ())
-    contents = read_mod(document, dict(settings.values.items()), bits)
+    contents = read_mod(document, dict(settings.values.items()))
     _check_count(contents, document.name)
     starts = _run_steady_program(contents)
     relations = [e.relation for e in (*contents.equations, *contents.static_equations.values())]

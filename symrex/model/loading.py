@@ -7,7 +7,6 @@ from fractions import Fraction
 from numbers import Real
 from pathlib import Path
 
-from symrex.algebra.points import BITS
 from symrex.errors import InputError, Place
 from symrex.model.model import Model, build_model, did_you_mean
 from symrex.notation.excerpt import Document, excerpt_of
@@ -29,9 +28,7 @@ def load_model(
     model: str | os.PathLike[str],
     values: Values | None = None,
     is_whole: bool | None = True,
-    bits: int = BITS,
 ) -> Model:
-    """`bits` is the precision of a .mod file's irrational values."""
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
     if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not _exists(model):
         path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()
@@ -43,7 +40,7 @@ def load_model(
         from symrex.model.from_dynare import dynare_model
 
         # In a .mod file only comments and labels can hold other characters than ASCII.
-        return dynare_model(document, overrides, path.stem if path else "", bits)
+        return dynare_model(document, overrides, path.stem if path else "")
     parsed = read_rex(document)
     parsed.remarks += notices
     return build_model(parsed, overrides, is_whole)

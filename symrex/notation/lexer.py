@@ -26,7 +26,14 @@ _RELATIONS = {
 }
 _RELATIONS |= {rf"\{word}": "<=" for word in ("le", "leq", "leqslant")}
 _RELATIONS |= {rf"\{word}": ">=" for word in ("ge", "geq", "geqslant")}
-_RELATIONS |= {r"\ne": "!=", r"\neq": "!=", r"\equiv": "=", r"\approx": "~", r"\lt": "<", r"\gt": ">"}
+_RELATIONS |= {
+    r"\ne": "!=",
+    r"\neq": "!=",
+    r"\equiv": "=",
+    r"\approx": "~",
+    r"\lt": "<",
+    r"\gt": ">",
+}
 _SIMPLE = {"+": "SIGN", "-": "SIGN", "*": "TIMES", r"\cdot": "TIMES", r"\times": "TIMES"}
 _SIMPLE |= {"/": "OVER", ",": "COMMA", r"\infty": "INFINITY"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
@@ -118,10 +125,19 @@ class _Lexer:
         if number := self.take(_NUMBER):
             return self.number(number[0], start)
         if self.scope.functions and (grid := self.take(_MATRIX)):
-            rows = [row.split("&") for row in self.excerpt.cut(*grid.span(2)).split(r"\\\\(?:\[\w+\])?") if row.text.strip()]
+            rows = [
+                row.split("&")
+                for row in self.excerpt.cut(*grid.span(2)).split(r"\\\\(?:\[\w+\])?")
+                if row.text.strip()
+            ]
             if len({len(row) for row in rows}) != 1:
                 raise self.error("The rows of this matrix differ in length.", at=start)
-            return Token("MATRIX", f"{grid[1]}{len(rows[0])}", place, parts=tuple(cell for row in rows for cell in row))
+            return Token(
+                "MATRIX",
+                f"{grid[1]}{len(rows[0])}",
+                place,
+                parts=tuple(cell for row in rows for cell in row),
+            )
         if word := self.word():
             return Token("WORD", self.text[start : self.at].strip(), place, word)
         match = self.take(_LEXEME)

@@ -177,7 +177,9 @@ class _Parser:
             return tree.Divide(top, bottom, place=token.place)
         if token.kind == "MATRIX":
             cells, width = tuple(map(self.inner, token.parts)), int(token.text.lstrip("pbv"))
-            matrix = tree.Matrix(tuple(cells[n : n + width] for n in range(0, len(cells), width)), place=token.place)
+            matrix = tree.Matrix(
+                tuple(cells[n : n + width] for n in range(0, len(cells), width)), place=token.place
+            )
             return tree.Call("det", (matrix,)) if token.text[0] == "v" else matrix
         if token.kind == "INFINITY":
             return tree.Infinity(place=token.place)
@@ -222,7 +224,9 @@ class _Parser:
         return None
 
     def limit(self, word: Word, items: list[_Branch]) -> Node:
-        toward = re.fullmatch(r"([A-Za-z])\\(?:to|(?:long)?rightarrow)\+?\\infty", "".join(s.bare for s in word.below))
+        toward = re.fullmatch(
+            r"([A-Za-z])\\(?:to|(?:long)?rightarrow)\+?\\infty", "".join(s.bare for s in word.below)
+        )
         if not toward:
             raise InputError("A limit is read only as an index goes to infinity.", word.place)
         body = self.deeper(word.place, toward[1]).product(self.operand(word, items))
@@ -234,8 +238,14 @@ class _Parser:
         if not isinstance(head, lark.Tree):
             return None
         reading = read_word(word, self.scope, self.indices)
-        has_list = len(head.children) > 3 and not any(isinstance(c, lark.Token) for c in head.children[1:-1])
-        if reading.date or reading.exponent or not (reading.name.replace("prime", "") in self.scope.functions or has_list):
+        has_list = len(head.children) > 3 and not any(
+            isinstance(c, lark.Token) for c in head.children[1:-1]
+        )
+        if (
+            reading.date
+            or reading.exponent
+            or not (reading.name.replace("prime", "") in self.scope.functions or has_list)
+        ):
             return None
         items.pop(0)
         inside = self.deeper(word.place)
@@ -322,7 +332,11 @@ class _Parser:
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.date), place=place
             )
-        elif reading.index and (reading.name in self.scope.variables if self.scope.functions else reading.name not in self.scope.parameters):
+        elif reading.index and (
+            reading.name in self.scope.variables
+            if self.scope.functions
+            else reading.name not in self.scope.parameters
+        ):
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.index), place=place
             )

@@ -118,31 +118,59 @@ def check_text(checked: Checked, hints: bool) -> str:
 
 def _note(entry: Entry, hints: bool) -> str:
     escaped = html.escaped
-    written = html.mathml(entry.relation, inline=False) if entry.relation else f"<code>{escaped(entry.text)}</code>"
+    written = (
+        html.mathml(entry.relation, inline=False)
+        if entry.relation
+        else f"<code>{escaped(entry.text)}</code>"
+    )
     parts = [written, escaped(entry.reason), *map(escaped, entry.readings)]
     if entry.slip:
         parts.append(f"Look at {html.mathml(entry.slip.old)}.")
         parts += [f"Corrected: {html.mathml(entry.slip.relation, inline=False)}"] * (not hints)
     parts += [f"Witness: {escaped(_witness(entry))}."] * bool(entry.witness and not hints)
     note = f'<div class="note {entry.verdict}">{"".join(f"<p>{part}</p>" for part in parts)}</div>'
-    return f"<details><summary>why</summary>{note}</details>" if entry.verdict in ("given", "proved") else note
+    return (
+        f"<details><summary>why</summary>{note}</details>"
+        if entry.verdict in ("given", "proved")
+        else note
+    )
 
 
 def check_html(checked: Checked, hints: bool) -> str:
     """The source as text, with a badge beside each relation and a note under it."""
-    own = checked.document.text.split("\n") if checked.document and not checked.source.endswith(".ipynb") else []
-    by_place = {key: list(group) for key, group in groupby(sorted(checked.entries, key=lambda e: (e.file != checked.source, e.file, e.line)), lambda e: (e.file, e.line))}
+    own = (
+        checked.document.text.split("\n")
+        if checked.document and not checked.source.endswith(".ipynb")
+        else []
+    )
+    by_place = {
+        key: list(group)
+        for key, group in groupby(
+            sorted(checked.entries, key=lambda e: (e.file != checked.source, e.file, e.line)),
+            lambda e: (e.file, e.line),
+        )
+    }
     places = dict.fromkeys([*((checked.source, n) for n in range(1, len(own) + 1)), *by_place])
     rows = []
     for file, number in places:
         entries = by_place.get((file, number), [])
         is_own = file == checked.source and own
         text = own[number - 1] if is_own else f"{file}: {entries[0].text}"
-        badges = " ".join(f'<span class="badge {v}">{v}</span>' for v in dict.fromkeys(e.verdict for e in entries))
-        notes = "".join(_note(entry, hints) for entry in entries if entry.verdict != "given" or entry.readings)
+        badges = " ".join(
+            f'<span class="badge {v}">{v}</span>' for v in dict.fromkeys(e.verdict for e in entries)
+        )
+        notes = "".join(
+            _note(entry, hints) for entry in entries if entry.verdict != "given" or entry.readings
+        )
         anchor = f' id="line{number}"' if is_own else ""
-        rows.append(f'<tr{anchor}><td class="number">{number}</td><td class="mark">{badges}</td><td><code>{html.escaped(text)}</code>{notes}</td></tr>')
-    body = f'<h1>{html.escaped(checked.source)}</h1>\n<p>{html.escaped(summary(checked))}</p>\n<table class="copy">\n' + "\n".join(rows) + "\n</table>"
+        rows.append(
+            f'<tr{anchor}><td class="number">{number}</td><td'
+            f' class="mark">{badges}</td><td><code>{html.escaped(text)}</code>{notes}</td></tr>'
+        )
+    body = (
+        f"<h1>{html.escaped(checked.source)}</h1>\n<p>{html.escaped(summary(checked))}</p>\n<table"
+        ' class="copy">\n' + "\n".join(rows) + "\n</table>"
+    )
     return html.page(checked.source, body, html.STYLE + _STYLE)
 
 
@@ -150,7 +178,9 @@ def folder_csv(reports: list[dict[str, Any]]) -> str:
     """One row for each file's JSON report."""
 
     def row(report: dict[str, Any]) -> list[object]:
-        slip = next((line["slip"] for line in report.get("lines", ()) if line["verdict"] == "wrong"), None)
+        slip = next(
+            (line["slip"] for line in report.get("lines", ()) if line["verdict"] == "wrong"), None
+        )
         answer = (report.get("answer") or {}).get("is_solution")
         return [
             printable(report["file"]),

@@ -1,5 +1,8 @@
 """A numeric solution as a document, so that every output format can show it."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from symrex.algebra.forms import Dated, Process
@@ -16,7 +19,12 @@ _HORIZONS = 8
 _MOST_VARIABLES, _MOST_SHOCKS = 60, 12  # past these, tables are for programs to read
 
 
-def numeric_document(statistics: Statistics, quadratic: Quadratic | None = None) -> Document:
+def numeric_document(
+    statistics: Statistics,
+    quadratic: Quadratic | None,
+    precise: Mapping[str, Any],
+    correct_digits: Mapping[str, int | str],
+) -> Document:
     numbers = statistics.numbers
     system, solution = numbers.system, numbers.solution
     sheet = Worksheet(system.model, system.model.title)
@@ -56,12 +64,41 @@ def numeric_document(statistics: Statistics, quadratic: Quadratic | None = None)
             for n in near
         )
         sheet.table("rrl", ("Root", "Modulus", ""), rows)
-    if solution.P is not None:
+    if len(correct_digits) > 1:
+        sheet.section("The methods compared")
+        sheet.table(
+            "lp",
+            ("Method", "Correct digits"),
+            (
+                (name, d if isinstance(d, int) else f"none: {d}")
+                for name, d in correct_digits.items()
+            ),
+        )
+    if precise:
+        _write_precise(sheet, precise)
+    elif solution.P is not None:
         _write_solution(sheet, statistics)
     if quadratic:
         sheet.section("Second-order terms")
         write_quadratic_terms(sheet, quadratic)
     return sheet.document
+
+
+def _write_precise(sheet: Worksheet, tables: Mapping[str, Any]) -> None:
+    sheet.section("Decision rules")
+    sheet.say(
+        "The root count is certified, and each coefficient's relative error is below {}. --json has"
+        " the responses too.",
+        f"{tables['error_bound']:.0e}",
+    )
+    for name, rule in tables["rules"].items():
+        more = [
+            ("steady state", tables["steady_state"][name]),
+            ("variance", tables["variance"][name]),
+        ]
+        sheet.table(
+            "lr", (name, ""), ((term, text or "–") for term, text in (*rule.items(), *more))
+        )
 
 
 def _write_solution(sheet: Worksheet, statistics: Statistics) -> None:

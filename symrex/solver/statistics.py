@@ -46,6 +46,16 @@ class Statistics:
         assert solution.P is not None and solution.Q is not None and solution.constant is not None
         return solution.P, solution.Q, solution.constant
 
+    @property
+    def terms(self) -> list[str]:
+        """The names of the rules' columns: the constant, the lags and the shocks."""
+        matrices = self.numbers.matrices
+        lags = (
+            f"E({-lag - 1}){p.name}({lead - lag - 1})" if lead else f"{p.name}({-lag - 1})"
+            for p, lead, lag in matrices.columns
+        )
+        return ["1", *lags, *map(str, matrices.shocks)]
+
     @cached_property
     def steady_state(self) -> Array:
         if self.levels is not None:

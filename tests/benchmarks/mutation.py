@@ -7,9 +7,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from mutations import mutants, outcome
-
 import symrex
+from mutations import mutants, outcome
 
 SLIPS_EACH = 13
 
@@ -23,7 +22,9 @@ def one_example(name):
                 verdict, is_unfair = outcome(text, place)
                 planted.update([verdict, *["a right line called wrong"] * is_unfair])
                 if verdict != "wrong" or is_unfair:
-                    missed.append((f"{name}{number}_{place[0]}_{verdict}{'_unfair' * is_unfair}.tex", text))
+                    missed.append(
+                        (f"{name}{number}_{place[0]}_{verdict}{'_unfair' * is_unfair}.tex", text)
+                    )
     return untouched, planted, missed
 
 

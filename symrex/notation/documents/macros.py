@@ -61,14 +61,24 @@ class Macros:
                 continue
             self._expansions += 1
             if depth > limits.NESTING or self._expansions > _MOST_EXPANSIONS:
-                raise LimitError(f"The macro \\{match[1]} expands without end, or too far.", excerpt.place(match.start()))
+                raise LimitError(
+                    f"The macro \\{match[1]} expands without end, or too far.",
+                    excerpt.place(match.start()),
+                )
             body, at = self._filled(macro, excerpt, at)
             if len(body) > limits.LINE_CHARACTERS:
-                raise LimitError(f"The macro \\{match[1]} expands too far.", excerpt.place(match.start()))
+                raise LimitError(
+                    f"The macro \\{match[1]} expands too far.", excerpt.place(match.start())
+                )
             # As a script with no braces, the whole of a one-symbol macro is meant.
             is_script = excerpt.text[: match.start()].endswith(("_", "^"))
-            body = f"{{{body}}}" if is_script else body + " " * bool(re.search(r"\\[A-Za-z]+$", body))
-            pieces += [excerpt.cut(done, match.start()), self.expand(excerpt.typed_at(match.start(), body), depth + 1)]
+            body = (
+                f"{{{body}}}" if is_script else body + " " * bool(re.search(r"\\[A-Za-z]+$", body))
+            )
+            pieces += [
+                excerpt.cut(done, match.start()),
+                self.expand(excerpt.typed_at(match.start(), body), depth + 1),
+            ]
             done = at
         return joined([*pieces, excerpt.cut(done)]) if pieces else excerpt
 
@@ -87,6 +97,10 @@ class Macros:
 
         def argument(mark: re.Match[str]) -> str:
             text = "".join(arguments[int(mark[2]) - 1 : int(mark[2])])
-            return f"{mark[1]} {text}" if mark[1] else text + " " * bool(re.search(r"\\[A-Za-z]+$", text))
+            return (
+                f"{mark[1]} {text}"
+                if mark[1]
+                else text + " " * bool(re.search(r"\\[A-Za-z]+$", text))
+            )
 
         return re.sub(r"(\\[A-Za-z]+)?#([1-9])", argument, macro.body), at

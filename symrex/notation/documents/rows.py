@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from symrex.errors import InputError
 from symrex.notation.documents.passages import directives_in
 from symrex.notation.excerpt import Excerpt, joined
 from symrex.notation.lexer import group_end
@@ -40,7 +39,9 @@ class Row:
 def _outside(excerpt: Excerpt, pattern: str) -> Iterator[re.Match[str]]:
     """The matches that stand in no bracket."""
     depth = 0
-    for match in re.finditer(rf"(?P<wanted>{pattern})|(?P<open>{_OPEN})|(?P<close>{_CLOSE})|\\.", excerpt.text):
+    for match in re.finditer(
+        rf"(?P<wanted>{pattern})|(?P<open>{_OPEN})|(?P<close>{_CLOSE})|\\.", excerpt.text
+    ):
         depth = max(0, depth + bool(match["open"]) - bool(match["close"]))
         if match["wanted"] and not depth:
             yield match
@@ -53,7 +54,9 @@ def has_relation(excerpt: Excerpt) -> bool:
 def _unwrapped(excerpt: Excerpt) -> Excerpt:
     while match := re.search(_UNWRAPPED, excerpt.text):
         end = group_end(excerpt, match.end())
-        excerpt = joined([excerpt.cut(0, match.start()), excerpt.cut(match.end() + 1, end - 1), excerpt.cut(end)])
+        excerpt = joined(
+            [excerpt.cut(0, match.start()), excerpt.cut(match.end() + 1, end - 1), excerpt.cut(end)]
+        )
     return excerpt
 
 
@@ -67,26 +70,46 @@ def _without_braces(excerpt: Excerpt) -> tuple[Excerpt, list[Row]]:
             end = group_end(excerpt, script.start(1)) if script[1] == "{" else script.end()
             label = excerpt.cut(script.start(1), end).sub(rf"^\{{|\}}$|\\equiv|:?=:?|{_SPACE}", " ")
             if re.fullmatch(r"\s*(\\[A-Za-z]+|[A-Za-z])\s*(_\S+)?\s*", label.text):
-                definitions.append(Row(joined([label, body.typed_at(0, r" \equiv "), body]), "define"))
+                definitions.append(
+                    Row(joined([label, body.typed_at(0, r" \equiv "), body]), "define")
+                )
         excerpt = joined([excerpt.cut(0, match.start()), body, excerpt.cut(end)])
     return excerpt, definitions
 
 
 def _lines(excerpt: Excerpt) -> list[Excerpt]:
     """A line that has no relation of its own, and starts or follows a sign, belongs to the one before."""
-    matrices = [m.span() for m in re.finditer(r"\\begin\{(\w*matrix)\}[\s\S]*?\\end\{\1\}|\\substack\{[^{}]*\}", excerpt.text)]
-    breaks = [m for m in re.finditer(r"\\\\\*?(?:\[-?[\d.]+\s*[a-z]*\])?", excerpt.text) if not any(a < m.start() < b for a, b in matrices)]
+    matrices = [
+        m.span()
+        for m in re.finditer(
+            r"\\begin\{(\w*matrix)\}[\s\S]*?\\end\{\1\}|\\substack\{[^{}]*\}", excerpt.text
+        )
+    ]
+    breaks = [
+        m
+        for m in re.finditer(r"\\\\\*?(?:\[-?[\d.]+\s*[a-z]*\])?", excerpt.text)
+        if not any(a < m.start() < b for a, b in matrices)
+    ]
     cuts = [0, *(n for match in breaks for n in match.span()), len(excerpt.text)]
     lines: list[Excerpt] = []
     for line in (excerpt.cut(a, b) for a, b in zip(cuts[::2], cuts[1::2], strict=True)):
         before = lines[-1].text if lines else ""
         is_open = len(re.findall(_OPEN, before)) > len(re.findall(_CLOSE, before))
         hangs = re.search(rf"(?:[-+=]|\\times|\\cdot){_SPACE}*$", before)
-        goes_on = re.match(rf"{_SPACE}*(?:[-+]|\\times|\\cdot(?!s))", line.text) and not has_relation(line)
-        lacks_sign = lines and not has_relation(lines[-1]) and re.match(rf"{_SPACE}*(?:{RELATION}|[-+])", line.text) and re.search(r"\w", re.sub(_WORDS, "", before))
+        goes_on = re.match(
+            rf"{_SPACE}*(?:[-+]|\\times|\\cdot(?!s))", line.text
+        ) and not has_relation(line)
+        lacks_sign = (
+            lines
+            and not has_relation(lines[-1])
+            and re.match(rf"{_SPACE}*(?:{RELATION}|[-+])", line.text)
+            and re.search(r"\w", re.sub(_WORDS, "", before))
+        )
         if lines and (is_open or hangs or goes_on or lacks_sign):
             repeated = hangs and re.match(rf"{_SPACE}*{re.escape(hangs[0][0])}", line.text)
-            lines[-1] = joined([lines[-1], line.typed_at(0, " "), line.cut(repeated.end() if repeated else 0)])
+            lines[-1] = joined(
+                [lines[-1], line.typed_at(0, " "), line.cut(repeated.end() if repeated else 0)]
+            )
         else:
             lines.append(line)
     return lines
@@ -94,9 +117,16 @@ def _lines(excerpt: Excerpt) -> list[Excerpt]:
 
 def rows_of(display: Excerpt) -> list[Row]:
     """Raises InputError if its braces do not match."""
-    display = respelled(display).sub(r"\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{(=|\\approx)\}", lambda m: m[1] + " ")
+    display = respelled(display).sub(
+        r"\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{(=|\\approx)\}",
+        lambda m: m[1] + " ",
+    )
     display = display.sub(r"\\left\\\{(?=\s*\\begin\{(?:array|aligned))", " ")
-    display = _unwrapped(display).sub(_DROPPED, " ").sub(r"\\\\(?=\s*\x01)(\s*\x01[a-z]+)", lambda m: m[1] + r" \\")
+    display = (
+        _unwrapped(display)
+        .sub(_DROPPED, " ")
+        .sub(r"\\\\(?=\s*\x01)(\s*\x01[a-z]+)", lambda m: m[1] + r" \\")
+    )
     rows = []
     for line in _lines(display):
         line, directives = directives_in(line)
@@ -108,7 +138,10 @@ def rows_of(display: Excerpt) -> list[Row]:
 
 def _is_symbol(words: re.Match[str]) -> bool:
     """As in \\text{MC}_t or \\text{Var}(x)."""
-    return bool(re.fullmatch(r"\\\w+\s*\{[A-Za-z]+\}", words[0]) and re.compile(r"[_^(\[]|\\left[(\[]").match(words.string, words.end()))
+    return bool(
+        re.fullmatch(r"\\\w+\s*\{[A-Za-z]+\}", words[0])
+        and re.compile(r"[_^(\[]|\\left[(\[]").match(words.string, words.end())
+    )
 
 
 def _relations(line: Excerpt) -> Iterator[Row]:
@@ -124,9 +157,13 @@ def _relations(line: Excerpt) -> Iterator[Row]:
         piece = joined([waiting, piece]) if waiting else piece
         bare = piece.sub(rf"^{_SPACE}+|(?:{_SPACE}|[.,;])+$", "")
         waiting = None
-        is_tail = parts and re.match(r"[-+]|\\times|\\cdot(?!s)", bare.text) and not has_relation(bare)
+        is_tail = (
+            parts and re.match(r"[-+]|\\times|\\cdot(?!s)", bare.text) and not has_relation(bare)
+        )
         if is_tail:
-            parts[-1] = replace(parts[-1], excerpt=joined([parts[-1].excerpt, piece.typed_at(0, " "), bare]))
+            parts[-1] = replace(
+                parts[-1], excerpt=joined([parts[-1].excerpt, piece.typed_at(0, " "), bare])
+            )
         elif has_relation(bare):
             is_continuation = bool(re.match(RELATION, bare.text))
             parts.append(Row(bare, words, is_implied, is_continuation))

@@ -7,7 +7,6 @@ from fractions import Fraction
 from symrex.algebra import tree
 from symrex.algebra.evaluation import Fractions
 from symrex.algebra.names import Name
-from symrex.algebra.points import BITS
 from symrex.algebra.tree import Node
 from symrex.errors import InputError, Place
 from symrex.notation.rex import Assignment, Equation
@@ -18,7 +17,6 @@ class Contents:
     """`unknown` has, for each value that only MATLAB could supply, the place that sets it."""
 
     overrides: Mapping[str, Fraction]
-    bits: int = BITS
     variables: dict[str, Name] = field(default_factory=dict)
     shocks: dict[str, Name] = field(default_factory=dict)
     parameters: dict[str, Name] = field(default_factory=dict)
@@ -47,7 +45,7 @@ class Contents:
         for part in tree.walk(node):
             if isinstance(part, tree.Symbol) and part.name not in values:
                 raise self.missing(part.name, part.place)
-        evaluator = Fractions(values, self.bits)
+        evaluator = Fractions(values)
         try:
             value: Fraction = evaluator(node)
         except ZeroDivisionError:

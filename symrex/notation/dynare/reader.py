@@ -58,8 +58,8 @@ _REFUSED |= {
 _OPTIONS = r"\((?:'[^']*'|[^()']|\((?:'[^']*'|[^()'])*\))*\)"
 
 
-def read_mod(document: Document, overrides: Mapping[str, Fraction], bits: int) -> Contents:
-    contents = Contents(overrides, bits, values=dict(overrides))
+def read_mod(document: Document, overrides: Mapping[str, Fraction]) -> Contents:
+    contents = Contents(overrides, values=dict(overrides))
     _Reader(Cursor(expanded(document)), contents).run()
     path = Path(document.name)
     if (program := path.with_name(f"{path.stem}_steadystate.m")).is_file():

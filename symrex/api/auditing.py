@@ -1,0 +1,203 @@
+"""symrex.audit and symrex.audit_solver, and their results."""
+
+import importlib
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from symrex import limits
+from symrex.analysis.request import Words, texts
+from symrex.api.isolated import Failure, each_isolated
+from symrex.api.printable import Printable
+from symrex.api.solving import for_json, save_figure
+from symrex.auditing.battery import battery
+from symrex.auditing.candidates import read_candidate
+from symrex.auditing.grading import CAUSES, Grade, graded
+from symrex.auditing.trials import Trial, convention_of, tried
+from symrex.derivation.document import Document
+from symrex.errors import InputError, Place
+from symrex.model.loading import Values, load_model
+from symrex.render import audits
+from symrex.render.output import checked_suffix, write_atomically
+from symrex.solver.accuracy import MOST_DIGITS
+from symrex.solver.numbers import solved
+from symrex.solver.statistics import Statistics
+
+Source = str | os.PathLike[str]
+_HORIZONS = 40
+
+
+class Audit(Printable):
+    """Another solver's result against the reference. The attributes are shaped as in the JSON."""
+
+    def __init__(self, grade: Grade, title: str, bar: int) -> None:
+        self._grade, self._title, self._bar = grade, title, bar
+        self.correct_digits = grade.digits
+        self.passed = grade.digits >= bar
+        self.worst = grade.worst and asdict(grade.worst)
+        self.residual = grade.residual
+        self.cause = grade.cause
+
+    @cached_property
+    def _document(self) -> Document:
+        return audits.audit_document(self._grade, self._title, self._bar)
+
+    def to_dict(self) -> dict[str, Any]:
+        grade = self._grade
+        report = {
+            key: getattr(self, key)
+            for key in ("passed", "correct_digits", "worst", "residual", "cause")
+        }
+        verdicts = {"reference": grade.verdict, "audited": grade.their_verdict}
+        return dict(
+            for_json(
+                report
+                | {
+                    "explanation": grade.cause and CAUSES[grade.cause],
+                    "verdicts": verdicts,
+                    "notices": grade.notices,
+                }
+            )
+        )
+
+    def __repr__(self) -> str:
+        return f"<Audit: {self.correct_digits} correct digits>"
+
+
+class Scorecard(Printable):
+    """A solver's result on each problem of the battery."""
+
+    def __init__(self, trials: list[Trial], title: str) -> None:
+        self._trials, self._title = trials, title
+        self.problems = [asdict(trial) | {"fault": trial.fault or None} for trial in trials]
+        self.passed = not any(trial.fault for trial in trials)
+
+    @cached_property
+    def _document(self) -> Document:
+        return audits.scorecard_document(self._trials, self._title)
+
+    def plot(self, path: Source) -> Path:
+        """Draw the correct digits against conditioning: .png, .pdf or .svg."""
+        return save_figure(path, lambda: audits.digits_figure(self._trials))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"solver": self._title, "passed": self.passed, "problems": self.problems}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scorecard of {self._title}: {sum(not t.fault for t in self._trials)} of"
+            f" {len(self._trials)}>"
+        )
+
+
+def _check_bar(digits: int) -> None:
+    if not 1 <= digits <= MOST_DIGITS:
+        raise InputError(f"The bar is between 1 and {MOST_DIGITS} digits.", Place("--digits"))
+
+
+def audit(
+    model: Source,
+    solution: Source | Mapping[str, Any],
+    *,
+    values: Values | None = None,
+    digits: int = 8,
+    variables: Words = (),
+) -> Audit:
+    """Grade another solver's result: a file, or a dictionary with the same keys as one.
+
+    `digits` is the bar. `variables` names the rows of matrices that do not name their own.
+    """
+    _check_bar(digits)
+    candidate = read_candidate(solution if isinstance(solution, Mapping) else Path(solution))
+    candidate.variables = [
+        name for text in texts(variables) for name in text.replace(",", " ").split()
+    ] or candidate.variables
+    with limits.time_budget(3 * limits.SECONDS):
+        loaded = load_model(model, values)
+        numbers, around = solved(loaded, digits=MOST_DIGITS + 4, may_fall_back=True)
+        longest = max(
+            (len(path) for paths in candidate.responses.values() for path in paths.values()),
+            default=_HORIZONS,
+        )
+        statistics = Statistics(
+            numbers, max(1, min(longest, 1000)), levels=around.levels.values if around else None
+        )
+        return Audit(graded(candidate, loaded, statistics, around, digits), loaded.title, digits)
+
+
+def _imported(name: str) -> Callable[..., Any]:
+    """module:function, with the module sought in the current folder too, or given as a .py file."""
+    module, _, function = name.rpartition(":")
+    folder, module = (
+        (str(Path(module).parent), Path(module).stem) if module.endswith(".py") else (".", module)
+    )
+    sys.path.insert(0, folder := str(Path(folder).resolve()))
+    try:
+        found = getattr(importlib.import_module(module), function)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"'{name}' could not be imported: {type(error).__name__}: {error}",
+            Place("--solver"),
+            "Write module:function.",
+        ) from None
+    finally:
+        sys.path.remove(folder)
+    if not callable(found):
+        raise InputError(f"'{name}' is not a function.", Place("--solver"))
+    return found  # type: ignore[no-any-return]
+
+
+def audit_solver(
+    solver: str | Callable[..., Any],
+    *,
+    convention: str | None = None,
+    digits: int = 8,
+    seed: int = 0,
+    seconds: float = 10,
+) -> Scorecard:
+    """Run a solver on problems whose answers are known. Each runs in a process of its own, for `seconds` at most."""
+    _check_bar(digits)
+    function = _imported(solver) if isinstance(solver, str) else solver
+    cases = list(battery(seed))
+    job = partial(tried, function, convention_of(function, convention), digits)
+    results = dict(each_isolated(job, cases, seconds))
+    trials = [
+        (
+            Trial(case.name, case.answer.verdict, case.condition, None, result.reason[:200])
+            if isinstance(result := results[n], Failure)
+            else result
+        )
+        for n, case in enumerate(cases)
+    ]
+    return Scorecard(
+        trials, solver if isinstance(solver, str) else getattr(solver, "__name__", "the solver")
+    )
+
+
+def assert_solver(solver: str | Callable[..., Any], **options: Any) -> None:
+    """For a test suite: raises AssertionError, with the scorecard, unless the solver passes."""
+    if not (scorecard := audit_solver(solver, **options)).passed:
+        raise AssertionError(scorecard.to_text())
+
+
+def export_battery(path: Source, *, seed: int = 0) -> Path:
+    """Write the problems and their answers as .json or .mat."""
+    records = audits.battery_records(battery(seed))
+    if checked_suffix(Path(path), (".json", ".mat")) == ".json":
+        write_atomically(Path(path), json.dumps(for_json({"problems": records})))
+    else:
+        from scipy.io import savemat
+
+        savemat(
+            data := io.BytesIO(), {"problems": np.array(records, dtype=object)}, oned_as="column"
+        )
+        write_atomically(Path(path), data.getvalue())
+    return Path(path)

@@ -1,0 +1,1 @@
+"""Grades other solvers, and their results, against the exact solution."""

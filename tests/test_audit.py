@@ -1,0 +1,182 @@
+"""Auditing results and solvers, and exporting closed forms."""
+
+import json
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+import solvers
+import symrex
+from helpers import TESTS
+
+DYNARE = Path("/usr/lib/dynare/matlab")
+needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
+needs_dynare = pytest.mark.skipif(not DYNARE.is_dir(), reason="Debian's Dynare is not installed")
+MODEL = (
+    "shocks: u, v; k_t = 1 + 0.5 k_{t-1} + c_t + v_t; c_t = 0.5 E_t c_{t+1} + z_t; z_t = 0.8"
+    " z_{t-1} + u_t"
+)
+P = np.array([[0.5, 0, 0.8 / 0.6], [0, 0, 0.8 / 0.6], [0, 0, 0.8]])
+Q = np.array([[1 / 0.6, 1], [1 / 0.6, 0], [1, 0]])
+RIGHT = {"P": P, "Q": Q, "c": [1, 0, 0]}
+
+
+def octave(code, folder):
+    command = ["octave-cli", "--norc", "--eval", code]
+    return subprocess.run(command, cwd=folder, capture_output=True, check=True, text=True).stdout
+
+
+def test_every_form_of_file(tmp_path):
+    savemat(tmp_path / "sims.mat", {"G1": P, "impact": Q, "C": [1, 0, 0], "eu": [1, 1]})
+    klein = {"p": [[0.5, 1 / 0.6], [0, 0.8]], "f": [[0, 1 / 0.6]], "shocks": ["u"]}
+    np.savez(tmp_path / "klein.npz", **klein)
+    solution = symrex.solve(MODEL)
+    solution.save(tmp_path / "responses.csv")
+    solution.save(tmp_path / "solution.json")
+    rows = [
+        f"{name};{';'.join(map(str, row)).replace('.', ',')}"
+        for name, row in zip("kcz", np.c_[P, Q, [1, 0, 0]].tolist(), strict=True)
+    ]
+    (tmp_path / "rules.csv").write_text("\n".join([";k(-1);c(-1);z(-1);u;v;1", *rows]), "utf-16")
+    (tmp_path / "folder").mkdir()
+    for name, matrix in RIGHT.items():
+        np.savetxt(tmp_path / "folder" / f"{name}.csv", matrix, delimiter=",")
+    for path in tmp_path.iterdir():
+        assert symrex.audit(MODEL, path).correct_digits >= 13, path
+
+
+@pytest.mark.parametrize(
+    ("cause", "change"),
+    [
+        ("transpose", {"P": P.T}),
+        ("shock scaling", {"Q": Q * [0.01, -2]}),
+        ("constant", {"c": [0, 0, 0]}),
+        ("ordering", {"variables": ["c", "k", "z"]}),
+        ("timing", {"Q": P @ Q}),
+        ("verdict", {"eu": [1, 0]}),
+    ],
+)
+def test_the_cause_is_named(cause, change):
+    result = symrex.audit(MODEL, RIGHT | change)
+    assert (result.passed, result.cause) == (False, cause)
+
+
+def test_the_unstable_root_has_no_residual():
+    result = symrex.audit("y_t = 0.4 E_t y_{t+1} + 0.4 y_{t-1} + eps_t", {"P": [[2]], "Q": [[5]]})
+    assert (result.cause, result.residual < 1e-12) == ("unstable root", True)
+
+
+def test_the_worst_entry():
+    responses = symrex.solve(MODEL).to_dict()["irf"]
+    responses["u"]["c"][3] *= 1 + 2e-5
+    result = symrex.audit(MODEL, {"irf": responses})
+    assert (result.correct_digits, result.worst["variable"], result.worst["horizon"]) == (4, "c", 3)
+    responses["u"]["c"][3] = None
+    assert symrex.audit(MODEL, {"irf": responses}).to_dict()["correct_digits"] == 0
+
+
+def test_bad_files_are_refused_and_nothing_is_unpickled(tmp_path):
+    np.savez(tmp_path / "pickled.npz", P=np.array([{}], object))
+    for name, text in {
+        "a.mat": "x" * 200,
+        "b.json": "{",
+        "c.json": "[1]",
+        "d.csv": "",
+        "e.npz": "PK",
+        "f.json": '{"irf": {"w": {"q": [1]}}}',
+        "g.json": '{"P": [[1, 2]], "Q": [1]}',
+    }.items():
+        (tmp_path / name).write_text(text)
+    for path in [*tmp_path.iterdir(), tmp_path / "missing.mat"]:
+        with pytest.raises(symrex.InputError):
+            symrex.audit(MODEL, path)
+
+
+@needs_dynare
+@pytest.mark.parametrize("model", ["growth", TESTS / "models" / "news.rex"], ids=str)
+def test_a_results_file_from_dynare(tmp_path, model):
+    symrex.export(model, tmp_path / "m.mod")
+    octave(f"addpath {DYNARE}; dynare m nograph", tmp_path)
+    (path,) = tmp_path.rglob("m_results.mat")
+    assert symrex.audit(model, path).correct_digits >= 9
+    assert symrex.audit(tmp_path / "m.mod", path).correct_digits >= 9
+    octave(f"load('{path}'); oo_.dr.ghx(1) += 1e-3; save('-v7', 'bad.mat', 'oo_', 'M_')", tmp_path)
+    assert not symrex.audit(model, tmp_path / "bad.mat").passed
+
+
+@pytest.mark.parametrize(
+    "solver", [solvers.right, symrex.klein, symrex.sims], ids=lambda s: s.__name__
+)
+def test_our_solvers_pass_the_battery(solver):
+    symrex.assert_solver(solver)
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("transposed", "transpose"),
+        ("wrong_sign", "shock scaling"),
+        ("late", "timing"),
+        ("single_precision", "lost digits"),
+        ("keeps_unstable_roots", "unstable root"),
+        ("never_refuses", "gave a solution where none is unique"),
+        ("loses_the_constant", "constant"),
+    ],
+)
+def test_a_planted_bug_fails_for_the_right_reason(name, fault):
+    faults = [p["fault"] for p in symrex.audit_solver(f"solvers:{name}").problems if p["fault"]]
+    named = [found for found in faults if not found.startswith("It raised")]
+    assert max(named, key=named.count) == fault
+
+
+def test_a_solver_that_exits_or_hangs_fails_those_problems_only():
+    faults = {
+        p["name"]: p["fault"] for p in symrex.audit_solver(solvers.misbehaves, seconds=2).problems
+    }
+    assert "did not finish" in faults["a failed rank condition"]
+    assert "ended its process" in faults["new_keynesian"]
+    assert "SystemExit" in faults["nk_hybrid"]
+    assert faults["real roots"] is None
+
+
+def test_the_exported_battery_holds_its_answers(tmp_path):
+    from_json = json.loads(symrex.export_battery(tmp_path / "b.json").read_text())["problems"]
+    from_mat = loadmat(symrex.export_battery(tmp_path / "b.mat"), simplify_cells=True)["problems"]
+    for records in (from_json, from_mat):
+        case = next(record for record in records if record["name"] == "complex roots")
+        A, B, C, P = (np.array(case[key]) for key in "ABCP")
+        assert not ((A @ P + B) @ P + C).any()
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["nk_hybrid", "growth", "cagan_persistent_supply", TESTS / "models" / "news.rex"],
+    ids=str,
+)
+def test_the_exported_python_function(tmp_path, model):
+    oracle = runpy.run_path(symrex.export(model, tmp_path / "oracle.py"))["oracle"]
+    values = {"delta": 0.04} if model in ("growth", "cagan_persistent_supply") else {"rho": 0.45}
+    found, expected = oracle(values), symrex.solve(model, values=values).irf
+    for i, variable in enumerate(found["variables"]):
+        for j, shock in enumerate(found["shocks"]):
+            assert found["irf"][i, j] == pytest.approx(expected[shock][variable], abs=1e-10)
+
+
+@needs_octave
+@pytest.mark.parametrize("model", ["nk_hybrid", "growth"])
+def test_the_exported_matlab_function(tmp_path, model):
+    symrex.export(model, tmp_path / "oracle.m")
+    text = octave(
+        "r = oracle(struct('rho', 0.45), 5); printf('%s %s', r.shocks{1}, r.variables{2}); printf('"
+        " %.17g', r.irf(2, 1, :))",
+        tmp_path,
+    )
+    shock, variable, *path = text.split()
+    assert list(map(float, path)) == pytest.approx(
+        symrex.solve(model, values={"rho": 0.45}).irf[shock][variable][:5]
+    )
