@@ -8,7 +8,7 @@ from dataclasses import replace
 import symrex
 from symrex.algebra import tree
 from symrex.algebra.calculus import residual
-from symrex.algebra.forms import Dated
+from symrex.algebra.forms import Dated, Form
 from symrex.algebra.tree import Date
 from symrex.derivation.document import Display
 from symrex.errors import InputError
@@ -40,19 +40,19 @@ def slips_of(part):
 def fails_on_solution(closed, relation):
     """By the closed form's own numbers, with no help from the checker. None if they cannot tell."""
     value = closed.glossary.generic
+
+    def one_back(atom):
+        if isinstance(atom, Dated) and atom.process in closed.rules and atom.date > -3:
+            return closed.rules[atom.process].shifted(atom.date, atom.information)
+        return Form.of(atom)
+
     with suppress(InputError, KeyError, ZeroDivisionError):
         form = closed.system.model.normalizer().form(residual(relation))
         known = {*closed.rules, *(a.process for rule in closed.rules.values() for a in rule.atoms)}
         if any(a.drift or not (a.process in known or a.process.is_shock) for a in form.atoms):
             return None
-        for _ in range(6):  # back to innovations and old states
-            form = form.expand(
-                lambda a: (
-                    closed.rules[a.process].shifted(a.date, a.information)
-                    if isinstance(a, Dated) and a.process in closed.rules and a.date > -3
-                    else form.of(a)
-                )
-            )
+        for _ in range(6):
+            form = form.expand(one_back)
         if all(name in value for name in form.names):
             return any(abs(complex(value(c))) > 1e-12 for c in form.values())
     return None
@@ -91,7 +91,7 @@ def mutants(derivation, count, seed):
             right,
             sides=(
                 *right.sides[:-1],
-                tree.rewrite(right.right, lambda p: new if p is old else None),
+                tree.rewrite(right.right, lambda p, old=old, new=new: new if p is old else None),
             ),
         )
         if fails_on_solution(closed, wrong):
@@ -109,7 +109,11 @@ def changed_lines(original, lines):
     same = next(
         n for n, (a, b) in enumerate(zip(plain[0][::-1], plain[1][::-1], strict=False)) if a != b
     )
-    while re.match(r"\s*&\s*(\\q?quad|\{\})", lines[first]):
+    while re.match(r"\s*&\s*(\\q?quad|\{\})", lines[first]) or (
+        lines[first].lstrip().startswith("&")
+        and "=" not in lines[first - 1]
+        and "begin" not in lines[first - 1]
+    ):
         first -= 1
     return range(first + 1, len(lines) - same + 1)
 

@@ -20,7 +20,9 @@ HARD = ["habit_iv", "habit_extreme"]
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_each_method_on_each_kind_of_problem(method, case):
     found = by_method(method, case.problem)
-    if method in ("blanchard-kahn", "binder-pesaran", "cyclic-reduction") and (
+    if (method, case.name) == ("blanchard-kahn", "a singular lag matrix"):
+        assert "too few eigenvectors" in found
+    elif method in ("blanchard-kahn", "binder-pesaran", "cyclic-reduction") and (
         case.answer.P is None or "scaled" in case.name
     ):
         assert (

@@ -84,7 +84,7 @@ class Problem:
             if self.constant.any()
             else self.constant
         )
-        return Rules(rules.verdict, rules.P, rules.Q, level)
+        return Rules(rules.verdict, rules.P, rules.Q, np.asarray(level, float))
 
 
 def _by_states(solver: Callable[[Array, Array, int], StateSpace]) -> Callable[[Problem], Rules]:

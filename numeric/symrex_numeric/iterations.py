@@ -20,7 +20,7 @@ class Iterated:
 
 def _solve(matrix: Array, right: Array) -> Array:
     try:
-        return np.linalg.solve(matrix, right)
+        return np.asarray(np.linalg.solve(matrix, right), float)
     except np.linalg.LinAlgError as error:
         raise SingularSystemError("the iteration met a singular matrix") from error
 

@@ -35,9 +35,11 @@ def _rules(
 ) -> StateSpace:
     if (verdict := subspace.verdict(states)) != "unique":
         return StateSpace(verdict, subspace.roots)
-    f = np.linalg.solve(subspace.basis[:states].T, subspace.basis[states:].T).T.real
+    f = np.asarray(
+        np.linalg.solve(subspace.basis[:states].T, subspace.basis[states:].T).T.real, float
+    )
     paths = np.vstack([np.eye(states), f])
-    p = np.linalg.lstsq(a @ paths, b @ paths, rcond=None)[0]
+    p = np.asarray(np.linalg.lstsq(a @ paths, b @ paths, rcond=None)[0], float)
     if c is None:
         return StateSpace(verdict, subspace.roots, f, p)
     (forcing,) = as_matrices(c)

@@ -163,7 +163,7 @@ def audit_solver(
     seed: int = 0,
     seconds: float = 10,
 ) -> Scorecard:
-    """Run a solver on problems whose answers are known. Each runs in a process of its own, for `seconds` at most."""
+    """Run a solver on problems with known answers, each in its own process for `seconds` at most."""
     _check_bar(digits)
     function = _imported(solver) if isinstance(solver, str) else solver
     cases = list(battery(seed))

@@ -11,7 +11,7 @@ from symrex.analysis.request import Words, texts
 from symrex.errors import InputError
 from symrex.homework import checking
 from symrex.homework.checking import Checked
-from symrex.model.loading import Values, load_model
+from symrex.model.loading import Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.excerpt import Document
 from symrex.notation.files import plain_newlines, read_text
@@ -92,11 +92,7 @@ def check(
     With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
     """
     teachers = _teachers(model, values, seconds)
-    if (
-        isinstance(document, str)
-        and ("=" in document or "\n" in document)
-        and not os.path.exists(document)
-    ):
+    if isinstance(document, str) and ("=" in document or "\n" in document) and not exists(document):
         source = Document("<text>", plain_newlines(document))
     else:
         source = Document(os.fspath(document), read_text(Path(document))[0])

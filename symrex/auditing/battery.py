@@ -128,14 +128,8 @@ def _generated(
 
 def _scaled(case: Case) -> Case:
     rows = np.exp2(np.linspace(-30, 30, len(case.problem.B)).round())
-    problem = case.problem
-    return replace(
-        case,
-        problem=Problem(
-            *(rows[:, None] * m for m in (problem.A, problem.B, problem.C, problem.D)),
-            rows * problem.constant,
-        ),
-    )  # type: ignore[call-arg, arg-type]
+    scaled = {name: (rows * part.T).T for name, part in vars(case.problem).items()}
+    return replace(case, problem=Problem(**scaled))
 
 
 def battery(seed: int = 0) -> Iterator[Case]:

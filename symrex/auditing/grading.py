@@ -241,7 +241,7 @@ def _graded(
         )
     in_our_units = found
     if candidate.is_dynare and around:
-        units = {
+        units: dict[str, float] = {
             name: (
                 float(around.levels.values[name])
                 ** ((name in around.logged) - candidate.is_in_logs)
@@ -251,15 +251,15 @@ def _graded(
         in_our_units = {
             s: {v: path / units.get(v, 1) for v, path in paths.items()}
             for s, paths in found.items()
-        }  # type: ignore[call-overload]
+        }
     residual = _residual(in_our_units, statistics)
 
     def causes() -> Iterator[str]:
-        values = model.parameters.values
+        values = {str(name): value for name, value in model.parameters.values.items()}
         if any(
             name in values and abs(value - values[name]) > 1e-9 * abs(value)
             for name, value in candidate.parameters.items()
-        ):  # type: ignore[index]
+        ):
             yield "parameters"
         if digits_of(in_responses.error) >= bar:
             yield "constant"

@@ -19,7 +19,7 @@ _PATTERNS: dict[Cue, str] = {
         r"rearrang\w+|solv\w+|becomes?|turns?|tak(?:e|ing)|then|us(?:e|ing)|combin\w+|divid\w+|"
         r"multipl(?:y|ying)|iterat\w+|lead(?:s|ing)?|lagging|simplif\w+|we have|it"
         r" follows|reads?|match\w*|"
-        r"equat(?:e|ing)|verif\w+|answer|solution|finds?|collect\w*|insert\w*|subtract\w*|adding|"
+        r"equat(?:e|ing)|verif\w+|answer|solution|finds?|collect\w*|gather|factor(?:s|ing)?|leaves|insert\w*|subtract\w*|adding|"
         r"(?:log-?)?lineari[sz]\w+|expand\w*|rewrit\w+|written|eliminat\w+|reduces?|sum(?:ming)?|apply\w*|"
         r"forecasts?|that is|equivalently|or|move|shift\w*|put(?:ting)?|by \(|from \("
     ),

@@ -125,6 +125,12 @@ class Judge:
             self.ledger.see(line.relation.right)
             line.relation = None
             return entry(line, "given", f"The {kind}.")
+        for n, other in enumerate(self.lines[position + 1 : position + 4], position + 1):
+            match other.relation:  # a matrix may be used just before it is written out
+                case Relation((tree.Symbol(name), tree.Matrix())) if name in names_in(
+                    line.relation.right
+                ):
+                    self.take(n)
         left, right = line.relation.sides
         if (
             isinstance(left, tree.Symbol | Variable)
@@ -305,8 +311,7 @@ class Judge:
             not self.objective
             or not tree.is_dated(relation)
             or line.cue == "premise"
-            or (line.head is not None
-            and relation.right != tree.ZERO)
+            or (line.head is not None and relation.right != tree.ZERO)
         ):
             return None
         source, objective, controls = self.objective
@@ -418,7 +423,9 @@ class Judge:
         found = test(self.ledger.theory, renamed(relation, name, others[0])) if others else None
         assert line.relation
         candidates = (Edit("stray", old, renamed(line.relation, name, other)) for other in others)
-        return found and first_repair(
+        if found is None:
+            return None
+        return first_repair(
             candidates,
             lambda r: (
                 seems_true(found.theory, self.read(r))
@@ -583,44 +590,41 @@ class Judge:
         )
 
     def as_unstable_root(self, line: Line, relation: Relation, found: Finding) -> Entry | None:
-        """A true root, but the text calls it the stable one."""
-        is_choice = (
-            found.proof
-            and found.proof.how == "for one choice of root"
-            and isinstance(relation.left, tree.Symbol)
-            and not line.variants
+        """A true root, but the text calls it the stable one, or gives the next root the same formula."""
+        is_choice = found.proof and found.proof.how == "for one choice of root"
+        if not is_choice or not isinstance(relation.left, tree.Symbol) or line.variants:
+            return None
+        later = [other.relation for other in self.lines[self.positions[line] + 1 :][:1]]
+        is_repeated = any(
+            r and r.right == relation.right and r.left != relation.left for r in later
         )
-        if (
-            not is_choice
-            or not cues.says(rf"(?<!un)(?:{cues.STABLE})", line.lead)
-            or cues.says(cues.OTHER_ROOT, line.lead)
-        ):
+        if not is_repeated and not _calls_it_stable(line):
             return None
         theory = found.theory.settled
 
         def modulus(node: Node) -> float:
             return abs(complex(theory.relations.point(theory.views.scalar(node))))
 
-        flips = (e for e in edits(relation, [], []) if e.kind == "root")
-        edit = next(
-            (e for e in flips if modulus(e.relation.right) < 1 < modulus(relation.right)), None
-        )
-        return edit and self.wrong(line, relation, edit, "This root lies outside the unit circle.")
+        for edit in (e for e in edits(relation, [], []) if e.kind == "root"):
+            small, large = modulus(edit.relation.right), modulus(relation.right)
+            if small < large if is_repeated else small < 1 < large:
+                self.ledger.adopt(
+                    theory.but(choices={**theory.setting.choices, relation.left.name: 0})
+                )
+                return self.wrong(line, relation, edit, "This is the other root.")
+        return None
 
     def other_reading(self, line: Line, relation: Relation) -> Entry | None:
         """Where another plausible reading makes the line right, it is not wrong."""
         theory, words = self.ledger.theory, self.words
         with suppress(*FAILURES):
-            is_root = (
-                isinstance(relation.left, tree.Symbol)
-                and not tree.is_dated(relation)
-                and cues.says(cues.OTHER_ROOT, line.lead)
+            is_guessed = any(
+                getattr(relation.left, "name", "") in p.unknowns for p in theory.of_kind("guess")
             )
-            if (
-                is_root
-                and not cues.says(rf"(?<!un)(?:{cues.STABLE})", line.lead)
-                and is_other_root(theory, relation.right)
-            ):
+            is_open = (
+                is_guessed and cues.says(cues.OTHER_ROOT, line.lead) and not _calls_it_stable(line)
+            )
+            if is_open and all(is_other_root(theory, side) for side in relation.sides):
                 return self.proved(
                     line, Proof("for one choice of root", theory.of_kind("equation"))
                 )
@@ -649,6 +653,12 @@ class Judge:
                 )
             words.in_levels = before
         return None
+
+
+def _calls_it_stable(line: Line) -> bool:
+    return cues.says(cues.STABLE, line.lead) and not cues.says(
+        "unstable|roots\\b|other|either", line.lead
+    )
 
 
 def _objective_kind(line: Line) -> str:

@@ -101,7 +101,7 @@ class Ledger:
                 self.add(replace(source, kind="roots", unknowns=(dummy, *family)))
 
     def withdraw(self, old: Iterable[Premise]) -> None:
-        """With an equation go the guesses and the roots that were made for it, and all that uses their names."""
+        """With an equation go its guesses and roots, and all that uses their names."""
         gone = set(old)
         if any(premise.kind == "equation" for premise in gone):
             gone |= {

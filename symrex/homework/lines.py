@@ -14,11 +14,11 @@ from symrex.notation.excerpt import Excerpt, joined
 from symrex.notation.parser import parse, words_in
 from symrex.notation.rex import intervals_spelled_out
 from symrex.notation.survey import survey
-from symrex.notation.words import Scope
+from symrex.notation.words import FONTS, Scope
 
 DOTS = "DOTS"
 MOMENTS = ("Var", "Cov", "Mean")
-_E = r"(?:\\(?:mathbb|mathrm|operatorname|mathbf|text|mathcal|mathsf)\s*\{?\s*E\s*\}?|\\E(?![A-Za-z])|(?<![A-Za-z\\{_^])E)"
+_E = rf"(?:\\(?:{FONTS})\s*\{{?\s*E\s*\}}?|\\E(?![A-Za-z])|(?<![A-Za-z\\{{_^])E)"
 _BRACKET = r"(?=\s*(?:\\left|\\[bB]igg?l?)?\s*(?:[(\[]|\\\{))"
 _HEAD = r"(\\[A-Za-z]+|[A-Za-z])((?:_\{?\w+\}?)?)\s*(?:\\left)?\("
 _RESPELLINGS = (

@@ -128,7 +128,7 @@ def worked_out(node: Node, named: Mapping[str, Node]) -> Node:
                 )
             )
         case tree.Power(tree.Matrix() as base, tree.Number(count)) if count in (2, 3):
-            return reduce(_product, [base] * int(count))
+            return _product(_product(base, base), base if count == 3 else tree.ONE)
     raise InputError("This operation on a matrix is not worked out.")
 
 

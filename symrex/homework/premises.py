@@ -163,7 +163,15 @@ class Admissions:
             return False
         with suppress(*FAILURES):
             if theory.is_open_to(gap):
-                return line.cue != "step" or line.group == self._group
+                if line.group == self._group or self.ledger.last_step_group < 0:
+                    return line.cue != "step" or line.group == self._group
+                # Once steps have begun, a premise is about a variable that nothing determines yet.
+                is_plain = not any(
+                    isinstance(p, tree.Expect | tree.Sum | tree.Operator) for p in tree.walk(gap)
+                )
+                return subject_of(gap) not in theory.determined or (
+                    is_plain and len(variables_in(gap)) == 2 and tree.size(gap) < 3
+                )
         # A new question may start with a new model in the old symbols.
         return (
             not has_stepped
@@ -409,10 +417,9 @@ class Admissions:
                     return "wrong", "It fails at values that satisfy the assumptions."
             return "undecided", "Not decided: the assumptions do not prove this inequality."
         if (
-            (line.cue == "step"
-            and not cues.says(r"since|because|as\b|with\b|where|if\b", line.lead[-30:]))
-            or (line.is_display and cues.says(cues.CONDITIONAL, line.lead))
-        ):
+            line.cue == "step"
+            and not cues.says(r"since|because|as\b|with\b|where|if\b", line.lead[-30:])
+        ) or (line.is_display and cues.says(cues.CONDITIONAL, line.lead)):
             return "given", "A condition, which later lines do not rely on."
         if not needs_solution(theory, relation):
             before = ledger.setting.premises

@@ -204,7 +204,6 @@ def _by_substitution(theory: Theory, gap: Node) -> Proof | None:
     for chosen in [[], *([p] for p in near), *map(list, combinations(near[:6], 2)), premises]:
         relations = theory.relations.twin()
         relations.powers = powers = Powers(relations.sign, words.shocks, words.stocks)
-        known = (lambda s: powers.expected(s, 0)) if not words.has_expectations else (lambda s: s)
         claim = powers.read(gap)
         for shift in range(max(dates), min(dates) - 2, -1):
             # Equations with an expectation go last, since the others are substituted into them.
@@ -221,7 +220,10 @@ def _by_substitution(theory: Theory, gap: Node) -> Proof | None:
                     moved = tree.shifted(premise.gap, Date(shift))
                     _solve_instance(relations, moved, powers.read(moved), premise)
         with suppress(ZeroDivisionError):
-            if powers.is_zero(relations.expanded(known(relations.expanded(claim)))):
+            rest = relations.expanded(claim)
+            if powers.is_zero(
+                rest if words.has_expectations else relations.expanded(powers.expected(rest, 0))
+            ):
                 return Proof("exactly", list(chosen))
     return None
 

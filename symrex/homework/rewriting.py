@@ -23,7 +23,7 @@ def rewritten(node: Node, words: Vocabulary, functions: Functions) -> Node:
         match part:
             case tree.Power(tree.Symbol(name), tree.Number(2)) if owner := words.variance_subject(
                 name
-            ):  # type: ignore[arg-type]
+            ):
                 return tree.Call("Var", (Variable(owner),))
             case tree.Symbol() | Variable() | tree.Number():
                 return part

@@ -134,7 +134,7 @@ def renamed(relation: Relation, old: Name, new: Name) -> Relation:
 def edits(
     relation: Relation, context: Sequence[Node], weights: Sequence[Name], first_side: int = 0
 ) -> Iterator[Edit]:
-    """Plainer slips come first. `context` has the recent lines, from which a factor or a term may be missing."""
+    """Plainer slips come first. A missing factor or term is sought in the `context`."""
     places = [
         pair
         for n in reversed(range(first_side, 2))

@@ -106,7 +106,11 @@ class Stable:
 
     def _import_names(self) -> None:
         glossary, relations = self.closed.glossary, self.relations
-        own_roots = list(relations.roots)
+        own = [
+            Scalar.of(n)
+            for n, p in relations.sources.items()
+            if getattr(p, "kind", "") == "roots" or n in relations.roots
+        ]
         for name, value in self.closed.system.model.parameters.defined.items():
             relations.settle(name, value)
         for name, entry in glossary.entries.items():
@@ -115,22 +119,19 @@ class Stable:
             elif isinstance(entry, RootOf) and relations.is_free(name):
                 names = glossary.root_names(entry.factor)
                 near = [complex(glossary.given(Scalar.of(n))) for n in names]
+                # A root that the document has named must be the same symbol here.
+                same = [
+                    r
+                    for r in own
+                    if entry.factor.degree > 2 and relations.is_zero(entry.factor.at(r))
+                ]
                 twins = [
-                    next(
-                        (
-                            r
-                            for r in own_roots
-                            if abs(complex(relations.point(Scalar.of(r))) - value) < 1e-12
-                        ),
-                        None,
-                    )
+                    [r for r in same if abs(complex(relations.point(r)) - value) < 1e-9]
                     for value in near
                 ]
-                if all(twins) and all(
-                    relations.is_zero(entry.factor.at(Scalar.of(twin))) for twin in twins if twin
-                ):
-                    for mine, twin in zip(names, filter(None, twins), strict=True):
-                        relations.settle(mine, Scalar.of(twin))
+                if all(twins):
+                    for mine, found in zip(names, twins, strict=True):
+                        relations.settle(mine, found[0])
                 else:
                     relations.add_roots_of(names, entry.factor.coefficients, near=near)
 

@@ -83,10 +83,12 @@ def _in_one_branch(theory: Theory, gap: Node, is_approximate: bool) -> Finding:
     except FAILURES as error:
         if isinstance(error, LimitError):
             raise
-        return Finding(theory, direct_proof(theory, gap, is_approximate), reason=reason_for(error))
+        found = direct_proof(theory, gap, is_approximate)
+        is_sound = found and (not found.sources or theory.is_consistent())
+        return Finding(theory, found if is_sound else None, reason=reason_for(error))
     if is_violated(value):
         if theory.gaps:
-            return Finding(theory, direct_proof(theory, gap, is_approximate), reason=theory.gaps[0])
+            return Finding(theory, reason=theory.gaps[0])
         return Finding(theory, is_false=True)
     proof = None
     with suppress(*FAILURES), limits.time_budget(0.4):

@@ -12,6 +12,7 @@ from symrex.algebra.calculus import degree
 from symrex.algebra.forms import Dated, Form
 from symrex.algebra.isolation import vanishing_factors
 from symrex.algebra.names import Name
+from symrex.algebra.prover import follows
 from symrex.algebra.scalar import ONE, Kernel, Scalar, product
 from symrex.algebra.signs import Inequality, Region
 from symrex.algebra.tree import Node
@@ -169,10 +170,10 @@ class Theory:
                 continue
             try:
                 if is_first_order:
-                    form = self.views.first_order(premise.gap)
-                    found[premise] = form.only(
-                        lambda a, form=form: not self.relations.is_zero(form[a])
-                    )  # type: ignore[misc]
+                    terms = self.views.first_order(premise.gap).items()
+                    found[premise] = Form(
+                        term for term in terms if not self.relations.is_zero(term[1])
+                    )
                 elif degree(premise.gap) < 2:
                     found[premise] = self.views.exact(premise.gap)
             except LimitError:
@@ -192,6 +193,23 @@ class Theory:
 
     def form_of(self, node: Node) -> Form:
         return self.views.first_order(node) if self.words.is_nonlinear else self.views.exact(node)
+
+    @property
+    def determined(self) -> set[Name]:
+        """The variables that the equations are about, in levels and in deviations."""
+        names = {process.name for process in next(endogenous_sets(self._model_forms), [])}
+        return names | {
+            self.words.deviations[name] for name in names if name in self.words.deviations
+        }
+
+    def is_consistent(self) -> bool:
+        """False if the equations make a shock vanish, since anything follows from them then."""
+        forms = list(self.forms.values())
+        own = [form for premise, form in self.forms.items() if premise.kind == "equation"]
+        shocks = {atom.process for form in forms for atom in form.atoms if atom.process.is_shock}
+        return not any(
+            follows(Form.of(atom), own, self.relations) for atom in (None, *map(Dated, shocks))
+        )
 
     def is_open_to(self, gap: Node) -> bool:
         """Whether the model has a variable left for this equation to determine."""
@@ -330,8 +348,8 @@ class Theory:
                     None,
                 )
                 if name:
-                    rest, slope = equation.coefficients(name)
-                    trial.settle(name, -rest / slope, guess)
+                    others, slope = equation.coefficients(name)
+                    trial.settle(name, -others / slope, guess)
                 elif abs(complex(trial.point(equation))) > 1e-25:
                     break
             else:

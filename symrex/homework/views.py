@@ -114,10 +114,10 @@ def with_sunspots(forms: list[Form]) -> list[Form]:
             and any(a.process.is_shock for a in form.atoms)
         ):
             forecast, value = Dated(old[0].process, 1, 0), form.solved_for(old[0]).shifted(1)
-            others = (
-                f.only(lambda a, gone=forecast: a != gone) + value * f.coefficient(forecast)
+            others = [
+                f + (value - Form.of(forecast)) * f.coefficient(forecast)
                 for f in forms
                 if f is not form
-            )  # type: ignore[misc]
+            ]
             return with_sunspots(list(map(current, others)))
     return forms

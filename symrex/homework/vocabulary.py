@@ -34,6 +34,10 @@ def is_moment(node: Node) -> bool:
     return isinstance(node, tree.Call) and node.function in MOMENTS
 
 
+def has_expectation(node: Node) -> bool:
+    return any(isinstance(part, tree.Expect) for part in tree.walk(node))
+
+
 def has_sequence(node: Node) -> bool:
     return any(isinstance(part, tree.Element) for part in tree.walk(node))
 
@@ -42,8 +46,8 @@ def number_in(node: Node) -> Fraction | None:
     match node:
         case tree.Number(value):
             return value
-        case tree.Negate(body) if (value := number_in(body)) is not None:
-            return -value
+        case tree.Negate(body) if (opposite := number_in(body)) is not None:
+            return -opposite
         case tree.Divide(tree.Number(top), tree.Number(bottom)) if bottom:
             return top / bottom
     return None
@@ -141,35 +145,28 @@ class Vocabulary:
                     and (n not in subjects or n.look.base in _NOISE_LETTERS)
                 )
         for relation in self.relations:
-            left = relation.left
-            is_unforecastable = (
-                isinstance(left, tree.Expect)
-                and isinstance(left.body, Variable)
-                and left.body.date == left.information.plus(Date(1))
-            )
-            if is_unforecastable and relation.right == tree.ZERO and left.body.name not in subjects:  # type: ignore[attr-defined]
-                yield left.body.name  # type: ignore[attr-defined]
-        for law in laws:
-            names = (
-                v.name
-                for v in variables_in(law.right)
-                if v.name.look.base in _NOISE_LETTERS and v.name not in {*subjects, *self.shocks}
-            )
-            for name in (
-                names
-                if law.left.name in persistent
-                and not any(isinstance(p, tree.Expect) for p in tree.walk(law))
-                else ()
-            ):  # type: ignore[attr-defined]
-                if not any(
-                    isinstance(p, tree.Sum)
-                    and name in names_in(p)
-                    and any(isinstance(q, tree.Expect) for q in tree.walk(p))
-                    for r in self.relations
-                    for p in tree.walk(r)
+            match relation.sides:
+                case tree.Expect(known, Variable(name, date)), tree.ZERO if (
+                    date == known.plus(Date(1)) and name not in subjects
                 ):
-                    self.readings[name] = f"{name} is read as an innovation."
                     yield name
+        summed = {
+            name
+            for relation in self.relations
+            for part in tree.walk(relation)
+            if isinstance(part, tree.Sum) and has_expectation(part)
+            for name in names_in(part)
+        }
+        for law in laws:
+            if getattr(law.left, "name", "") in persistent and not has_expectation(law):
+                for name in (v.name for v in variables_in(law.right)):
+                    if name.look.base in _NOISE_LETTERS and name not in {
+                        *subjects,
+                        *self.shocks,
+                        *summed,
+                    }:
+                        self.readings[name] = f"{name} is read as an innovation."
+                        yield name
 
     def _deviations(self, part: Part) -> Iterator[tuple[Name, Name]]:
         by_look = {name.look: name for name in self.dated}
@@ -194,7 +191,7 @@ class Vocabulary:
                     and r.right.arguments == (Variable(by_look[upper]),)
                     for r in self.relations
                 )
-                if not is_hatted and not is_log and name not in self.shocks:
+                if not is_hatted and not is_log and name not in {*self.shocks, *nonlinear}:
                     yield name, by_look[upper]
 
     def _stocks(self) -> Iterator[Name]:

@@ -30,7 +30,7 @@ def load_model(
     is_whole: bool | None = True,
 ) -> Model:
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
-    if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not _exists(model):
+    if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not exists(model):
         path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()
     else:
         path = _find(os.fspath(model))
@@ -46,7 +46,7 @@ def load_model(
     return build_model(parsed, overrides, is_whole)
 
 
-def _exists(name: str) -> bool:
+def exists(name: str) -> bool:
     return os.path.exists(name)  # noqa: PTH110 (Path.exists raises on names that are too long)
 
 
@@ -54,7 +54,7 @@ def _find(name: str) -> Path:
     examples = {path.stem: path for path in examples_folder().glob("*.rex")}
     if name in examples and not Path(name).is_file():
         return examples[name]
-    if not _exists(name):
+    if not exists(name):
         fix = did_you_mean(name, [*examples, *map(str, Path().glob("*.rex"))])
         fix = fix or "Give a model file, the name of an example, or equations in quotes."
         raise InputError("There is no such file or example.", Place(name), fix)

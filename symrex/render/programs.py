@@ -76,8 +76,8 @@ _MATLAB = """function result = {function}(parameters, horizons)
         end
         paths(1:{n}, :, h) = (eye({n}) - coefficients(:, 1:{n}, 1)) \\ pushes;
     end
-    result = struct('variables', {{{{{variables}}}}}, 'shocks', {{{{{shocks}}}}}, 'constant', real(constant), ...
-        'coefficients', coefficients, 'irf', paths(1:{n}, :, :));
+    result = struct('variables', {{{{{variables}}}}}, 'shocks', {{{{{shocks}}}}}, ...
+        'constant', real(constant), 'coefficients', coefficients, 'irf', paths(1:{n}, :, :));
 end
 
 function x = root(polynomial, rank)
@@ -105,7 +105,8 @@ function {function}(parameters = Dict(); horizons = 40)
         pushes = sum(rules[:, :, lag] * paths[:, :, h - lag + 1] for lag in 1:min(h, {lags}))
         paths[1:{n}, :, h] = (I - rules[:, 1:{n}, 1]) \\ pushes
     end
-    (variables = [{variables}], shocks = [{shocks}], constant = real(constant), coefficients = rules, irf = paths[1:{n}, :, :])
+    (variables = [{variables}], shocks = [{shocks}],
+        constant = real(constant), coefficients = rules, irf = paths[1:{n}, :, :])
 end
 """
 

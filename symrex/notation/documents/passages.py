@@ -28,7 +28,10 @@ _EVENTS = re.compile(
     re.MULTILINE,
 )
 _CLOSERS = {"$$": r"\$\$", r"\[": r"(?<!\\)\\\]", r"\(": r"\\\)", "$": r"(?<!\\)\$"}
-_VERBATIM = r"\\begin\{(verbatim|lstlisting|minted|comment|tikzpicture|Verbatim)\}[\s\S]*?\\end\{\1\}|\\verb\*?([^a-zA-Z*]).*?\2|\\iffalse\b[\s\S]*?\\fi\b"
+_VERBATIM = (
+    r"\\begin\{(verbatim|lstlisting|minted|comment|tikzpicture|Verbatim)\}[\s\S]*?\\end\{\1\}"
+    r"|\\verb\*?([^a-zA-Z*]).*?\2|\\iffalse\b[\s\S]*?\\fi\b"
+)
 _CODE = (
     r"^ *(```|~~~)(?! *\{?math)[^\n]*\n[\s\S]*?^ *\1|(?<!\{math\})(?<!`)`[^`\n]+`|<!--[\s\S]*?-->"
 )
@@ -47,11 +50,9 @@ class Passage:
 
 def passages(document: Document) -> list[Passage]:
     suffix = Path(document.name).suffix.lower()
-    if suffix not in (".tex", ".md", ".rmd", ".qmd", ".ipynb", ".markdown") or "=" in document.text:
-        if suffix != ".ipynb" and not re.search(
-            r"\$|\\begin\s*\{|\\[\[(]|```|\{math\}|\\input", document.text
-        ):
-            return list(_listed(document))
+    has_markup = re.search(r"\$|\\begin\s*\{|\\[\[(]|```|\{math\}|\\input", document.text)
+    if suffix != ".ipynb" and not has_markup:
+        return list(_listed(document))
     is_tex = suffix == ".tex" or bool(
         re.search(r"\\documentclass|\\begin\{document\}", document.text)
     )

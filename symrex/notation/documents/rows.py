@@ -9,8 +9,14 @@ from symrex.notation.excerpt import Excerpt, joined
 from symrex.notation.lexer import group_end
 from symrex.notation.unicode import respelled
 
-RELATION = r"[=<>]|\\(?:approx|simeq|cong|equiv|le|leq|ge|geq|leqslant|geqslant|ne|neq|in|sim|coloneqq|triangleq)(?![A-Za-z])"
-_ARROW = r"\\(?:(?:Long)?[rR]ightarrow|(?:Long)?[lL]eftrightarrow|longrightarrow|implies|iff|therefore)(?![A-Za-z])|<=>|=>"
+RELATION = (
+    r"[=<>]|\\(?:approx|simeq|cong|equiv|le|leq|ge|geq|"
+    r"leqslant|geqslant|ne|neq|in|sim|coloneqq|triangleq)(?![A-Za-z])"
+)
+_ARROW = (
+    r"\\(?:(?:Long)?[rR]ightarrow|(?:Long)?[lL]eftrightarrow|longrightarrow|"
+    r"implies|iff|therefore)(?![A-Za-z])|<=>|=>"
+)
 _WORDS = r"\\(?:text|textrm|textit|textbf|mbox|intertext|shortintertext|emph)\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
 _DROPPED = (
     r"\\(?:label|tag|hspace|vspace|color|phantom|hphantom|vphantom|eqref|ref)\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
@@ -19,7 +25,10 @@ _DROPPED = (
     r"|\\(?:nonumber|notag|qedhere|qed|blacksquare|square|checkmark|displaybreak|allowbreak|displaystyle|textstyle|small)(?![A-Za-z])"
     r"|\\(?:left|right|[bB]igg?[lr]?)\s*\.|\\textcolor\s*\{[^{}]*\}|\{\}(?![_^])"
 )
-_UNWRAPPED = r"\\(?:boxed|fbox|ensuremath|lefteqn|underline|mathclap|cancel|smash|textcolor\s*\{[^{}]*\})\s*(?=\{)"
+_UNWRAPPED = (
+    r"\\(?:boxed|fbox|ensuremath|lefteqn|underline|mathclap|cancel|smash|"
+    r"textcolor\s*\{[^{}]*\})\s*(?=\{)"
+)
 _SPACE = r"(?:\s|&|~|\\[,;:! ]|\\q?quad(?![A-Za-z]))"
 _GAP = rf"\\q?quad(?![A-Za-z])|(?<!\\)[,;]|&&|\\forall(?![A-Za-z])|{_ARROW}|{_WORDS}"
 _OPEN, _CLOSE = r"\\begin\{\w*matrix\}|\\\{|[{(\[]", r"\\end\{\w*matrix\}|\\\}|[})\]]"
