@@ -56,6 +56,7 @@ SHOCKS = (
     r" uncorrelated|unforecastable|unpredictable"
 )
 CONDITIONAL = r"if\b|when\b|whenever|wherever|case\b|unless|iff\b|provided|requires?"
+HYPOTHETICAL = rf"{CONDITIONAL}|deterministic|steady.state|would|adaptive|for example|e\.g"
 ROOTS = r"roots?\b|characteristic|eigenvalue|quadratic|polynomial"
 OTHER_ROOT = r"or\b|other|roots\b|either|unstable|reject|discard|explo|larger|two"
 STABLE = r"stable|stationar|inside|less than one|below one|smaller"

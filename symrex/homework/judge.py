@@ -77,6 +77,12 @@ class Judge:
                 found = self.judge(line, position)
         except (*FAILURES, ValueError) as error:
             found = entry(line, "undecided", f"Not decided: {reason_for(error)}.")
+        except Exception as error:  # one odd line must not cost a student the rest of the report
+            found = entry(
+                line,
+                "undecided",
+                f"Not decided: symrex met a fault of its own ({type(error).__name__}).",
+            )
         if line.relation:
             if found.verdict == "undecided":
                 self.ledger.opaque |= dict.fromkeys(
@@ -107,7 +113,7 @@ class Judge:
             return entry(line, "given", "The objective.")
         if line.relation is None:
             if not line.problem:
-                return entry(line, "given", "A distribution.")
+                return entry(line, "given", "A distribution or a range.")
             self.ledger.opaque |= dict.fromkeys(self.unseen_in(line.text), line)
             self.admissions.is_doubtful = self.admissions.is_doubtful or line.cue != "step"
             return entry(line, "unread", line.problem)
@@ -324,11 +330,11 @@ class Judge:
             and p not in self.lemmas
             and self.entries[p.line].verdict == "given"
         ]
-        with suppress(*FAILURES):
+        if self.words.deviations.keys() & set(names_in(relation)) or theory.of_kind("guess"):
+            return None
+        with suppress(*FAILURES), limits.time_budget(self.seconds / 10):
             if direct_proof(theory, residual(relation)):
                 return None
-        if self.words.deviations.keys() & set(names_in(relation)):
-            return None
         try:
             known = conditions_of(
                 rewritten(objective, self.words, self.ledger.functions),
@@ -537,6 +543,12 @@ class Judge:
         is_false = all(found.is_false for found in findings)
         if line.directive != "claim" and self.admissions.is_announced(line, relation):
             return entry(line, "given", self.admissions.admit(line, relation))
+        if line.directive != "claim" and self.admissions.is_remark(
+            line, relation, self.entries.get(previous)
+        ):
+            return entry(
+                line, "given", "A remark or a special case, which later lines do not rely on."
+            )
         if hidden := self.admissions.hidden_reason(relation):
             return entry(line, "undecided", f"Not decided: {hidden}.")
         with suppress(*FAILURES), limits.time_budget(self.seconds / 3):
@@ -573,6 +585,12 @@ class Judge:
         )
         if not edit and may_be_premise:
             return entry(line, "given", self.admissions.admit(line, relation))
+        if not edit and not line.is_display and line.cue != "step":
+            return entry(
+                line,
+                "undecided",
+                "Not decided: it does not follow, but the text may not mean it as a step.",
+            )
         if not edit and self.admissions.is_doubtful:
             return entry(
                 line,

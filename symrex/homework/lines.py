@@ -281,6 +281,8 @@ class _Reader:
                     and _respelled(row.excerpt).text.strip(" &") == "0"
                 ):
                     continue  # it only announces the condition that follows
+                elif re.search(r"\\in(?![A-Za-z])", _respelled(row.excerpt).text):
+                    part.lines.append(replace(line, directive="given"))
                 elif shock := re.match(r"(.*?)\\sim(?![A-Za-z])", row.excerpt.text):
                     part.mentions.append(
                         ("white noise", self.parsed(row.excerpt.cut(0, shock.end(1))))

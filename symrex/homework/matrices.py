@@ -106,12 +106,12 @@ def worked_out(node: Node, named: Mapping[str, Node]) -> Node:
         case tree.Multiply(factors):
             return reduce(_product, factors)
         case tree.Negate(tree.Matrix(rows)) | tree.Expect(_, tree.Matrix(rows)):
-            return _each(rows, lambda entry: replace(node, body=entry))  # type: ignore[call-arg]
+            return _each(rows, lambda entry: replace(node, body=entry))
         case tree.Divide(tree.Matrix(rows), bottom) if not _rows(bottom):
             return _each(rows, lambda entry: tree.divide(entry, bottom))
         case tree.Call("det" | "abs", (tree.Matrix(rows),)):
             return _determinant(rows)
-        case tree.Power(tree.Matrix(rows), tree.Negate(tree.Number(1))):  # type: ignore[arg-type]
+        case tree.Power(tree.Matrix(rows), tree.Negate(tree.Number(1))):
             size, whole = range(len(rows)), _determinant(rows)
             return tree.Matrix(
                 tuple(

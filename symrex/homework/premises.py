@@ -9,7 +9,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.signs import Inequality
 from symrex.algebra.tree import TIME, Relation, Variable
 from symrex.homework import cues
-from symrex.homework.entries import Verdict
+from symrex.homework.entries import Entry, Verdict
 from symrex.homework.ledger import Ledger, subject_of
 from symrex.homework.lines import MOMENTS, Line
 from symrex.homework.proving import needs_solution
@@ -140,6 +140,18 @@ class Admissions:
             line.cue in ("premise", "guess")
             and line.head is None
             and (line.group == self._group or line.is_definition or not self._is_late_row(line))
+        )
+
+    def is_remark(self, line: Line, relation: Relation, before: Entry | None) -> bool:
+        """A case that the text only entertains, or the end of a chain that was stated and not derived."""
+        if line.head is None:
+            return not line.is_display and cues.says(cues.HYPOTHETICAL, line.lead[-80:])
+        is_plain = number_in(relation.right) is not None or isinstance(relation.right, tree.Symbol)
+        return (
+            is_plain
+            and before is not None
+            and before.verdict == "given"
+            and cues.cue_of(line.lead) != "step"
         )
 
     def _is_late_row(self, line: Line) -> bool:

@@ -239,7 +239,12 @@ def _solve_instance(relations: Relations, node: Node, scalar: Scalar, premise: P
         for n in g.names
     }
     latest = next(
-        d for d in range(-100, 101) if all(powers.is_known(n, d) for n in names if n not in inside)
+        (
+            d
+            for d in range(-100, 101)
+            if all(powers.is_known(n, d) for n in names if n not in inside)
+        ),
+        101,
     )
     relations.add(
         scalar,

@@ -201,7 +201,11 @@ class Relations(Facts):
             equation = self.expanded(scalar) if is_expanded else scalar
             if not equation:
                 return True
-            factors = vanishing_factors(equation)
+            factors = [
+                f
+                for f in vanishing_factors(equation)
+                if not set(unknowns).isdisjoint(self.reach(f))
+            ]
             poly = product([f for f in factors if len(f.top) > 1 or kernel_of(f)] or factors)
             for name in (n for n in unknowns if n in poly.names and self.is_free(n)):
                 others = product(Scalar.of(n) for n in poly.names if n != name)

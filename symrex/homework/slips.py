@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -135,16 +136,14 @@ def edits(
     relation: Relation, context: Sequence[Node], weights: Sequence[Name], first_side: int = 0
 ) -> Iterator[Edit]:
     """Plainer slips come first. A missing factor or term is sought in the `context`."""
-    places = [
-        pair
-        for n in reversed(range(first_side, 2))
-        for pair in _parts(
-            relation.sides[n],
-            lambda new, n=n: replace(
-                relation, sides=(*relation.sides[:n], new, *relation.sides[n + 1 :])
-            ),
-        )  # type: ignore[misc]
-    ]
+
+    def with_side(position: int, new: Node) -> Node:
+        return replace(
+            relation, sides=(*relation.sides[:position], new, *relation.sides[position + 1 :])
+        )
+
+    sides = reversed(range(first_side, 2))
+    places = [pair for n in sides for pair in _parts(relation.sides[n], partial(with_side, n))]
 
     def edit(kind: str, old: Node, whole: Node) -> Edit:
         assert isinstance(whole, Relation)

@@ -133,7 +133,11 @@ class Theory:
         def unknowns(scalar: Scalar) -> list[Name]:
             """A factor that cannot vanish, such as marginal utility in an Euler equation, does not count."""
             sums = (
-                product(f for f in vanishing_factors(scalar) if len(f.top) > 1)
+                product(
+                    f
+                    for f in vanishing_factors(scalar)
+                    if len(f.top) > 1 and not set(levels).isdisjoint(relations.reach(f))
+                )
                 if scalar
                 else scalar
             )
