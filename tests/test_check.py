@@ -86,7 +86,7 @@ def test_hints_do_not_give_the_answer_away():
 )
 def test_the_teachers_model_judges_the_answer(answer, is_solution):
     assert (
-        symrex.check(f"Suppose $y_t = {answer}$.", model="forward").answer["is_solution"]
+        symrex.check(f"Suppose $$y_t = {answer}$$", model="forward").answer["is_solution"]
         is is_solution
     )
 
@@ -151,3 +151,15 @@ def test_a_folder_gives_one_row_each_whatever_is_in_it(tmp_path):
         ("a", "wrong"),
         ("a", "wrong"),
     ]
+
+
+def test_ranges_in_the_prose_are_listed_once_as_assumptions():
+    report = symrex.check("Suppose $$y_t = a E_t y_{t+1} + x_t$$\nwith $0 < a < 1$.")
+    assert [line["line"] for line in report.lines] == [1]
+    assert report.assumptions == [{"file": "<text>", "line": 2, "text": "0 < a < 1"}]
+    assert "Assumed: 0 < a < 1 (line 2)." in report.to_text()
+
+
+def test_the_display_after_an_objective_is_its_constraint():
+    text = r"$$\max_{c_t} E_0 \sum_{t=0}^\infty \beta^t \log c_t$$ $$c_t + k_{t+1} = k_t^\alpha$$"
+    assert verdicts(text) == ["given", "given"]

@@ -29,6 +29,7 @@ class Report:
         self._checked, self._hints = checked, hints
         report = self.to_dict()
         self.lines: list[dict[str, Any]] = report["lines"]
+        self.assumptions: list[dict[str, Any]] = report["assumptions"]
         self.first_wrong_line: int | None = report["first_wrong_line"]
         self.counts: dict[str, int] = report["counts"]
         self.answer: dict[str, Any] | None = report["answer"]

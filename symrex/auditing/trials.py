@@ -155,7 +155,7 @@ def tried(solver: Callable[..., Any], convention: str, bar: int, case: Case) -> 
     verdict, condition = case.answer.verdict, case.condition
     try:
         found = _answer(solver, convention, case)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if not re.search(_REFUSAL, f"{type(error).__name__} {error}"):
             raise
         found = None

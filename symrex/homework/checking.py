@@ -36,6 +36,7 @@ class Checked:
     entries: list[Entry]
     answer: Answer | None = None
     document: Document | None = None
+    assumptions: Sequence[Entry] = ()
 
 
 def _judge(part: Part, model: Model | None, seconds: float, shocks: Sequence[Name] = ()) -> Judge:
@@ -89,18 +90,34 @@ def _parts(found: Sequence[Passage], model: Model | None) -> list[Part]:
 
 def check_document(document: Document, model: Model | None, seconds: float) -> Checked:
     entries: list[Entry] = []
+    assumptions: dict[tuple[str, int, str], Entry] = {}
     answer = None
     for part in _parts(passages(document), model):
         judge = _judge(part, model, seconds)
-        entries += judge.run()
+        for line, entry in zip(part.lines, judge.run(), strict=True):
+            if entry.verdict == "given" and _is_range(line):
+                assumptions.setdefault((entry.file, entry.line, entry.text), entry)
+            else:
+                entries.append(entry)
         answer = (model and _answer(judge, model)) or answer
-    if not entries:
+    if not entries and not assumptions:
         raise InputError(
             "No equation was found in this file.",
             Place(document.name),
             "Mathematics stands between $ signs, in a display, or alone on its line.",
         )
-    return Checked(document.name, entries, answer, document)
+    return Checked(document.name, entries, answer, document, list(assumptions.values()))
+
+
+def _is_range(line: Line) -> bool:
+    """A bound on parameters in the prose is a condition of the work, and no line of it."""
+    relation = line.relation
+    return bool(
+        relation
+        and not line.is_display
+        and relation.signs[0] not in "=~"
+        and not tree.is_dated(relation)
+    )
 
 
 def _answer(judge: Judge, model: Model) -> Answer | None:

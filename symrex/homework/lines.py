@@ -271,6 +271,8 @@ class _Reader:
         chain: Relation | None = None
         for line, row in self.draft.rows:
             self.scope.readings.clear()
+            if part.lines and part.lines[-1].objective and line.is_display and not line.cue:
+                line.lead += " subject to"
             try:
                 if row is None:
                     raise InputError(line.problem)

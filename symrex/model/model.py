@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
+from functools import cached_property
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import degree
@@ -41,7 +42,7 @@ class Model:
     is_restated: bool = False  # whether earlier sections have led up to these equations
     reserved: frozenset[str] = frozenset()  # the letters that those sections use
 
-    @property
+    @cached_property
     def is_linear(self) -> bool:
         return all(degree(equation.relation) < 2 for equation in self.equations)
 

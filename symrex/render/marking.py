@@ -79,6 +79,10 @@ def check_report(checked: Checked, hints: bool) -> dict[str, Any]:
         "first_wrong_line": wrong.line if wrong else None,
         "counts": counts(checked),
         "answer": answer and {"line": answer.line, "is_solution": answer.is_solution},
+        "assumptions": [
+            {"file": entry.file, "line": entry.line, "text": entry.text}
+            for entry in checked.assumptions
+        ],
         "lines": lines,
     }
 
@@ -113,6 +117,9 @@ def check_text(checked: Checked, hints: bool) -> str:
         lines.append(f"{entry.file}:{entry.line}:{entry.column}: {entry.verdict}: {entry.reason}")
         quoted = [entry.text] * (entry.verdict not in ("given", "proved"))
         lines += [f"    {text}" for text in (*quoted, *_details(entry, hints))]
+    if checked.assumptions:
+        ranges = (f"{entry.text} (line {entry.line})" for entry in checked.assumptions)
+        lines += ["", f"Assumed: {', '.join(ranges)}."]
     return "\n".join(map(printable, [*lines, "", summary(checked), ""]))
 
 
@@ -146,7 +153,10 @@ def check_html(checked: Checked, hints: bool) -> str:
     by_place = {
         key: list(group)
         for key, group in groupby(
-            sorted(checked.entries, key=lambda e: (e.file != checked.source, e.file, e.line)),
+            sorted(
+                [*checked.entries, *checked.assumptions],
+                key=lambda e: (e.file != checked.source, e.file, e.line),
+            ),
             lambda e: (e.file, e.line),
         )
     }

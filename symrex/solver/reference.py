@@ -75,13 +75,17 @@ def reference_solution(
         return Reference("none", roots, k)
     with precision(bits):
         unstable = [1 / (root.ball - shift) for root in roots if not root.is_stable]
-        annihilator = acb_poly.from_roots([*unstable, *[acb(0)] * (n + k - len(roots))])
+        # Each zero column of T is a root at infinity, which costs nothing once it is left out.
+        entries = T.tolist()
+        kept = [j for j in range(n + k) if any(row[j] for row in entries)]
+        columns = arb_mat(n + k, len(kept), [row[j] for row in entries for j in kept])
+        square = arb_mat(len(kept), len(kept), [entries[i][j] for i in kept for j in kept])
+        annihilator = acb_poly.from_roots([*unstable, *[acb(0)] * (len(kept) - len(roots))])
         rng = np.random.default_rng(0)
-        start = arb_mat(n + k, k, rng.integers(1, 2**62, (n + k) * k).tolist())
-        basis, balls = start, arb_mat(T)
+        basis = start = arb_mat(len(kept), k, rng.integers(1, 2**62, len(kept) * k).tolist())
         for coefficient in reversed(annihilator.coeffs()[:-1]):
-            basis = balls * basis + start * coefficient.real
-        rows = basis.tolist() if k else []
+            basis = square * basis + start * coefficient.real
+        rows = (columns * basis).tolist() if k else []
         if len(independent_rows([list(map(acb, row)) for row in rows[:k]])) < k:
             return Reference("none", roots, k)
         if stable > k:
