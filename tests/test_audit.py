@@ -180,3 +180,10 @@ def test_the_exported_matlab_function(tmp_path, model):
     assert list(map(float, path)) == pytest.approx(
         symrex.solve(model, values={"rho": 0.45}).irf[shock][variable][:5]
     )
+
+
+def test_a_table_of_responses_may_have_a_title_and_any_order_of_columns(tmp_path):
+    rows = [line.split(",") for line in symrex.solve("forward").to_csv().splitlines()]
+    path = tmp_path / "responses.csv"
+    path.write_text("My run,,,,\n" + "\n".join(",".join(["", *row[::-1]]) for row in rows))
+    assert symrex.audit("forward", path).correct_digits >= 12

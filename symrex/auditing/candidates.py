@@ -121,12 +121,16 @@ def _number(cell: str) -> float:
 
 def _from_table(path: Path) -> Mapping[str, Any]:
     """Responses, as `symrex solve` writes them; or rules, with a row for each variable."""
-    header, *rows = _rows(path)
-    while not header[-1]:
-        header.pop()
-    is_responses = [cell.lower() for cell in header[:2]] == ["shock", "horizon"]
+    table, keys = _rows(path), ("shock", "horizon")
+    top = next((n for n, row in enumerate(table) if {*keys} <= {c.lower() for c in row}), None)
+    is_responses = top is not None
+    header, *rows = table[top or 0 :]
+    order = [n for n, cell in enumerate(header) if cell or not (n or is_responses)]
+    if is_responses:
+        order.sort(key=lambda n: keys.index(name) if (name := header[n].lower()) in keys else 2)
+    header, *rows = ([row[n] for n in order if n < len(row)] for row in (header, *rows))
     tables: dict[str, dict[str, Any]] = {}
-    for line, row in enumerate(rows, 2):
+    for line, row in enumerate(rows, 2 + (top or 0)):
         try:
             numbers = dict(zip(header[1:], map(_number, row[1 : len(header)]), strict=True))
         except ValueError:

@@ -90,7 +90,7 @@ def check_report(checked: Checked, hints: bool) -> dict[str, Any]:
 def summary(checked: Checked) -> str:
     wrong, found = first_wrong(checked), counts(checked)
     head = f"The first wrong line is {wrong.line}." if wrong else "No wrong line was found."
-    text = f"{head} {', '.join(f'{n} {verdict}' for verdict, n in found.items() if n)}."
+    text = f"{head} In all: {', '.join(f'{n} {verdict}' for verdict, n in found.items() if n)}."
     if answer := checked.answer:
         word = {True: "is", False: "is not", None: "was not shown to be"}[answer.is_solution]
         text += f" The answer on line {answer.line} {word} the model's solution."
