@@ -63,6 +63,12 @@ class Record:
             ),
         )
 
+    def from_head(self, line: Line, relation: Relation) -> Relation:
+        """A link of a chain, restated from the chain's first side."""
+        if line.head is None:
+            return relation
+        return self.read(replace(relation, sides=(line.head, relation.right)))
+
     def proved(self, line: Line, proof: Proof) -> Entry:
         lines = sorted({p.line.place.line for p in proof.sources if p.line and p.line is not line})
         names = [f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"] * bool(lines)
@@ -102,12 +108,7 @@ class Record:
         )
 
     def taint(self, line: Line, relation: Relation) -> None:
-        whole = (
-            relation
-            if line.head is None
-            else self.read(replace(relation, sides=(line.head, relation.right)))
-        )
-        gap = residual(whole)
+        gap = residual(self.from_head(line, relation))
         self.slips.append(
             Premise("equation" if tree.is_dated(gap) else "scalar", gap, line, tuple(names_in(gap)))
         )

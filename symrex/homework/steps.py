@@ -60,11 +60,7 @@ def as_step(record: Record, line: Line, relation: Relation) -> Entry:
     with suppress(*FAILURES), limits.time_budget(record.seconds / 3):
         if slip := carried_from(
             ledger.theory,
-            (
-                relation
-                if line.head is None
-                else record.read(replace(relation, sides=(line.head, relation.right)))
-            ),
+            record.from_head(line, relation),
             record.slips,
             record.lemmas,
         ):
@@ -113,9 +109,7 @@ def _findings(record: Record, line: Line, relation: Relation) -> Iterator[Findin
     for variant in line.variants:
         yield test(record.ledger.theory, record.read(variant))
     if line.head is not None:
-        yield test(
-            record.ledger.theory, record.read(replace(relation, sides=(line.head, relation.right)))
-        )
+        yield test(record.ledger.theory, record.from_head(line, relation))
 
 
 def _other_reading(record: Record, line: Line, relation: Relation) -> Entry | None:
