@@ -10,7 +10,7 @@ from symrex.algebra import tree
 from symrex.algebra.calculus import residual
 from symrex.algebra.forms import Dated, Form
 from symrex.algebra.tree import Date
-from symrex.derivation.document import Display
+from symrex.deriving.sheet.document import Display
 from symrex.errors import InputError
 
 

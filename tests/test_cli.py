@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from symrex.cli import app
-from symrex.solver import crosscheck
+from symrex.solving.closed_form import crosscheck
 
 
 def run(*words):

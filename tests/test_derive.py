@@ -17,15 +17,15 @@ from helpers import (
 )
 from random_models import random_model
 from symrex.algebra.forms import Form
-from symrex.derivation.solution_box import write_solution
-from symrex.derivation.work import Work
-from symrex.methods import undetermined
-from symrex.methods.plan import work_through
+from symrex.deriving.methods import undetermined
+from symrex.deriving.methods.plan import work_through
+from symrex.deriving.sheet.solution_box import write_solution
+from symrex.deriving.sheet.work import Work
 from symrex.model.loading import load_model
 from symrex.model.system import linear_system
-from symrex.solver.closed_form import closed_form
-from symrex.solver.crosscheck import cross_check
-from symrex.solver.glossary import Definition
+from symrex.solving.closed_form.crosscheck import cross_check
+from symrex.solving.closed_form.glossary import Definition
+from symrex.solving.closed_form.solution import closed_form
 
 
 @pytest.mark.parametrize("name", REFERENCE_MODELS)

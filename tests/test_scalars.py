@@ -15,7 +15,7 @@ from symrex.algebra.signs import Region
 from symrex.algebra.tidy import Tidier
 from symrex.model.parameters import inequalities
 from symrex.notation.printing import plain
-from symrex.solver.roots import locate_roots
+from symrex.solving.roots import locate_roots
 
 NAMES = [Name(name) for name in ("a", "b", "rho", "z")]
 POINT = Point(

@@ -9,7 +9,7 @@ import pytest
 import symrex
 from helpers import TESTS
 from symrex.auditing.battery import battery
-from symrex.solver.accuracy import by_method, rule_error
+from symrex.solving.numerical.accuracy import by_method, rule_error
 from symrex_numeric.conventions import METHODS
 
 CASES = [case for case in battery() if "from the circle" not in case.name]

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from symrex import limits
-from symrex.analysis.request import Words, texts
 from symrex.api.isolated import Failure, each_isolated
 from symrex.api.printable import Printable
 from symrex.api.solving import for_json, save_figure
@@ -22,14 +21,15 @@ from symrex.auditing.battery import battery
 from symrex.auditing.candidates import read_candidate
 from symrex.auditing.grading import CAUSES, Grade, graded
 from symrex.auditing.trials import Trial, convention_of, tried
-from symrex.derivation.document import Document
+from symrex.deriving.analyses.request import Words, texts
+from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError, Place
 from symrex.model.loading import Values, load_model
 from symrex.render import audits
 from symrex.render.output import checked_suffix, write_atomically
-from symrex.solver.accuracy import MOST_DIGITS
-from symrex.solver.numbers import solved
-from symrex.solver.statistics import Statistics
+from symrex.solving.numerical.accuracy import MOST_DIGITS
+from symrex.solving.numerical.numbers import solved
+from symrex.solving.numerical.statistics import Statistics
 
 Source = str | os.PathLike[str]
 _HORIZONS = 40

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from symrex import limits
-from symrex.analysis.request import Words, texts
+from symrex.deriving.analyses.request import Words, texts
 from symrex.errors import InputError
 from symrex.homework import checking
 from symrex.homework.checking import Checked

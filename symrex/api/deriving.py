@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from symrex import limits
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node
-from symrex.analysis import request as asked
-from symrex.analysis.assembly import derived_from
-from symrex.analysis.request import Words
 from symrex.api.printable import Printable
-from symrex.approximation.preparation import Prepared, linearized_only, prepare
-from symrex.derivation.document import Check, Document
-from symrex.derivation.result import Derived
-from symrex.derivation.writing import Writer
+from symrex.deriving.analyses import request as asked
+from symrex.deriving.analyses.assembly import derived_from
+from symrex.deriving.analyses.request import Words
+from symrex.deriving.methods.plan import known_name
+from symrex.deriving.nonlinear.preparation import Prepared, linearized_only, prepare
+from symrex.deriving.sheet.document import Check, Document
+from symrex.deriving.sheet.result import Derived
+from symrex.deriving.sheet.writing import Writer
 from symrex.errors import InputError, LimitError, Place
-from symrex.methods.plan import known_name
 from symrex.model.loading import Values, load_model
 from symrex.model.specialize import with_only_symbols
 from symrex.render.report import (
@@ -29,7 +29,7 @@ from symrex.render.report import (
     term_names,
     where_entries,
 )
-from symrex.solver.glossary import Definition
+from symrex.solving.closed_form.glossary import Definition
 
 if TYPE_CHECKING:
     import sympy

@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 
 from symrex import limits
-from symrex.analysis.assembly import derived_from
-from symrex.analysis.request import Request
-from symrex.approximation.preparation import prepare
+from symrex.deriving.analyses.assembly import derived_from
+from symrex.deriving.analyses.request import Request
+from symrex.deriving.nonlinear.preparation import prepare
 from symrex.errors import InputError, ProofError
+from symrex.exporting.dynare import to_mod
+from symrex.exporting.programs import LANGUAGES, to_program
 from symrex.model.loading import Values, load_model
-from symrex.render.dynare import to_mod
 from symrex.render.output import checked_suffix, write_atomically
-from symrex.render.programs import LANGUAGES, to_program
 
 
 def export(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from symrex.derivation.document import Document
+from symrex.deriving.sheet.document import Document
 from symrex.render.attachments import Attachments
 from symrex.render.html import to_html
 from symrex.render.latex import to_latex

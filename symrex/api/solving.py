@@ -10,18 +10,18 @@ import numpy as np
 
 from symrex import limits
 from symrex.api.printable import FORMATS, Printable
-from symrex.derivation.document import Document, Figure
+from symrex.deriving.sheet.document import Document, Figure
 from symrex.errors import InputError, Place
 from symrex.model.loading import Values, load_model
 from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.render.series import numeric_csv, numeric_figure
-from symrex.solver.digits import Precise
-from symrex.solver.hints import timing_hint
-from symrex.solver.numbers import solved, with_method
-from symrex.solver.quadratic import Quadratic, quadratic_terms
-from symrex.solver.statistics import Statistics
+from symrex.solving.hints import timing_hint
+from symrex.solving.numerical.digits import Precise
+from symrex.solving.numerical.numbers import solved, with_method
+from symrex.solving.numerical.quadratic import Quadratic, quadratic_terms
+from symrex.solving.numerical.statistics import Statistics
 from symrex_numeric.conventions import METHODS
 from symrex_numeric.results import Array
 

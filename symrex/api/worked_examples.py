@@ -9,7 +9,7 @@ from typing import Any
 
 from symrex.api.deriving import Derivation, derive
 from symrex.api.printable import Printable
-from symrex.derivation.document import Document
+from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError
 from symrex.model.loading import examples_folder, load_model
 from symrex.model.model import did_you_mean

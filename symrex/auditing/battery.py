@@ -10,8 +10,8 @@ from flint import fmpq_mat
 
 from symrex.algebra.points import to_fmpq
 from symrex.model.loading import load_model
-from symrex.solver.accuracy import problem_of
-from symrex.solver.numbers import solved
+from symrex.solving.numerical.accuracy import problem_of
+from symrex.solving.numerical.numbers import solved
 from symrex_numeric.conventions import Problem, Rules
 from symrex_numeric.results import Array, Verdict
 

@@ -11,9 +11,9 @@ from symrex.auditing.candidates import Candidate
 from symrex.auditing.responses import Responses, responses_of
 from symrex.errors import InputError
 from symrex.model.model import Model, did_you_mean
-from symrex.nonlinear.first_order import Approximation
-from symrex.solver.accuracy import MOST_DIGITS, digits_of, relative_errors
-from symrex.solver.statistics import Statistics
+from symrex.solving.numerical.accuracy import MOST_DIGITS, digits_of, relative_errors
+from symrex.solving.numerical.statistics import Statistics
+from symrex.solving.steady.first_order import Approximation
 from symrex_numeric.results import Array
 
 CAUSES = {

@@ -7,8 +7,8 @@ import numpy as np
 import symrex_numeric
 from symrex.auditing.candidates import Candidate
 from symrex.errors import InputError
-from symrex.solver.blocks import structure
-from symrex.solver.statistics import Statistics
+from symrex.solving.blocks import structure
+from symrex.solving.numerical.statistics import Statistics
 from symrex_numeric.results import Array
 
 Responses = dict[str, dict[str, Array]]

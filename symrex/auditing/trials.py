@@ -10,7 +10,7 @@ import numpy as np
 
 from symrex.auditing.battery import Case
 from symrex.errors import InputError
-from symrex.solver.accuracy import digits_of, rule_error
+from symrex.solving.numerical.accuracy import digits_of, rule_error
 from symrex_numeric.conventions import Rules
 from symrex_numeric.results import Array
 

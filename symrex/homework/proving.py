@@ -22,7 +22,7 @@ from symrex.homework.relations import Relations, Undecidable
 from symrex.homework.sequences import at_indices, free_indices, order_of, with_weights
 from symrex.homework.theory import Premise, Theory
 from symrex.homework.vocabulary import has_sequence, is_moment, names_in, variables_in
-from symrex.solver.blocks import ROOT
+from symrex.solving.blocks import ROOT
 
 How = Literal[
     "exactly",

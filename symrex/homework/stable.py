@@ -19,10 +19,10 @@ from symrex.model.model import Model
 from symrex.model.parameters import Parameters
 from symrex.model.system import LinearSystem, with_sums_named
 from symrex.notation.rex import Equation, ModelText
-from symrex.solver.blocks import UnpairedError, triangular_order
-from symrex.solver.closed_form import ClosedForm, closed_form, regime_of
-from symrex.solver.glossary import Definition, RootOf
-from symrex.solver.regime import Regime
+from symrex.solving.blocks import UnpairedError, triangular_order
+from symrex.solving.closed_form.glossary import Definition, RootOf
+from symrex.solving.closed_form.solution import ClosedForm, closed_form, regime_of
+from symrex.solving.numerical.regime import Regime
 
 _PAST, _NEWS, _MOST_TERMS = 16, 6, 3000
 

@@ -25,7 +25,7 @@ from symrex.homework.stable import Stable, endogenous_sets, regime_at
 from symrex.homework.views import Views, current, with_sunspots
 from symrex.homework.vocabulary import Vocabulary, has_sequence, is_moment, names_in, variables_in
 from symrex.model.parameters import inequalities
-from symrex.solver.regime import Regime
+from symrex.solving.numerical.regime import Regime
 
 _SEEDS = 40
 

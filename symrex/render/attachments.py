@@ -2,7 +2,7 @@
 
 import re
 
-from symrex.derivation.document import Figure
+from symrex.deriving.sheet.document import Figure
 from symrex.render.figures import drawn
 
 

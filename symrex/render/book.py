@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symrex.derivation.document import Document, Heading, Paragraph
+from symrex.deriving.sheet.document import Document, Heading, Paragraph
 from symrex.render import html, latex
 from symrex.render.attachments import Attachments
 from symrex.render.markdown import escaped, to_markdown

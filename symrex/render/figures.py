@@ -5,8 +5,8 @@ import itertools
 from typing import Any
 
 from symrex.algebra.tree import Node
-from symrex.derivation.document import Figure
-from symrex.derivation.plots import Curve, Label, Panel
+from symrex.deriving.sheet.document import Figure
+from symrex.deriving.sheet.plots import Curve, Label, Panel
 from symrex.render.tex_math import latex
 
 _COLOURS = ("#1f5fa8", "#c4532d", "#2e8b57", "#7a4fa3", "#b8860b", "#555555")

@@ -7,7 +7,7 @@ from html import escape
 
 from symrex.algebra.names import GREEK
 from symrex.algebra.tree import Node
-from symrex.derivation.document import (
+from symrex.deriving.sheet.document import (
     Display,
     Document,
     Figure,

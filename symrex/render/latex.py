@@ -4,7 +4,7 @@ import hashlib
 import unicodedata
 
 from symrex.algebra.names import GREEK
-from symrex.derivation.document import (
+from symrex.deriving.sheet.document import (
     Display,
     Document,
     Figure,

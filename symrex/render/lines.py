@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from symrex.derivation.document import Display, Document, Paragraph, Step
+from symrex.deriving.sheet.document import Display, Document, Paragraph, Step
 from symrex.render.boxes import Box, Fenced, Glyph, Radical, Row, Scripted, Stacked, typeset, width
 
 _INDENT = (Glyph("space", "quad"),)

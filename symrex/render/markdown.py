@@ -4,7 +4,7 @@ import re
 from base64 import b64encode
 from collections.abc import Mapping
 
-from symrex.derivation.document import (
+from symrex.deriving.sheet.document import (
     Display,
     Document,
     Figure,

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from symrex.algebra.forms import Dated, Process
-from symrex.approximation.second_order import write_quadratic_terms
-from symrex.derivation.document import Document
-from symrex.derivation.tables import wide_table
-from symrex.derivation.worksheet import Worksheet
-from symrex.derivation.writing import atom_tree, complex_decimal, counted, decimal
-from symrex.solver.hints import timing_hint
-from symrex.solver.quadratic import Quadratic
-from symrex.solver.statistics import Statistics
+from symrex.deriving.nonlinear.second_order import write_quadratic_terms
+from symrex.deriving.sheet.document import Document
+from symrex.deriving.sheet.tables import wide_table
+from symrex.deriving.sheet.worksheet import Worksheet
+from symrex.deriving.sheet.writing import atom_tree, complex_decimal, counted, decimal
+from symrex.solving.hints import timing_hint
+from symrex.solving.numerical.quadratic import Quadratic
+from symrex.solving.numerical.statistics import Statistics
 
 _HORIZONS = 8
 _MOST_VARIABLES, _MOST_SHOCKS = 60, 12  # past these, tables are for programs to read

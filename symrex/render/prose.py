@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 
 from symrex.algebra.tree import Node
-from symrex.derivation.document import Reference, Sentence, Step
+from symrex.deriving.sheet.document import Reference, Sentence, Step
 
 
 def printable(text: str) -> str:

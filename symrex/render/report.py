@@ -8,13 +8,13 @@ from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Series
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node
-from symrex.derivation.document import Document
-from symrex.derivation.result import Derived, Preface
+from symrex.deriving.sheet.document import Document
+from symrex.deriving.sheet.result import Derived, Preface
 from symrex.notation.printing import plain, python
 from symrex.render.prose import set_sentence
 from symrex.render.tex_math import latex
-from symrex.solver.closed_form import ClosedForm
-from symrex.solver.glossary import Definition, RootOf
+from symrex.solving.closed_form.glossary import Definition, RootOf
+from symrex.solving.closed_form.solution import ClosedForm
 
 
 def term_names(closed: ClosedForm) -> dict[Atom, str]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from symrex.algebra import tree
-from symrex.derivation.document import Figure
-from symrex.derivation.plots import Curve, Panel
+from symrex.deriving.sheet.document import Figure
+from symrex.deriving.sheet.plots import Curve, Panel
 from symrex.errors import InputError
-from symrex.solver.statistics import Statistics
+from symrex.solving.numerical.statistics import Statistics
 from symrex_numeric.results import Array
 
 _MOST_PANELS = 30

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from symrex.algebra import tree
 from symrex.algebra.names import GREEK, Look, Name
 from symrex.algebra.tree import Node
-from symrex.derivation.document import (
+from symrex.deriving.sheet.document import (
     Display,
     Document,
     Figure,

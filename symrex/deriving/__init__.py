@@ -1,0 +1,1 @@
+"""Job 1: derivations, with every step proved."""

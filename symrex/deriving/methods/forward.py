@@ -1,0 +1,74 @@
+"""Forward substitution: iterate y_t = a E_t y_{t+1} + x_t, and rule out a bubble."""
+
+from symrex.algebra import tree
+from symrex.algebra.forms import Dated, Form, dated
+from symrex.algebra.scalar import Scalar
+from symrex.deriving.sheet.forward_sums import (
+    cannot_sum,
+    forcing,
+    is_first_order,
+    solved_forward,
+    with_sums_closed,
+)
+from symrex.deriving.sheet.work import Work
+from symrex.solving.closed_form.solution import ClosedForm, Stage
+
+TITLE = "Forward substitution"
+
+
+def misfit(closed: ClosedForm, stage: Stage) -> str:
+    if not is_first_order(stage, lags=0):
+        return "it needs one equation in one variable, with one lead, no lag and no old expectation"
+    return cannot_sum(closed, stage)
+
+
+def solve(work: Work, stage: Stage) -> None:
+    sheet, writer, block = work.sheet, work.writer, stage.block
+    (y,), (equation,) = block.variables, work.equations_of(block)
+    right = block.forms[0].solved_for(Dated(y))
+    a, driving = right[Dated(y, 1, 0)], writer.ordered(forcing(block, right))
+
+    work.heading("Repeated substitution")
+    if sheet.residual(equation) != dated(y) - right:
+        sheet.say("Solve {} for {}:", sheet.visible([equation]), writer.variable(y))
+        equation = sheet.deduce(writer.rule(y, dated(y, 1, 0) * a + driving), [equation])
+    sheet.say(
+        "Move {} one period ahead and take expectations at {}. By the law of iterated"
+        " expectations,",
+        equation,
+        tree.TIME,
+    )
+    ahead = dated(y, 2, 0) * a + driving.shifted(1, 0)
+    led = sheet.deduce(writer.equation(dated(y, 1, 0), ahead), [equation])
+    sheet.say("Put this into {}:", equation)
+    sheet.deduce(
+        writer.rule(
+            y, driving + ahead.only(lambda atom: atom != Dated(y, 2, 0)) * a + dated(y, 2, 0) * a**2
+        ),
+        [equation, led],
+    )
+
+    steps = work.index("steps")
+    remainder = tree.multiply(
+        writer.tidy.whole_power(a, Scalar.of(steps)), writer.atom(Dated(y, 0, 0, ((steps, 1),)))
+    )
+    last = tree.subtract(tree.Symbol(steps), tree.ONE)
+    sheet.say("After {} such steps,", steps)
+    finite = tree.equation(
+        writer.variable(y), tree.add(writer.sum_of(driving, a, 0, last), remainder)
+    )
+    sheet.deduce(finite, [equation], "finite", ratios=[(a, 0)])
+
+    work.heading("The limit")
+    sheet.say(
+        "The weight {} is below one in modulus. So if {} has no bubble, the last term vanishes:",
+        writer.tidy(a),
+        writer.variable(y),
+    )
+    sheet.state(tree.equation(tree.Limit(steps, remainder), tree.ZERO), "assumption")
+    sheet.say("That leaves")
+    summed = solved_forward(
+        work, tree.equation(writer.variable(y), writer.sum_of(driving, a, 0)), equation, [a], 0
+    )
+    closed = with_sums_closed(work, stage, summed, Form.of(Dated(y)))
+    work.accept(stage, [closed])

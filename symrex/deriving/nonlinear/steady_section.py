@@ -1,0 +1,80 @@
+"""The section on the steady state."""
+
+from collections.abc import Sequence
+
+from symrex.algebra import tree
+from symrex.algebra.scalar import Scalar
+from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.worksheet import Worksheet
+from symrex.deriving.sheet.writing import by_number, decimal
+from symrex.solving.steady.closed_steady import SteadyState
+from symrex.solving.steady.first_order import open_level_notices
+
+
+def write_steady_state(
+    sheet: Worksheet, steady: SteadyState, equations: Sequence[Step]
+) -> list[Step]:
+    write, model = steady.write, steady.model
+    if steady.is_whole or steady.found:
+        sheet.section("The steady state")
+        bar = next(iter(steady.bars.values()))
+        sheet.say(
+            "Hold each variable at a constant value, such as {}{}.",
+            write(Scalar.of(bar)),
+            ", and each innovation at its mean" * bool(model.shocks),
+        )
+    steps: list[Step] = []
+    if steady.found:
+        sheet.say(
+            "Then {} {}, one after another," if len(steady.found) > 1 else "Then {} {}",
+            [equations[f.row] for f in steady.found],
+            by_number(steady.found, "gives", "give"),
+        )
+    for found in steady.found:
+        relation = tree.equation(write(Scalar.of(found.name)), write(found.value))
+        gap = steady.powers.read(relation.left) - steady.powers.read(relation.right)
+        steps.append(sheet.conclude(relation, steady.is_zero(gap), [equations[found.row], *steps]))
+    if not steady.levels:
+        return steps
+    unsolved = [
+        write(Scalar.of(steady.bars[name]))
+        for name in model.variables
+        if steady.bars[name] in steady.open and name not in steady.levels.free
+    ]
+    rows = [equations[row] for row in steady.unused_rows]
+    how = "the file's own formulas" if steady.levels.is_given else "Newton's method"
+    if unsolved:
+        sheet.say(
+            "No closed form was found for {}, which {} {} determine.{}",
+            unsolved,
+            rows,
+            "must",
+            f" The numbers are from {how}." * steady.has_values,
+        )
+    elif rows:
+        sheet.say(
+            "{} then {} at the given values, though not for all values.",
+            rows,
+            by_number(rows, "holds", "hold"),
+        )
+    for notice in open_level_notices(model, steady.levels):
+        sheet.say("{}", notice)
+    if steady.has_values:
+        levels = steady.levels.values
+        shown = (
+            tree.Relation((write(Scalar.of(bar)), decimal(levels[name])), ("~",))
+            for name, bar in steady.bars.items()
+            if bar not in steady.short
+        )
+        if numbers := list(shown):
+            sheet.say("At the given values {}.", numbers)
+    else:
+        sheet.say(
+            "With no values given, each steady state is taken to have the sign that it has at"
+            " typical values."
+        )
+    if not rows:
+        sheet.check("The steady state satisfies the model", "proved", "exact algebra")
+    elif steady.has_values:
+        sheet.check("The steady state satisfies the model", "checked numerically", how)
+    return steps

@@ -1,0 +1,47 @@
+"""Explains why a model has many stable solutions, or none."""
+
+from symrex.deriving.sheet.work import Work
+from symrex.deriving.sheet.worksheet import sentence
+from symrex.deriving.sheet.writing import by_number, counted, in_words
+from symrex.solving.hints import timing_hint
+
+
+def explain_verdict(work: Work) -> None:
+    """Write the roots of each block at fault, and the verdict."""
+    sheet, writer, closed = work.sheet, work.writer, work.closed
+    regime = closed.regime
+    at_fault = [block for block in regime.blocks if regime.spare(block)]
+    sheet.section("The roots")
+    for block in at_fault or [block for block in regime.blocks if not block.is_backward]:
+        work.roots(block)
+        states = [writer.atom(state) for state in block.states]
+        stable = counted(regime.spare(block) + len(states), "stable root")
+        named = sentence(" ({})", states) if states else ""
+        sheet.say("That makes {} for {}{}.", stable, counted(len(states), "lagged state"), named)
+    sheet.section("The verdict")
+    reference = regime.reference
+    spare = reference.stable - reference.states
+    gap = f"there {by_number(abs(spare), 'is', 'are')} {in_words(abs(spare))}"
+    if closed.verdict == "indeterminate":
+        sheet.say(
+            "The model is indeterminate: it has infinitely many stable solutions. A unique one"
+            " needs as many stable roots as lagged states, and {} too many. A stable path that no"
+            " initial condition pins down can be added to any solution, and beliefs that have"
+            " nothing to do with fundamentals can move it.",
+            gap,
+        )
+    elif spare < 0:
+        sheet.say(
+            "The model has no stable solution. One needs as many stable roots as lagged states, and"
+            " {} too few. From almost any initial condition, every path that obeys the equations"
+            " explodes.",
+            gap,
+        )
+    else:
+        sheet.say(
+            "The model has no stable solution. There are enough stable roots, but the rank"
+            " condition fails: the stable paths do not reach every initial condition, so some"
+            " lagged state explodes whatever the forward-looking variables do."
+        )
+    if hint := timing_hint(closed.system, closed.verdict):
+        sheet.say("{}", hint)

@@ -1,0 +1,31 @@
+"""A finished derivation: the document, and the mathematics that it arrives at."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from symrex.algebra.names import Name
+from symrex.algebra.tree import Node, Relation
+from symrex.deriving.sheet.document import Document
+from symrex.solving.closed_form.solution import ClosedForm
+
+
+@dataclass(frozen=True)
+class Preface:
+    """The sections before a linear model's solution, or those that stand in its place.
+
+    `definitions` give the names that they bring in, each from the parameters and earlier ones.
+    """
+
+    document: Document
+    results: dict[str, Any] = field(default_factory=dict)
+    definitions: dict[Name, Node] = field(default_factory=dict)
+    equations: list[Relation] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Derived:
+    method: str
+    document: Document
+    closed: ClosedForm
+    results: dict[str, Any]  # nested, with scalars, trees, text and numbers as leaves
+    definitions: dict[Name, Node] = field(default_factory=dict)  # those of the preface

@@ -1,0 +1,1 @@
+"""Models and closed forms as programs."""

@@ -1,1 +1,0 @@
-"""Blocks, roots and the verdict; the closed form; and the numbers that it is held against."""

@@ -1,0 +1,1 @@
+"""Solves a model: its steady state, its roots, its closed form and its numbers."""

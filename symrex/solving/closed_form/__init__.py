@@ -1,0 +1,1 @@
+"""The closed form of a linear system, block by block."""

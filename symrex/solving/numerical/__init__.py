@@ -1,0 +1,1 @@
+"""Solutions in numbers: QZ, high precision, moments and the choice of stable roots."""

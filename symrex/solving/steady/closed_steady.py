@@ -1,0 +1,160 @@
+"""The steady state in symbols, as far as elimination gets within its time."""
+
+import random
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from symrex import limits
+from symrex.algebra import tree
+from symrex.algebra.calculus import at_rest, residual
+from symrex.algebra.names import Look, Name
+from symrex.algebra.points import BITS, Point, Valuation
+from symrex.algebra.power_writing import PowerWriter
+from symrex.algebra.powers import Powers
+from symrex.algebra.scalar import Scalar
+from symrex.algebra.tidy import Tidier
+from symrex.algebra.tree import Node
+from symrex.errors import InputError, LimitError
+from symrex.model.model import Model
+from symrex.model.optimization import typical_sign
+from symrex.solving.steady.elimination import Elimination, Found
+from symrex.solving.steady.first_order import logged_names
+from symrex.solving.steady.search import Levels, NoSteadyStateError, steady_levels
+
+_SECONDS = 4.0
+
+
+def marked(look: Look, accent: str, otherwise: str, taken: set[Look]) -> Look:
+    """The look with an accent, or with a label above if it has an accent or the result is taken."""
+    accented = replace(look, accent=accent)
+    if look.accent or accented in taken:
+        return replace(look, above=(*look.above, Look(otherwise)))
+    return accented
+
+
+def _witness_levels(model: Model) -> Levels:
+    """With no values given, typical ones show which steady state is meant."""
+    parameters = model.parameters
+    if not parameters.unset:
+        return steady_levels(model, parameters.point(), BITS)
+    best = None
+    for point in islice(parameters.typical_points(random.Random(0), 0, 200), 6):
+        with suppress(NoSteadyStateError):
+            levels = steady_levels(model, point)
+            if all(levels.values[name] >= 0 for name in model.variables):
+                return levels
+            best = best or levels
+    if best is None:
+        raise NoSteadyStateError(
+            "No steady state was found at typical parameter values.",
+            parameters.names[parameters.unset[0]],
+            "Give the parameters on a 'values:' line.",
+        )
+    return best
+
+
+class SteadyState:
+    """`levels` is None for a model with fewer equations than variables.
+
+    `found` holds in terms of the parameters, of earlier entries and of the `open` unknowns.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.is_whole = len(model.equations) == len(model.variables)
+        self.levels = _witness_levels(model) if self.is_whole else None
+        self.has_values = self.is_whole and not model.parameters.unset
+        names = (*model.variables, *model.exogenous)
+        looks = {n.look for n in (*names, *model.parameters.names, *model.parameters.defined)}
+        self.bars = {name: self._bar(name, looks) for name in names}
+        self.witness = None
+        if self.levels:
+            values = self.levels.values
+            self.witness = Valuation(
+                Point(values | {bar: values[n] for n, bar in self.bars.items()})
+            )
+        sign = self.witness.sign if self.witness else typical_sign
+        self.powers = Powers(sign)
+        self.write = PowerWriter(Tidier(sign))
+        self.found: list[Found] = []
+        self.values: dict[Name, Scalar] = {}
+        self.short: dict[Name, Scalar] = {}
+        self.open = list(self.bars.values())
+        self.unused_rows = list(range(len(model.equations)))
+        with suppress(LimitError, ZeroDivisionError), limits.time_budget(_SECONDS):
+            self._solve()
+        self.logged = (
+            logged_names(model, self.levels.values) if self.levels else self._taken_as_positive()
+        )
+
+    def _bar(self, name: Name, looks: set[Look]) -> Name:
+        text = next(t for t in (f"{name}_ss", f"{name}_steady") if t not in self.model.letters)
+        look = marked(name.look, "bar", "ss", looks)
+        bar = Name(text, look)
+        bar.stands_for = tree.Symbol(Name(text, look))
+        return bar
+
+    def at_rest(self, node: Node) -> Scalar:
+        def rule(part: Node) -> Node | None:
+            if not isinstance(part, tree.Variable):
+                return None
+            if part.name in self.bars:
+                return tree.Symbol(self.bars[part.name])
+            return tree.number(self.model.starts.get(part.name, Fraction(0)))
+
+        return self.powers.read(tree.rewrite(at_rest(node), rule))
+
+    def expanded(self, scalar: Scalar) -> Scalar:
+        return self.powers.expanded(scalar, self.values)
+
+    def shortened(self, scalar: Scalar) -> Scalar:
+        """With the values that are as short as their symbols put in."""
+        return self.powers.expanded(scalar, self.short)
+
+    def is_zero(self, scalar: Scalar) -> bool:
+        """Whether the relations that were found make it so."""
+        return self.powers.is_zero(scalar) or self.powers.is_zero(
+            self.powers.expanded(scalar, self.values | self.model.parameters.defined)
+        )
+
+    def _solve(self) -> None:
+        model = self.model
+        stated = (model.static_equations.get(n, e) for n, e in enumerate(model.equations))
+        try:
+            equations = dict(enumerate(self.at_rest(residual(e.relation)) for e in stated))
+            stocks = [self.bars[name] for name in model.predetermined]
+            unknowns = [self.bars[name] for name in model.variables]
+            search = Elimination(self.powers, self.write, equations, unknowns, self.witness, stocks)
+            search.run(self.is_whole)
+        except InputError:  # a function that the balls cannot evaluate, or the time is up
+            return
+        definitions = search.values | model.parameters.defined
+        holds = {
+            row: self.powers.is_zero(self.powers.expanded(e, definitions))
+            for row, e in equations.items()
+            if row not in search.pending or not search.open or not search.pending[row]
+        }
+        if all(holds[found.row] for found in search.found):
+            self.found, self.values, self.short = search.found, search.values, search.short
+            self.open = [*search.open, *(self.bars[name] for name in model.exogenous)]
+            self.unused_rows = [row for row in equations if not holds.get(row)]
+
+    def _taken_as_positive(self) -> frozenset[Name]:
+        """All but the variables that are zero at rest, start at or below it, or stand only in exp."""
+
+        def outside_exp(node: Node) -> Node | None:
+            return tree.ONE if isinstance(node, tree.Call) and node.function == "exp" else None
+
+        parts = (
+            p
+            for e in self.model.equations
+            for p in tree.walk(tree.rewrite(e.relation, outside_exp))
+        )
+        names = {part.name for part in parts if isinstance(part, tree.Variable)}
+        return frozenset(
+            name
+            for name, bar in self.bars.items()
+            if name in names and self.model.starts.get(name, 1) > 0 and self.values.get(bar) != 0
+        )

@@ -1,0 +1,151 @@
+"""The linear approximation of a model, with numbers for coefficients."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symrex.algebra import tree
+from symrex.algebra.calculus import Argument, gradient, residual
+from symrex.algebra.evaluation import Floats, Fractions
+from symrex.algebra.names import Name
+from symrex.algebra.tree import Date, Node
+from symrex.errors import InputError
+from symrex.model.model import Model
+from symrex.model.parameters import Parameters
+from symrex.solving.steady.search import Levels, steady_levels
+from symrex.solving.steady.sums import NamedSum, with_recursive_sums
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """`linear` is in deviations from `levels`: in logs for the names in `logged`."""
+
+    model: Model
+    linear: Model
+    levels: Levels
+    logged: frozenset[Name]
+
+
+def needs_approximation(model: Model) -> bool:
+    """A .mod file always gets one, as in Dynare; its steady state may be the file's own choice."""
+    return model.text.is_dynare or not model.is_linear
+
+
+def logged_names(model: Model, values: Mapping[Name, Fraction]) -> frozenset[Name]:
+    names = () if model.text.is_dynare else (*model.variables, *model.exogenous)
+    return frozenset(name for name in names if values[name] > 0)
+
+
+def argument_tree(argument: Argument, name: Name | None = None) -> Node:
+    variable = tree.Variable(name or argument.name, Date(argument.offset))
+    return (
+        variable
+        if argument.information is None
+        else tree.Expect(Date(argument.information), variable)
+    )
+
+
+def check_convergence(sums: list[NamedSum], values: Mapping[Name, Any]) -> None:
+    for item in sums:
+        if not abs(Floats(values)(item.ratio)) < 1:
+            raise InputError(
+                "This sum diverges at these values.",
+                next(p.place for p in tree.walk(item.meaning) if p.place),
+            )
+
+
+def deviation_notice(model: Model, logged: frozenset[Name]) -> str:
+    if model.text.is_dynare:
+        return "Variables are in deviations from the steady state, in levels, as in Dynare."
+    plain = [name for name in (*model.variables, *model.exogenous) if name not in logged]
+    if not plain:
+        return "Variables are in log deviations from the steady state."
+    return (
+        f"Variables are in log deviations from the steady state, except that {', '.join(plain)}"
+        f" {'is' if len(plain) == 1 else 'are'} in levels, with a steady state that is zero or"
+        " negative."
+    )
+
+
+def approximation(model: Model, bits: int | None) -> Approximation:
+    """In floating point, or with `bits` of precision."""
+    model, sums = with_recursive_sums(model)
+    point = model.parameters.given_point()
+    if sums:
+        check_convergence(sums, point.values | {n: point(v) for n, v in point.definitions.items()})
+    levels = steady_levels(model, point, bits)
+    logged = logged_names(model, levels.values)
+    value = (
+        Fractions(levels.values, bits)
+        if bits
+        else Floats({n: float(v) for n, v in levels.values.items()})
+    )
+    equations, uses_levels = [], bool(logged)
+    for equation in model.equations:
+        terms = []
+        for argument, slope in gradient(residual(equation.relation)).items():
+            try:
+                found = value(slope)
+            except ZeroDivisionError:
+                found = np.nan
+            if not isinstance(found, Fraction) and not np.isfinite(found):
+                raise InputError(
+                    f"At the steady state this equation has no derivative in {argument.name}.",
+                    equation.relation.place,
+                )
+            uses_levels = uses_levels or tree.is_dated(slope)
+            weight = Fraction(found) * (
+                levels.values[argument.name] if argument.name in logged else 1
+            )
+            terms += (
+                [tree.Multiply((tree.Number(weight), argument_tree(argument)))] if weight else []
+            )
+        equations.append(
+            replace(
+                equation,
+                relation=replace(equation.relation, sides=(tree.Add(tuple(terms)), tree.ZERO)),
+            )
+        )
+    spreads = {
+        model.standard_deviation_name(n): model.standard_deviation(n)
+        for n in (*model.shocks, *model.exogenous)
+    }
+    is_exact = (
+        isinstance(value, Fractions)
+        and value.is_exact
+        and point.is_exact
+        and (levels.is_exact or not uses_levels)
+    )
+    notices = [deviation_notice(model, logged), *open_level_notices(model, levels)]
+    linear = replace(
+        model,
+        equations=tuple(equations),
+        parameters=Parameters({}, (), (), spreads, is_exact),
+        notices=(*model.notices, *notices),
+    )
+    return Approximation(
+        model,
+        linear,
+        replace(levels, is_fine=levels.is_fine or bool(bits and not uses_levels)),
+        logged,
+    )
+
+
+def open_level_notices(model: Model, levels: Levels) -> list[str]:
+    if model.text.is_dynare:
+        is_replaced = model.text.has_steady_state and not levels.is_given
+        return [
+            "The values of steady_state_model do not solve the equations; the steady state was"
+            " found from them by Newton's method."
+        ] * is_replaced
+    unset = [name for name in model.exogenous if name not in model.starts]
+    notices = [
+        f"The steady state of {', '.join(unset)} is taken to be 1; a 'start:' line can change it."
+    ] * bool(unset)
+    return notices + [
+        f"The steady state is not unique in {', '.join(levels.free)}; this is the one nearest the"
+        " starting values."
+    ] * bool(levels.free)
