@@ -16,10 +16,11 @@ from symrex.notation.excerpt import excerpt_of
 from symrex.notation.parser import parse
 from symrex.notation.survey import survey
 
-TESTS = Path(__file__).parent
-MODELS = sorted((TESTS / "models").glob("*.rex"))
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+MODELS = sorted((DATA / "models").glob("*.rex"))
 REFERENCE_MODELS = sorted(
-    p.stem for p in (TESTS / "expected").glob("*.json") if "habit" not in p.stem
+    p.stem for p in (DATA / "expected").glob("*.json") if "habit" not in p.stem
 )
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
@@ -27,7 +28,7 @@ needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not 
 
 @cache
 def derived(model):
-    path = TESTS / "models" / f"{model}.rex"
+    path = DATA / "models" / f"{model}.rex"
     return symrex.derive(path if "=" not in model and path.exists() else model)
 
 

@@ -8,10 +8,10 @@ import pytest
 from typer.testing import CliRunner
 
 import symrex
-from helpers import TESTS
+from helpers import ROOT
 from symrex.cli import app
 
-PAGES = [TESTS.parent / "README.md", *sorted((TESTS.parent / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):

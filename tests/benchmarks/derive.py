@@ -31,7 +31,7 @@ stoch_simul(order=1, nograph);
 
 def main():
     compile_bytecode()
-    expected = Path(__file__).parent.parent / "expected"
+    expected = Path(__file__).parent.parent / "data" / "expected"
     names = sorted(path.stem for path in expected.glob("*.json") if "habit" not in path.stem)
     # A child's peak starts at its parent's size, so memory is measured before anything is loaded.
     memory = {name: peak_megabytes([*SYMREX, "derive", name]) for name in names}

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import symrex
-from helpers import REFERENCE_MODELS, TESTS
+from helpers import DATA, REFERENCE_MODELS
 from symrex_numeric import SingularSystemError, solve_qz
 
 
 @pytest.mark.parametrize("name", REFERENCE_MODELS)
 def test_responses(name):
-    expected = json.loads((TESTS / "expected" / f"{name}.json").read_text())[0]["irf"]
+    expected = json.loads((DATA / "expected" / f"{name}.json").read_text())[0]["irf"]
     solution = symrex.solve(name)
     for shock, paths in expected.items():
         for variable, path in paths.items():
@@ -46,8 +46,8 @@ def test_only_variables_that_a_unit_root_reaches_lose_their_variance():
 
 @pytest.mark.parametrize("name", ["habit_iv", "habit_extreme"])
 def test_digits_that_qz_loses_are_recovered(name):
-    expected = json.loads((TESTS / "expected" / f"{name}.json").read_text())["irf"]["e"]
-    solution = symrex.solve(TESTS / "expected" / f"{name}.rex")
+    expected = json.loads((DATA / "expected" / f"{name}.json").read_text())["irf"]["e"]
+    solution = symrex.solve(DATA / "expected" / f"{name}.rex")
     for variable, path in expected.items():
         assert solution.irf["e"][variable][:8] == pytest.approx(list(map(float, path)), rel=1e-11)
 

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import symrex
-from helpers import TESTS, assert_same, derived, expression, responses_from_json, trees
+from helpers import DATA, assert_same, derived, expression, responses_from_json, trees
 from symrex.algebra.evaluation import Floats
 from symrex.algebra.power_writing import PowerWriter
 from symrex.algebra.powers import Powers
@@ -169,7 +169,7 @@ def test_single_equations(equation, linear):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((TESTS / "nonlinear").glob("*.rex")), ids=lambda path: path.stem
+    "path", sorted((DATA / "nonlinear").glob("*.rex")), ids=lambda path: path.stem
 )
 def test_models_of_other_shapes(path):
     derivation = symrex.derive(path)
@@ -179,10 +179,10 @@ def test_models_of_other_shapes(path):
 
 
 def test_the_output_says_how_the_steady_state_was_found_and_what_is_in_levels():
-    text = symrex.derive(TESTS / "nonlinear" / "no_closed_form.rex").to_text(1000)
+    text = symrex.derive(DATA / "nonlinear" / "no_closed_form.rex").to_text(1000)
     assert "No closed form was found" in text
     assert "Newton" in text
-    solution = symrex.solve(TESTS / "nonlinear" / "debt.rex")
+    solution = symrex.solve(DATA / "nonlinear" / "debt.rex")
     assert solution.steady_state["B"] == pytest.approx(-0.5)
     assert "B" not in solution.logged
     assert "in levels" in str(solution.notices)

@@ -7,9 +7,9 @@ import sympy
 
 import symrex
 from helpers import (
+    DATA,
     MODELS,
     REFERENCE_MODELS,
-    TESTS,
     assert_same,
     derived,
     evaluate_where,
@@ -31,7 +31,7 @@ from symrex.solving.closed_form.solution import closed_form
 @pytest.mark.parametrize("name", REFERENCE_MODELS)
 def test_formulas_match_a_stacked_time_solve_at_values_never_seen(name):
     report = derived(name).to_dict()
-    for point in json.loads((TESTS / "expected" / f"{name}.json").read_text()):
+    for point in json.loads((DATA / "expected" / f"{name}.json").read_text()):
         for shock, expected in point["irf"].items():
             found = responses_from_json(report, point["parameters"], shock)
             for variable, path in expected.items():
@@ -115,7 +115,7 @@ def test_closed_form_equals_qz_on_random_models(seed):
 
 @pytest.mark.parametrize("name", ["forward", "saddle", "nk_smoothing", "three_period_contracts"])
 def test_a_corrupted_closed_form_fails_both_the_proof_and_the_cross_check(name):
-    path = TESTS / "models" / f"{name}.rex"
+    path = DATA / "models" / f"{name}.rex"
     closed = closed_form(linear_system(load_model(path if path.exists() else name)))
     entries = closed.glossary.entries
     stage = next(stage for stage in closed.stages if stage.guess)
@@ -169,7 +169,7 @@ def test_assumptions_can_prove_the_saddle():
 
 def test_values_at_which_the_formulas_are_zero_over_zero():
     derivation = symrex.derive(
-        TESTS / "models" / "unspecified_nk.rex", values={"beta": 1, "kappa": 2, "phi": 1.5}
+        DATA / "models" / "unspecified_nk.rex", values={"beta": 1, "kappa": 2, "phi": 1.5}
     )
     assert derivation.passed
     assert "limit was checked" in derivation.to_text(1000)
@@ -196,6 +196,6 @@ def test_chosen_parameters_stay_symbolic():
 
 
 def test_when_qz_loses_digits_high_precision_settles_it():
-    derivation = symrex.derive(TESTS / "expected" / "habit_extreme.rex")
+    derivation = symrex.derive(DATA / "expected" / "habit_extreme.rex")
     assert derivation.passed
     assert "Same responses as high precision" in str(derivation.checks)

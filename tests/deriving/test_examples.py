@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import symrex
-from helpers import TESTS, assert_same, expression, needs_tex, written_out
+from helpers import ROOT, assert_same, expression, needs_tex, written_out
 
 
 @cache
@@ -80,7 +80,7 @@ def test_each_example_is_checked_numerically_and_listed(name):
     assert all(part.passed for part in derivations)
     standing = "checked numerically" if derivations[0].method != "linearization" else "proved"
     assert standing in str([part.checks for part in derivations])
-    assert f"`{name}`" in (TESTS.parent / "docs" / "examples.md").read_text()
+    assert f"`{name}`" in (ROOT / "docs" / "examples.md").read_text()
 
 
 def test_the_old_consumption_rule_overstates_a_tax_cut_32_times():

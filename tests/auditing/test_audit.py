@@ -12,7 +12,7 @@ from scipy.io import loadmat, savemat
 
 import solvers
 import symrex
-from helpers import TESTS
+from helpers import DATA
 
 DYNARE = Path("/usr/lib/dynare/matlab")
 needs_octave = pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
@@ -98,7 +98,7 @@ def test_bad_files_are_refused_and_nothing_is_unpickled(tmp_path):
 
 
 @needs_dynare
-@pytest.mark.parametrize("model", ["growth", TESTS / "models" / "news.rex"], ids=str)
+@pytest.mark.parametrize("model", ["growth", DATA / "models" / "news.rex"], ids=str)
 def test_a_results_file_from_dynare(tmp_path, model):
     symrex.export(model, tmp_path / "m.mod")
     octave(f"addpath {DYNARE}; dynare m nograph", tmp_path)
@@ -155,7 +155,7 @@ def test_the_exported_battery_holds_its_answers(tmp_path):
 
 @pytest.mark.parametrize(
     "model",
-    ["nk_hybrid", "growth", "cagan_persistent_supply", TESTS / "models" / "news.rex"],
+    ["nk_hybrid", "growth", "cagan_persistent_supply", DATA / "models" / "news.rex"],
     ids=str,
 )
 def test_the_exported_python_function(tmp_path, model):

@@ -8,10 +8,10 @@ import sys
 import pytest
 
 import symrex
-from helpers import TESTS
+from helpers import DATA
 from mutations import mutants, outcome
 
-HOMEWORKS = sorted(path for path in (TESTS / "homework").iterdir() if path.name != "macros.tex")
+HOMEWORKS = sorted(path for path in (DATA / "homework").iterdir() if path.name != "macros.tex")
 FORWARD = ["y_t = a E_t y_{t+1} + b x_t", r"x_t = \rho x_{t-1} + \varepsilon_t"]
 
 
@@ -74,7 +74,7 @@ def test_independent_slips_are_both_found():
 
 
 def test_hints_do_not_give_the_answer_away():
-    report = symrex.check(TESTS / "homework" / "lucas_supply.txt", hints=True)
+    report = symrex.check(DATA / "homework" / "lucas_supply.txt", hints=True)
     assert "wrong sign" in report.to_text()
     for text in (report.to_text(), report.to_json(), report.to_html()):
         assert not re.search(r"1 \+ \\+theta|orrected", text)

@@ -5,9 +5,9 @@ import json
 import pytest
 
 import symrex
-from helpers import TESTS
+from helpers import DATA
 
-ECONOMY = TESTS / "dynare" / "economy.mod"
+ECONOMY = DATA / "dynare" / "economy.mod"
 
 
 def mod(before="", equation="y = a*y(-1) + e;", after=""):
@@ -121,8 +121,8 @@ def test_an_override_replaces_what_matlab_would_supply_and_reaches_later_values(
         "cagan_persistent_supply",
         "muth_inventories",
         ECONOMY,
-        TESTS / "nonlinear" / "lucas_tree.rex",
-        TESTS / "nonlinear" / "no_closed_form.rex",
+        DATA / "nonlinear" / "lucas_tree.rex",
+        DATA / "nonlinear" / "no_closed_form.rex",
     ],
     ids=str,
 )

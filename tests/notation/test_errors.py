@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symrex
-from helpers import TESTS
+from helpers import DATA
 
 AR = "y_t = a y_{t-1} + eps_t"
 BAD = [
@@ -113,7 +113,7 @@ def test_files_that_are_not_models(tmp_path):
 
 
 SAMPLES = [
-    (TESTS / "models" / f"{name}.rex").read_text()
+    (DATA / "models" / f"{name}.rex").read_text()
     for name in ("growing_income", "fischer", "permanent_income")
 ]
 PIECES = [*"_^{}()[]|=<,;:-*/\\ '0t", "E_t", "L", "sum", "\n", r"\frac", "log", r"\infty", ""]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import symrex
-from helpers import TESTS
+from helpers import DATA
 from symrex.auditing.battery import battery
 from symrex.solving.numerical.accuracy import by_method, rule_error
 from symrex_numeric.conventions import METHODS
@@ -73,7 +73,7 @@ def test_the_sunspot_solutions_solve_the_model():
 
 @pytest.mark.parametrize("name", HARD)
 def test_the_hard_cases_to_30_digits_and_without_asking(name):
-    path = TESTS / "expected" / f"{name}.rex"
+    path = DATA / "expected" / f"{name}.rex"
     precise, plain = symrex.solve(path, digits=30).to_dict()["irf"], symrex.solve(path).irf
     for shock, paths in json.loads(path.with_suffix(".json").read_text())["irf"].items():
         for variable, exact in paths.items():
@@ -85,7 +85,7 @@ def test_the_hard_cases_to_30_digits_and_without_asking(name):
 
 
 def test_a_large_model_that_loses_digits_is_refined():
-    small = (TESTS / "expected" / "habit_extreme.rex").read_text()
+    small = (DATA / "expected" / "habit_extreme.rex").read_text()
     large = symrex.solve(small + "".join(f"w{n}_t = c_t + {n} k_t\n" for n in range(30)))
     assert large.irf["e"]["c"] == pytest.approx(symrex.solve(small).irf["e"]["c"], rel=1e-11)
     assert "high precision" in str(large.notices)
@@ -105,6 +105,6 @@ def test_moments_and_steady_states_to_many_digits():
 
 def test_all_methods_are_graded():
     assert min(symrex.solve("nk_hybrid", method="all").correct_digits.values()) >= 11
-    hard = symrex.solve(TESTS / "expected" / "habit_extreme.rex", method="all").correct_digits
+    hard = symrex.solve(DATA / "expected" / "habit_extreme.rex", method="all").correct_digits
     assert isinstance(hard["klein"], str) or hard["klein"] < 8
     assert "correct digits" in str(symrex.solve("saddle", method="sims").notices)
