@@ -13,6 +13,7 @@ from symrex.homework import checking
 from symrex.homework.checking import Checked
 from symrex.model.loading import Values, exists, load_model
 from symrex.model.model import Model
+from symrex.notation.documents.passages import passages
 from symrex.notation.excerpt import Document
 from symrex.notation.files import plain_newlines, read_text
 from symrex.render import marking
@@ -97,7 +98,7 @@ def check(
         source = Document("<text>", plain_newlines(document))
     else:
         source = Document(os.fspath(document), read_text(Path(document))[0])
-    return Report(checking.check_document(source, teachers, seconds), hints)
+    return Report(checking.check_document(source.name, passages(source), teachers, seconds), hints)
 
 
 def check_claim(

@@ -1,7 +1,7 @@
 """Checks a whole document, or one claim."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import residual
@@ -15,7 +15,7 @@ from symrex.homework.theory import Premise
 from symrex.homework.vocabulary import Vocabulary, variables_in
 from symrex.model.model import Model
 from symrex.model.system import linear_system
-from symrex.notation.documents.passages import Passage, passages
+from symrex.notation.documents.passages import Passage
 from symrex.notation.excerpt import Document, excerpt_of
 from symrex.notation.rex import names_in
 from symrex.notation.survey import family_spelling
@@ -88,11 +88,18 @@ def _parts(found: Sequence[Passage], model: Model | None) -> list[Part]:
     )
 
 
-def check_document(document: Document, model: Model | None, seconds: float) -> Checked:
+def check_document(
+    source: str, passages: Sequence[Passage], model: Model | None, seconds: float
+) -> Checked:
+    found = [
+        replace(p, note="reset") if p.kind == "heading" and p.depth < 2 else p
+        for p in passages
+        if p.kind != "heading" or p.note == "section"
+    ]
     entries: list[Entry] = []
     assumptions: dict[tuple[str, int, str], Entry] = {}
     answer = None
-    for part in _parts(passages(document), model):
+    for part in _parts(found, model):
         judge = _judge(part, model, seconds)
         for line, entry in zip(part.lines, judge.run(), strict=True):
             if entry.verdict == "given" and _is_range(line):
@@ -103,10 +110,10 @@ def check_document(document: Document, model: Model | None, seconds: float) -> C
     if not entries and not assumptions:
         raise InputError(
             "No equation was found in this file.",
-            Place(document.name),
+            Place(source),
             "Mathematics stands between $ signs, in a display, or alone on its line.",
         )
-    return Checked(document.name, entries, answer, document, list(assumptions.values()))
+    return Checked(source, entries, answer, None, list(assumptions.values()))
 
 
 def _is_range(line: Line) -> bool:

@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from symrex import limits
@@ -16,20 +19,46 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_SCRIPTS = ("cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1252")
+_reads: ContextVar[set[Path] | None] = ContextVar("reads", default=None)
 
 
-def read_text(path: Path) -> tuple[str, list[str]]:
-    """The file's text with plain newlines, and a notice if its encoding had to be guessed."""
+@contextmanager
+def noting_reads() -> Iterator[set[Path]]:
+    """The files read inside the block, so that no output is written over one of them."""
+    paths: set[Path] = set()
+    token = _reads.set(paths)
+    try:
+        yield paths
+    finally:
+        _reads.reset(token)
+
+
+def note_read(path: Path) -> None:
+    if (paths := _reads.get()) is not None:
+        paths.add(path.absolute())
+
+
+def read_bytes(path: Path, most: int) -> bytes:
     place = Place(str(path))
     try:
         if not path.is_file() and path.exists():
             raise InputError("This is not a file.", place)
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            note_read(path)
+            data = file.read(min(most, path.stat().st_size) + 1)
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.", place) from None
-    if len(data) > limits.FILE_BYTES:
-        raise LimitError(f"A file may hold {limits.FILE_BYTES:,} bytes at most.", place)
+    if len(data) > most:
+        raise LimitError(f"A file may hold {most:,} bytes at most.", place)
+    return data
+
+
+def read_text(path: Path, most: int = limits.FILE_BYTES) -> tuple[str, list[str]]:
+    """The file's text with plain newlines, and a notice if its encoding had to be guessed."""
+    return decoded(read_bytes(path, most), Place(str(path)))
+
+
+def decoded(data: bytes, place: Place) -> tuple[str, list[str]]:
     text, guess = _decode(data, place)
     if "\0" in text or text.startswith(("PK\x03\x04", "%PDF", "{\\rtf")):
         raise InputError("This is not a plain text file.", place, "Save it as UTF-8 text.")

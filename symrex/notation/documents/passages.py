@@ -1,78 +1,53 @@
-"""Cuts a document into prose, headings, directives and mathematics."""
+"""Cuts a document into prose, headings, directives and mathematics.
+
+Every format is first written as TeX. Then macros are expanded and files included, and the one text
+that results is scanned.
+"""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from dataclasses import replace
+from pathlib import PurePath
 
-from symrex.errors import InputError
-from symrex.notation.documents.macros import Macros
-from symrex.notation.documents.notebooks import markdown_cells
+from symrex import limits
+from symrex.errors import InputError, LimitError
+from symrex.notation.documents import formats, marks, parents
+from symrex.notation.documents.includes import Include
+from symrex.notation.documents.macros import Expander
+from symrex.notation.documents.passage import Passage
+from symrex.notation.documents.projects import Folder, Project
+from symrex.notation.documents.scanner import Scanner
 from symrex.notation.excerpt import Document, Excerpt, joined
-from symrex.notation.files import read_text
 
-_DISPLAYS = (
-    "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|IEEEeqnarray|dmath|math"
-)
-_DIRECTIVE = r"(?:%|<!--|#)\s*symrex:\s*([a-z]+)[^\n>]*>?"
-_MARK = "\x01"  # stands before a directive's word, once comments are gone
-_EVENTS = re.compile(
-    r"(?P<escaped>\\[\\$%])"
-    rf"|\\begin\s*\{{(?P<environment>(?:{_DISPLAYS})\*?)\}}|(?P<opener>\$\$|\\\[|\\\(|\$)"
-    r"|^ *(?P<fence>```|~~~|:::) *(?:\{math\}|math)[^\n]*\n(?: *:\w+:[^\n]*\n)*|(?P<role>\{math\}`)"
-    r"|\\(?P<level>chapter|part|(?:sub)*section|(?:sub)?paragraph|question|problem)\*?\s*(?:\{(?P<title>(?:[^{}]|\{[^{}]*\})*)\})?(?![A-Za-z])"
-    r"|^ *#{1,6} (?P<heading>[^\n$]*)"
-    r"|\\(?:input|include|subfile)\s*\{(?P<file>[^{}]*)\}|\\usepackage(?:\[[^\]]*\])?\{(?P<package>[^{}]*)\}"
-    rf"|{_MARK}(?P<directive>[a-z]+)",
-    re.MULTILINE,
-)
-_CLOSERS = {"$$": r"\$\$", r"\[": r"(?<!\\)\\\]", r"\(": r"\\\)", "$": r"(?<!\\)\$"}
-_VERBATIM = (
-    r"\\begin\{(verbatim|lstlisting|minted|comment|tikzpicture|Verbatim)\}[\s\S]*?\\end\{\1\}"
-    r"|\\verb\*?([^a-zA-Z*]).*?\2|\\iffalse\b[\s\S]*?\\fi\b"
-)
-_CODE = (
-    r"^ *(```|~~~)(?! *\{?math)[^\n]*\n[\s\S]*?^ *\1|(?<!\{math\})(?<!`)`[^`\n]+`|<!--[\s\S]*?-->"
-)
-_MATH_FENCE = r"(?m:^ *(?:```|~~~) *\{?math[\s\S]*?^ *(?:```|~~~))|\{math\}`[^`]*`"
-_DEEPEST = 8
+__all__ = ["Passage", "directives_in", "passages"]
+
+_SITE_SETTINGS = ("_quarto.yml", "_config.yml", "myst.yml")
+_STRIDE = 1 << 32  # while files are mixed, an offset also counts which file it is in
 
 
-@dataclass(frozen=True)
-class Passage:
-    """A passage of the kind "unread" has the reason as its `note`."""
-
-    kind: Literal["prose", "heading", "directive", "display", "inline", "unread"]
-    excerpt: Excerpt
-    note: str = ""
-
-
-def passages(document: Document) -> list[Passage]:
-    suffix = Path(document.name).suffix.lower()
-    has_markup = re.search(r"\$|\\begin\s*\{|\\[\[(]|```|\{math\}|\\input", document.text)
-    if suffix != ".ipynb" and not has_markup:
+def passages(document: Document, project: Project | None = None) -> list[Passage]:
+    """Files are included from the `project`, which is the document's folder unless given."""
+    if formats.is_plain_list(document):
         return list(_listed(document))
-    is_tex = suffix == ".tex" or bool(
-        re.search(r"\\documentclass|\\begin\{document\}", document.text)
-    )
-    excerpt = markdown_cells(document) if suffix == ".ipynb" else document.whole()
-    return list(_Scanner(Path(document.name).parent, is_tex).file(excerpt, 0))
+    return _Reader(document, project or Folder(PurePath(document.name).parent)).passages()
 
 
 def directives_in(excerpt: Excerpt) -> tuple[Excerpt, list[str]]:
-    return excerpt.sub(rf"{_MARK}[a-z]+", " "), re.findall(rf"{_MARK}([a-z]+)", excerpt.text)
+    pattern = rf"{marks.DIRECTIVE}([a-z]+)"
+    return excerpt.sub(pattern, " "), re.findall(pattern, excerpt.text)
 
 
 def _listed(document: Document) -> Iterator[Passage]:
     """A plain list: a line with a relation is mathematics, after any words that end in a colon."""
-    for line in document.whole().split("\n"):
-        line = line.sub(_DIRECTIVE, lambda m: f" {_MARK}{m[1]}").sub(r"\s(?:#|%|//)\s.*", "")
+    mark = marks.DIRECTIVE
+    for line in marks.unmarked(document.whole()).split("\n"):
+        line = line.sub(marks.COMMENTED_DIRECTIVE, lambda m: f" {mark}{m['word']}")
+        line = line.sub(r"\s(?:#|%|//)\s.*", "")
         if re.match(r"\s*(?:#|%|//)", line.text) or not re.search(
-            rf"[=<>≈≡≤≥{_MARK}]|\\approx", line.text
+            rf"[=<>≈≡≤≥{mark}]|\\approx", line.text
         ):
             yield Passage("prose", joined([line, line.typed_at(0, "\n")]))
-        elif alone := re.fullmatch(rf"\s*{_MARK}([a-z]+)\s*", line.text):
+        elif alone := re.fullmatch(rf"\s*{mark}([a-z]+)\s*", line.text):
             yield Passage("directive", line, alone[1])
         else:
             words = re.match(r"\s*(?:\(?\d+[.)]\s+)?(?:[A-Za-z][A-Za-z ,'-]+:(?!=))?", line.text)
@@ -81,118 +56,50 @@ def _listed(document: Document) -> Iterator[Passage]:
             yield Passage("display", line.cut(words.end()))
 
 
-class _Scanner:
-    def __init__(self, folder: Path, is_tex: bool) -> None:
-        self.folder, self.is_tex = folder, is_tex
-        self.macros = Macros()
-        self.files = 0
+class _Reader:
+    def __init__(self, document: Document, project: Project) -> None:
+        self.main, self.project = document, project
+        self.documents: list[Document] = []
+        self.loaded: set[PurePath] = set()
+        self.characters = 0
 
-    def file(self, excerpt: Excerpt, depth: int) -> Iterator[Passage]:
-        excerpt = excerpt.sub(_MARK, " ").sub(r"(?<!\\)" + _DIRECTIVE, lambda m: f" {_MARK}{m[1]} ")
-        if self.is_tex:
-            excerpt = excerpt.sub(r"\\[\\%]|%[^\n]*", lambda m: m[0] if m[0][0] == "\\" else "")
-            excerpt = excerpt.sub(_VERBATIM, " ").sub(r"\\end\{document\}[\s\S]*", "")
-        else:
-            excerpt = excerpt.sub(
-                f"(?m){_CODE}|{_MATH_FENCE}", lambda m: m[0] if re.match(_MATH_FENCE, m[0]) else " "
-            )
-        excerpt = self.macros.learn(excerpt)
-        # A macro may stand for \begin{align}, so those are put in before the displays are sought.
-        shorthands = {
-            name: m.body
-            for name, m in self.macros.known.items()
-            if not m.count and re.fullmatch(r"\s*(\\(begin|end)\{\w+\*?\}|\\[\[\]])\s*", m.body)
-        }
-        if shorthands:
-            excerpt = excerpt.sub(
-                rf"\\({'|'.join(shorthands)})(?![A-Za-z])", lambda m: shorthands[m[1]]
-            )
-        done = at = 0
-        while event := _EVENTS.search(excerpt.text, at):
-            at = event.end()
-            if event["escaped"] or (event["heading"] and self.is_tex):
-                continue
-            if (
-                event["opener"] == "$"
-                and not self.is_tex
-                and not re.compile(r"(?:[^$\n]|\n(?!\n))*?\$(?!\d)").match(excerpt.text, at)
-            ):
-                continue  # a price
-            yield Passage("prose", excerpt.cut(done, event.start()))
-            here = excerpt.cut(*event.span())
-            if event["directive"]:
-                yield Passage("directive", here, event["directive"])
-            elif event["level"] or event["heading"] is not None:
-                yield Passage(
-                    "heading",
-                    here.typed_at(0, event["title"] or event["heading"] or ""),
-                    event["level"] or "",
-                )
-            elif event["file"] is not None or event["package"] is not None:
-                yield from self.included(event, here, depth)
-            else:
-                passage, at = self.mathematics(excerpt, event)
-                yield passage
-            done = at
-        yield Passage("prose", excerpt.cut(done))
+    def passages(self) -> list[Passage]:
+        name, suffix = PurePath(self.main.name), formats.suffix_of(self.main)
+        text, expander = self.counted(formats.as_tex(self.main)), Expander(self.load)
+        if suffix in formats.TEX and not parents.is_whole(text):
+            for before in parents.inherited(name, self.project):
+                expander.learn(self.counted(before))
+        elif suffix in (*formats.MARKDOWN, ".ipynb"):
+            loads = "".join(f"{marks.PRIVATE}load{{{file}}}" for file in _SITE_SETTINGS)
+            expander.learn(text.typed_at(0, loads))
+        found = Scanner(expander.expanded(text)).passages()
+        return [replace(passage, excerpt=self.placed(passage.excerpt)) for passage in found]
 
-    def mathematics(self, excerpt: Excerpt, event: re.Match[str]) -> tuple[Passage, int]:
-        if event["environment"]:
-            closer = rf"\\end\s*\{{{re.escape(event['environment'])}\}}"
-        else:
-            closer = "`" if event["role"] else event["fence"] or _CLOSERS[event["opener"]]
-        is_inline = (
-            bool(event["role"]) or event["opener"] in ("$", r"\(") or event["environment"] == "math"
-        )
-        end = re.compile(closer).search(excerpt.text, event.end())
-        gap = re.compile(r"\n[ \t]*\n").search(excerpt.text, event.end())
-        if not end or (is_inline and gap and gap.start() < end.start()):
-            stop = gap.start() if gap else len(excerpt.text)
-            return (
-                Passage(
-                    "unread",
-                    excerpt.cut(event.start(), stop),
-                    f"This '{event[0].strip()}' is never closed.",
-                ),
-                stop,
-            )
-        body = excerpt.cut(event.end(), end.start())
-        if re.match("alignat|IEEE", event["environment"] or ""):
-            body = body.sub(r"^\s*\{[^{}]*\}", "")
-        try:
-            return (
-                Passage("inline" if is_inline else "display", self.macros.expand(body)),
-                end.end(),
-            )
-        except InputError as error:
-            return Passage("unread", body, error.cause), end.end()
+    def counted(self, text: Excerpt) -> Excerpt:
+        base = _STRIDE * len(self.documents)
+        self.documents.append(text.document)
+        return Excerpt(self.main, text.text, [base + n for n in text.offsets]) if base else text
 
-    def included(self, event: re.Match[str], here: Excerpt, depth: int) -> Iterator[Passage]:
-        is_package = event["package"] is not None
-        for name in (
-            (event["package"] if is_package else event["file"]).replace("\0", "").split(",")
-        ):
-            ending = ".sty" if is_package else "" if Path(name).suffix else ".tex"
-            self.files += not is_package
-            try:
-                path = (self.folder / f"{name.strip()}{ending}").resolve()
-                if not path.is_relative_to(self.folder.resolve()):
-                    raise InputError("It is outside the document's folder.")
-                if depth > _DEEPEST or self.files > 200:
-                    raise InputError("Files include one another too often.")
-                text = read_text(path)[0]
-            except (InputError, OSError) as error:
-                if not is_package:
-                    yield Passage(
-                        "unread", here, f"{name} was not read. {getattr(error, 'cause', '')}"
-                    )
-                continue
-            found = list(
-                self.file(
-                    Document(
-                        str(self.folder / path.relative_to(self.folder.resolve())), text
-                    ).whole(),
-                    depth + 1,
-                )
-            )
-            yield from () if is_package else found
+    def placed(self, excerpt: Excerpt) -> Excerpt:
+        """In the file where it starts. What another file adds to it points at the place before."""
+        if len(self.documents) == 1:
+            return excerpt
+        file, last = divmod(excerpt.strip().offsets[0], _STRIDE)
+        offsets = [last := n % _STRIDE if n // _STRIDE == file else last for n in excerpt.offsets]
+        return Excerpt(self.documents[file], excerpt.text, offsets)
+
+    def load(self, include: Include, here: Excerpt) -> Excerpt | None:
+        sources = (self.main, self.documents[here.offsets[0] // _STRIDE])
+        name = self.project.find(include, [PurePath(source.name).parent for source in sources])
+        if include.is_optional and name in self.loaded:
+            return None
+        if name in (PurePath(source.name) for source in sources):
+            raise InputError("It would include itself.")
+        if len(self.documents) > limits.INCLUDED_FILES or self.characters > limits.PROJECT_BYTES:
+            raise LimitError("The document includes too many files, or too much.")
+        self.loaded.add(name)
+        text = formats.as_tex(self.project.read(name))
+        self.characters += len(text.text)
+        if include.is_optional:  # of a main file, only the preamble counts
+            text = text.split(r"\\begin\s*\{document\}")[0]
+        return self.counted(text)
