@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,10 @@ from symrex.homework import checking
 from symrex.homework.checking import Checked
 from symrex.model.loading import Values, exists, load_model
 from symrex.model.model import Model
-from symrex.notation.documents.passages import passages
+from symrex.notation.documents.passages import Passage, passages
+from symrex.notation.documents.submissions import read_submission
 from symrex.notation.excerpt import Document
-from symrex.notation.files import plain_newlines, read_text
+from symrex.notation.files import noting_reads, plain_newlines, spare
 from symrex.render import marking
 from symrex.render.output import checked_suffix, write_atomically
 
@@ -26,8 +28,15 @@ REPORTS = (".html", ".json", ".txt")
 class Report:
     """The verdict on each relation of a document. `lines` is shaped as in the JSON."""
 
-    def __init__(self, checked: Checked, hints: bool) -> None:
+    def __init__(
+        self,
+        checked: Checked,
+        hints: bool,
+        passages: Sequence[Passage] = (),
+        inputs: Iterable[Path] = (),
+    ) -> None:
         self._checked, self._hints = checked, hints
+        self._passages, self._inputs = passages, tuple(inputs)
         report = self.to_dict()
         self.lines: list[dict[str, Any]] = report["lines"]
         self.assumptions: list[dict[str, Any]] = report["assumptions"]
@@ -49,13 +58,16 @@ class Report:
         return json.dumps(self.to_dict(), indent=1)
 
     def to_text(self) -> str:
-        return marking.check_text(self._checked, self._hints)
+        return marking.check_text(self.to_dict())
 
     def to_html(self) -> str:
-        return marking.check_html(self._checked, self._hints)
+        from symrex.render.marked_copy import marked_copy
+
+        return marked_copy(self.to_dict(), self._passages)
 
     def save(self, path: Source) -> Path:
-        """Write the format that the suffix names: .html, .json or .txt."""
+        """Write the format that the suffix names: .html, .json or .txt. No input is replaced."""
+        spare(self._inputs, Path(path))
         writers = dict(zip(REPORTS, (self.to_html, self.to_json, self.to_text), strict=True))
         write_atomically(Path(path), writers[checked_suffix(Path(path), REPORTS)]())
         return Path(path)
@@ -64,7 +76,8 @@ class Report:
         return self.to_text()
 
     def __repr__(self) -> str:
-        return f"<Report {self._checked.source!r}: {marking.summary(self._checked)}>"
+        report = self.to_dict()
+        return f"<Report {report['file']!r}: {marking.summary(report)}>"
 
     def _repr_html_(self) -> str:
         """In a frame, so that its styles stay out of the notebook."""
@@ -93,12 +106,14 @@ def check(
 
     With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
     """
-    teachers = _teachers(model, values, seconds)
-    if isinstance(document, str) and ("=" in document or "\n" in document) and not exists(document):
-        source = Document("<text>", plain_newlines(document))
-    else:
-        source = Document(os.fspath(document), read_text(Path(document))[0])
-    return Report(checking.check_document(source.name, passages(source), teachers, seconds), hints)
+    is_text = isinstance(document, str) and ("=" in document or "\n" in document)
+    with noting_reads() as inputs:
+        teachers, source = _teachers(model, values, seconds), os.fspath(document)
+        if is_text and not exists(source):
+            source, found = "<text>", passages(Document("<text>", plain_newlines(source)))
+        else:
+            found = read_submission(Path(source), source)
+    return Report(checking.check_document(source, found, teachers, seconds), hints, found, inputs)
 
 
 def check_claim(
@@ -113,8 +128,10 @@ def check_claim(
     seconds: float = limits.STEP_SECONDS,
 ) -> Report:
     """Check one claim against the equations that are `given`, or against a model."""
-    teachers = _teachers(model, values, seconds)
+    with noting_reads() as inputs:
+        teachers = _teachers(model, values, seconds)
     return Report(
         checking.check_claim(claim, texts(given), texts(assume), texts(shocks), teachers, seconds),
         hints,
+        inputs=inputs,
     )

@@ -11,8 +11,8 @@ import symrex
 from symrex import limits
 from symrex.cli import common
 from symrex.errors import InputError, Place
+from symrex.notation.files import is_same_file, noting_reads, spare
 
-_SUFFIXES = (".tex", ".md", ".rmd", ".qmd", ".ipynb", ".txt")
 _STATUS = {
     "right": 0,
     "wrong": common.WRONG,
@@ -27,7 +27,7 @@ def command(
         list[Path] | None,
         typer.Argument(
             metavar="[FILE]...",
-            help=".tex, .md, .Rmd, .qmd, .ipynb or a list of equations; or a folder.",
+            help=".tex, .md, .Rmd, .qmd, .ipynb, .lyx, .docx, .zip or a list of equations; or a folder.",
         ),
     ] = None,
     model: Annotated[
@@ -81,8 +81,8 @@ def command(
         }
         if bool(files) == (claim is not None) or (files and (given or assume or shocks)):
             raise InputError("Give files to check, or one --claim with its --given equations.")
-        for file in files or ():
-            common.refuse_to_overwrite(str(file), output, (".csv",))
+        for source in filter(None, [*(files or ()), model]):
+            common.refuse_to_overwrite(str(source), output, (".csv",))
         if files and (len(files) > 1 or files[0].is_dir()):
             raise typer.Exit(_many(files, options, output, as_json))
         report = (
@@ -98,9 +98,25 @@ def command(
     raise typer.Exit(_STATUS[report.verdict])
 
 
-def _one(path: Path, options: dict[str, Any]) -> dict[str, Any]:
+def _one(path: Path, options: dict[str, Any]) -> tuple[dict[str, Any], tuple[Path, ...]]:
     report = symrex.check(path, **options)
-    return {"verdict": report.verdict, **report.to_dict()}
+    return {"verdict": report.verdict, **report.to_dict()}, report._inputs
+
+
+def _submissions(paths: list[Path], model: str | None) -> list[Path]:
+    from symrex.notation.documents.submissions import is_file_of_macros, submissions_in
+
+    files: list[Path] = []
+    for path in paths:
+        if path.is_dir():
+            files += [f for f in submissions_in(path) if not (model and is_same_file(f, model))]
+        elif is_file_of_macros(path):
+            common.note(f"{path} only defines macros, so it has no row.")
+        else:
+            files.append(path)
+    if not files:
+        raise InputError("The folder holds no document to check.", Place(str(paths[0])))
+    return files
 
 
 def _many(paths: list[Path], options: dict[str, Any], output: Path | None, as_json: bool) -> int:
@@ -109,39 +125,25 @@ def _many(paths: list[Path], options: dict[str, Any], output: Path | None, as_js
     from symrex.render.output import checked_suffix, write_atomically
 
     suffix = checked_suffix(output, (".csv", ".json")) if output else ""
-    files = [
-        f
-        for p in paths
-        for f in (
-            sorted(
-                f
-                for f in p.rglob("*")
-                if f.suffix.lower() in _SUFFIXES
-                and not any(part.startswith(".") for part in f.relative_to(p).parts)
-            )
-            if p.is_dir()
-            else [p]
-        )
-    ]
-    if not files:
-        raise InputError("The folder holds no document to check.", Place(str(paths[0])))
-    symrex.check(
-        "x_t = x_t", **options
-    )  # a bad model is reported once, and the workers start loaded
+    with noting_reads() as inputs:
+        files = _submissions(paths, options["model"])
+    # A bad model is reported once, and the workers start loaded.
+    inputs.update(symrex.check("x_t = x_t", **options)._inputs)
     reports: list[dict[str, Any]] = [{}] * len(files)
     with common.progress("Checking", len(files)) as advance:
         for position, result in each_isolated(
             partial(_one, options=options), files, limits.FILE_SECONDS
         ):
-            failed = (
-                {"verdict": "error", "file": str(files[position]), "error": result.reason}
-                if isinstance(result, Failure)
-                else None
-            )
-            reports[position] = failed or result
-            advance(str(files[position]))
+            name = str(files[position])
+            if isinstance(result, Failure):
+                reports[position] = {"verdict": "error", "file": name, "error": result.reason}
+            else:
+                reports[position] = result[0]
+                inputs.update(result[1])
+            advance(name)
     texts = {".json": json.dumps({"files": reports}, indent=1) + "\n", ".csv": folder_csv(reports)}
     if output:
+        spare([*files, *inputs], output)
         write_atomically(output, texts[suffix])
         common.note(f"Wrote {output}")
     if as_json or not output:

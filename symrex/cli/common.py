@@ -1,7 +1,6 @@
 """Options and behaviour that the commands share."""
 
 import json
-import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from symrex.errors import InputError, Place, ProofError, SymrexError, TexMissingError
+from symrex.notation.files import spare
 
 if TYPE_CHECKING:
     from symrex.api.printable import Printable
@@ -53,10 +53,8 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
 
 def refuse_to_overwrite(source: str, output: Path | None, also: tuple[str, ...] = ()) -> None:
     check_output(output, also)
-    if output and os.path.isfile(source) and output.exists() and output.samefile(source):  # noqa: PTH113
-        raise InputError(
-            "The output would replace the input.", Place(str(output)), "Choose another file name."
-        )
+    if output:
+        spare([source], output)
 
 
 @contextmanager

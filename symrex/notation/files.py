@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -33,9 +33,19 @@ def noting_reads() -> Iterator[set[Path]]:
         _reads.reset(token)
 
 
-def note_read(path: Path) -> None:
-    if (paths := _reads.get()) is not None:
-        paths.add(path.absolute())
+def is_same_file(path: Path, other: str | Path) -> bool:
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):  # a new file, or a model given as text
+        return False
+
+
+def spare(inputs: Iterable[str | Path], output: Path) -> None:
+    """Refuse an output that is one of the inputs, under whatever name."""
+    if any(is_same_file(output, source) for source in inputs):
+        raise InputError(
+            "The output would replace the input.", Place(str(output)), "Choose another file name."
+        )
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -44,7 +54,8 @@ def read_bytes(path: Path, most: int) -> bytes:
         if not path.is_file() and path.exists():
             raise InputError("This is not a file.", place)
         with path.open("rb") as file:
-            note_read(path)
+            if (paths := _reads.get()) is not None:
+                paths.add(path.absolute())
             data = file.read(min(most, path.stat().st_size) + 1)
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.", place) from None

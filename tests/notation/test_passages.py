@@ -324,6 +324,11 @@ def test_directives_stand_alone_or_inside_a_display():
     assert (alone.kind, alone.note, squeezed(display)) == ("directive", "reset", "a=b\x01given")
 
 
+def test_a_preamble_is_no_list_of_equations():
+    assert formulas(r"\usepackage[margin=1in]{geometry}") == []
+    assert formulas("So: y = 2 x  # a remark\nwords", "a.txt") == ["y=2x"]
+
+
 def test_a_notebooks_cells_are_read_apart():
     cells = [
         {"cell_type": "markdown", "source": ["$$x = 1\n"]},

@@ -20,7 +20,7 @@ OPENER = (
     r"(?P<opener>\$\$|\$|\\\[|\\\(|\\ensuremath\s*(?=\{)"
     rf"|\\begin\s*\{{(?P<display>(?:{DISPLAYS}|{INNER})\*?)\}})"
 )
-WORDS = r"\\(?:text(?:rm|it|bf|sf|tt|sc|up|normal)?|[mhf]box|emph|footnote)\s*(?=\{)"
+WORDS = r"\\(?:text(?:rm|it|sl|bf|sf|tt|sc|up|normal)?|[mhf]box|emph|footnote)\s*(?=\{)"
 _GAP = rf"\n[ \t]*\n|{WALL}"
 _STOPS = re.compile(rf"(?P<words>{WORDS}|\\tag\*?\s*(?=\{{))|\\.|\$\$?|{_GAP}", re.DOTALL)
 _CLOSERS = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}

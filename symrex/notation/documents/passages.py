@@ -19,7 +19,7 @@ from symrex.notation.documents.projects import Folder, Project
 from symrex.notation.documents.scanner import Scanner
 from symrex.notation.excerpt import Document, Excerpt, joined
 
-__all__ = ["Passage", "directives_in", "passages"]
+__all__ = ["Passage", "directives_in", "included_by", "passages"]
 
 _SITE_SETTINGS = ("_quarto.yml", "_config.yml", "myst.yml")
 _STRIDE = 1 << 32  # while files are mixed, an offset also counts which file it is in
@@ -30,6 +30,13 @@ def passages(document: Document, project: Project | None = None) -> list[Passage
     if formats.is_plain_list(document):
         return list(_listed(document))
     return _Reader(document, project or Folder(PurePath(document.name).parent)).passages()
+
+
+def included_by(document: Document, project: Project) -> set[PurePath]:
+    """The files whose text is part of the document."""
+    reader = _Reader(document, project)
+    Expander(reader.load).expanded(reader.counted(formats.as_tex(document)))
+    return reader.included
 
 
 def directives_in(excerpt: Excerpt) -> tuple[Excerpt, list[str]]:
@@ -61,6 +68,7 @@ class _Reader:
         self.main, self.project = document, project
         self.documents: list[Document] = []
         self.loaded: set[PurePath] = set()
+        self.included: set[PurePath] = set()
         self.characters = 0
 
     def passages(self) -> list[Passage]:
@@ -102,4 +110,6 @@ class _Reader:
         self.characters += len(text.text)
         if include.is_optional:  # of a main file, only the preamble counts
             text = text.split(r"\\begin\s*\{document\}")[0]
+        else:
+            self.included.add(name)
         return self.counted(text)

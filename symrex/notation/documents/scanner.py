@@ -269,7 +269,8 @@ def _plain(body: Excerpt) -> Excerpt:
         end = cursor.group_ends.get(match.end()) if "ensuremath" in match[0] else None
         edits += [(match.start(), match.end() + 1, " "), (end - 1, end, " ")] if end else []
         edits += [] if end else [(*match.span(), " ")]
-    return marks.edited(body, edits).sub(rf"{marks.PRIVATE}\w*|{marks.WALL}", " ")
+    body = marks.edited(body, edits).sub(r"\\part(?![A-Za-z])", r"\partial")  # as Typora has it
+    return body.sub(rf"{marks.PRIVATE}\w*|{marks.WALL}", " ")
 
 
 def _display(body: Excerpt, name: str) -> Passage:
@@ -289,7 +290,8 @@ def _display(body: Excerpt, name: str) -> Passage:
     elif "alignat" in name or "IEEE" in name:
         cursor.argument()
     left = cursor.group() if "numcases" in name else None
-    body = body.cut(cursor.at)
+    body = body.cut(cursor.at).sub(r"\\IEEEnonumber\*?", r"\nonumber ")
+    body = body.sub(r"\\IEEE(?:yes|no)(?:sub)?number\*?", " ")
     if left and left.text.strip():
         closing = body.typed_at(len(body.text), r"\end{cases}")
         body = joined([left, body.typed_at(0, r" \begin{cases}"), body, closing])
