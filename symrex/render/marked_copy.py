@@ -138,7 +138,7 @@ class _Page:
         opening = ""
         if first and self.has_files and first["file"] != self.file:
             self.file = first["file"]
-            opening = f'<p class="file">{escaped(self.file)}</p>'
+            opening = f'<p class="file">{escaped(PurePath(self.file).name)}</p>'
         if block.tag == "display":
             return f'{opening}<div class="display">{"".join(map(self.row, block.spots))}</div>'
         inner = "".join(p if isinstance(p, str) else self.inline(p) for p in block.parts)

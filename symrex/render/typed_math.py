@@ -74,7 +74,15 @@ _ATTRIBUTES = {
     "scriptlevel": "[012]",
     "mathvariant": "normal",
 }
-_CLASSES = {"left": "l", "right": "r", "box": "box", "updiagonalstrike": "struck", "˙": "dot"}
+_CLASSES = {
+    "left": "l",
+    "right": "r",
+    "box": "box",
+    "updiagonalstrike": "struck",
+    "˙": "dot",
+    "′": "prime",
+    "″": "prime",
+}
 _BREAKS = frozenset("=≈≡≔≤≥<>≠+−⇒⟹⇔⟺")
 _BRACKETS = frozenset("()[]{}|‖")
 _ORDINARY = frozenset("∞⋯….")
@@ -82,6 +90,7 @@ _DELIMITERS = {r"\{": "{", r"\}": "}", r"\|": "‖", r"\lvert": "|", r"\rvert": 
 _TALL = ("mfrac", "munder", "munderover", "mtable", "msqrt")
 _LIMITS = {"msub": "munder", "msubsup": "munderover"}
 _WITH_LIMITS = ("max", "min", "lim", "sup", "inf", "∑", "∏")
+_SHORT = 8  # symbols in a formula that is never broken
 _LONG = 30  # symbols in a bracket that may be broken across lines
 _FIRST_SPARE = 0xF0000  # of a private plane
 
@@ -149,8 +158,22 @@ def _text(element: Element) -> str:
     return re.sub(r"&#x([0-9A-Fa-f]{1,5});", lambda m: chr(int(m[1], 16)), element.text or "")
 
 
+def _fence_matrices(row: Element) -> None:
+    """The converter leaves a matrix and its brackets loose in the row, where they do not grow."""
+    for n in reversed(range(1, len(row) - 1)):
+        parts = row[n - 1 : n + 2]
+        brackets = [b for b in parts[::2] if _text(b) in _BRACKETS and not b.attrib]
+        if len(brackets) == 2 and parts[1].tag == "mtable":
+            for bracket in brackets:
+                bracket.set("stretchy", "true")
+            fenced = Element("mrow")
+            fenced.extend(parts)
+            row[n - 1 : n + 2] = [fenced]
+
+
 def _set_as_tex_would(tree: Element, is_display: bool) -> None:
     for element in list(tree.iter()):
+        _fence_matrices(element)
         text, first = _text(element), _text(element[0]) if len(element) else ""
         if element.tag == "mi" and (text in _BREAKS or text in _BRACKETS):
             element.tag = "mo"
@@ -199,12 +222,15 @@ def _pieces(tree: Element) -> list[list[Element]]:
         elif part.tag == "mspace" and part.get("width") in ("1em", "2em"):
             pieces.append([])
         pieces[-1].append(part)
+    if sum(element.tag in _LEAVES for element in tree.iter()) <= _SHORT:
+        return [[part for piece in pieces for part in piece]]
     return [piece for piece in pieces if piece]
 
 
 def _written(element: Element, words: dict[int, str], is_script: bool = False) -> str:
     tag = element.tag if _ELEMENTS.fullmatch(element.tag) else "mrow"
     given, text = dict(element.attrib), _text(element).translate(words)
+    tag = "mo" if text in ("′", "″") else tag
     if tag == "mo" and text in _BRACKETS and "minsize" not in given:
         given.setdefault("stretchy", "false")
     if tag == "mo" and (is_script or text in "/|"):

@@ -402,6 +402,7 @@ def test_lyx():
     assert [line_of(inline, "="), line_of(display, "=c"), line_of(raw, "=")] == [20, 34, 42]
     assert [text for _, _, text in headings(LYX, "a.lyx")] == ["Uno", "Exercise", "1."]
     assert r"At 5\% and \$2, by\eqref{eq:a}" in prose(LYX, "a.lyx")
+    assert formulas(LYX.replace("\n", " \n"), "a.lyx")[:2] == formulas(LYX, "a.lyx")[:2]
     with pytest.raises(InputError, match="not a LyX document"):
         found("$x$", "a.lyx")
 

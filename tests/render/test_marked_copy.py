@@ -103,6 +103,12 @@ def test_a_line_in_no_passage_is_still_shown():
     assert page("", [line(1, 1, "proved", "y = beta*x")]).under["right"] == "y=β·x"
 
 
+def test_only_the_brackets_of_a_matrix_grow_with_it():
+    found = Page(formula(r"f(x) \begin{bmatrix} 1 \\ 2 \end{bmatrix}"))
+    grows = [given["stretchy"] for tag, given in found.elements if tag == "mo"]
+    assert grows == ["false", "false", "true", "true"]
+
+
 def test_a_long_formula_can_break_before_a_sign_and_keeps_its_words():
     pieces = formula(r"a = -b + \mathbf{c} \text{ if $d$ is \% up}").split("<wbr>")
     assert [Page(piece).under["math"] for piece in pieces] == [

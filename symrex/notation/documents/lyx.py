@@ -46,7 +46,7 @@ class _Inset:
 
 
 def as_tex(excerpt: Excerpt) -> Excerpt:
-    body = re.search(r"(?m)^\\begin_body$", excerpt.text)
+    body = re.search(r"(?m)^\\begin_body[ \t]*$", excerpt.text)
     if not body:
         raise InputError("This is not a LyX document.", Place(excerpt.document.name))
     start, end = (excerpt.text.find(f"\\{w}_preamble", 0, body.start()) for w in ("begin", "end"))

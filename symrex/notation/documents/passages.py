@@ -22,6 +22,7 @@ from symrex.notation.excerpt import Document, Excerpt, joined
 __all__ = ["Passage", "directives_in", "included_by", "passages"]
 
 _SITE_SETTINGS = ("_quarto.yml", "_config.yml", "myst.yml")
+_MOST_SEARCHES = 10 * limits.INCLUDED_FILES  # most packages are sought and not found
 _STRIDE = 1 << 32  # while files are mixed, an offset also counts which file it is in
 
 
@@ -69,7 +70,7 @@ class _Reader:
         self.documents: list[Document] = []
         self.loaded: set[PurePath] = set()
         self.included: set[PurePath] = set()
-        self.characters = 0
+        self.characters = self.searches = 0
 
     def passages(self) -> list[Passage]:
         name, suffix = PurePath(self.main.name), formats.suffix_of(self.main)
@@ -97,14 +98,19 @@ class _Reader:
         return Excerpt(self.documents[file], excerpt.text, offsets)
 
     def load(self, include: Include, here: Excerpt) -> Excerpt | None:
+        self.searches += 1
+        if (
+            self.searches > _MOST_SEARCHES
+            or len(self.documents) > limits.INCLUDED_FILES
+            or self.characters > limits.PROJECT_BYTES
+        ):
+            raise LimitError("The document includes too many files, or too much.")
         sources = (self.main, self.documents[here.offsets[0] // _STRIDE])
         name = self.project.find(include, [PurePath(source.name).parent for source in sources])
         if include.is_optional and name in self.loaded:
             return None
         if name in (PurePath(source.name) for source in sources):
             raise InputError("It would include itself.")
-        if len(self.documents) > limits.INCLUDED_FILES or self.characters > limits.PROJECT_BYTES:
-            raise LimitError("The document includes too many files, or too much.")
         self.loaded.add(name)
         text = formats.as_tex(self.project.read(name))
         self.characters += len(text.text)

@@ -87,7 +87,7 @@ class Scanner(Cursor):
             handler = getattr(self, f"on_{event.lastgroup}", None)
             if handler and (found := handler(event)) is not None:
                 yield from () if is_quiet else self.prose(event.start())
-                yield from found
+                yield from map(_without_marks, found)
                 self.done = max(self.at, self.preamble_end)
                 self.last = found[0] if found else self.last
         yield from self.prose(len(self.text))
@@ -222,8 +222,7 @@ class Scanner(Cursor):
         self.at = found.end
         whole = self.excerpt.cut(event.start(), found.end).sub(marks.SEAM, " ")
         if failed := re.search(marks.FAULT, whole.text):
-            body = self.excerpt.cut(event.end(), found.stop).sub(marks.FAULT, lambda m: m["what"])
-            return [Passage("unread", body, failed["why"])]
+            return [Passage("unread", self.excerpt.cut(event.end(), found.stop), failed["why"])]
         if not found.is_closed:
             return [Passage("unread", whole, f"This '{event[0].strip()}' is never closed.")]
         body = self.excerpt.cut(event.end(), found.stop).sub(marks.SEAM, " ")
@@ -260,6 +259,13 @@ class Scanner(Cursor):
             if (group := cursor.group()) and re.search(r"\$|\\\(", group.text):
                 inner += self.inside(group)
         return [replace(passage, excerpt=body), *inner]
+
+
+def _without_marks(passage: Passage) -> Passage:
+    if passage.kind != "unread":
+        return passage
+    text = passage.excerpt.sub(marks.FAULT, lambda fault: fault["what"])
+    return replace(passage, excerpt=text.sub(r"[\x01\x06][a-z]*|[\x02-\x05\x0c]", " "))
 
 
 def _plain(body: Excerpt) -> Excerpt:
