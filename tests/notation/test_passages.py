@@ -150,6 +150,7 @@ def test_a_formula_left_open_is_reported_and_spoils_no_other(opener, name):
         (r"\newcommand{\y}{\ensuremath{y_t}\xspace}", r"\y=1", "y_t=1"),
         (r"\def\y{\ifmmode y\else $y$\fi}", r"\y=1", "y=1"),
         (r"\makeatletter\def\y{\@ifnextchar[\y@a\y@b}\makeatother", r"\y=1", r"\y=1"),
+        (r"\def\e{\ifnum1=1\end{matrix}\fi}\def\v{\begin{matrix}\e}", r"\v=1", r"\v=1"),
         (r"\newenvironment{v}{\left(}{\right)}", r"\begin{v}a\end{v}", r"\left(a\right)"),
     ],
 )

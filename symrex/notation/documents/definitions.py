@@ -57,6 +57,7 @@ class Definitions:
 
     def __init__(self) -> None:
         self.macros: dict[str, Macro] = {}
+        self._programs: set[str] = set()
 
     def learn(self, command: str, cursor: Cursor) -> None:
         """The cursor stands just after `command`, one of DEFINING, and moves past the definition."""
@@ -69,9 +70,12 @@ class Definitions:
         text = body if isinstance(body, str) else body.text
         if either := _EITHER_MODE.fullmatch(text[:2000]):
             text = rf"\ensuremath{{{either[1].strip()}}}{either[2]}"
-        if _PROGRAMMED.search(text):
+        called = (word for word in re.findall(_NAME, text) if word not in self.macros)
+        is_open = text.count(r"\begin{") != text.count(r"\end{")  # for a program to close
+        if _PROGRAMMED.search(text) or (is_open and not self._programs.isdisjoint(called)):
             # TeX programs are not run: the command stays opaque, but for a display that it sets.
             if not (displayed := _DISPLAYED.search(text)) or _PROGRAMMED.search(displayed[0]):
+                self._programs.add(name)
                 return
             text = displayed[0]
         self.macros[name] = Macro(text, parameters)
