@@ -10,8 +10,8 @@ from typing import Any
 from symrex import limits
 from symrex.deriving.analyses.request import Words, texts
 from symrex.errors import InputError
-from symrex.homework import checking
-from symrex.homework.checking import Checked
+from symrex.checking import document as checking
+from symrex.checking.results import Checked
 from symrex.model.loading import Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.documents.passages import Passage, passages

@@ -5,66 +5,54 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from symrex.algebra import tree
-from symrex.homework.checking import Checked
-from symrex.homework.entries import VERDICTS, Entry
-from symrex.homework.slips import KINDS
+from symrex.checking.results import VERDICTS, Checked, Line, Slip
 from symrex.render.prose import printable
 from symrex.render.series import csv_text
-from symrex.render.tex_math import latex
 
 
-def first_wrong(checked: Checked) -> Entry | None:
-    return next((entry for entry in checked.entries if entry.verdict == "wrong"), None)
-
-
-def counts(checked: Checked) -> dict[str, int]:
-    found = Counter(entry.verdict for entry in checked.entries)
-    return {verdict: found[verdict] for verdict in VERDICTS}
-
-
-def _slip(entry: Entry, hints: bool) -> dict[str, Any] | None:
-    if not (edit := entry.slip):
-        return None
-    place = next((part.place for part in tree.walk(edit.old) if part.place), None)
+def _slip(slip: Slip, hints: bool) -> dict[str, Any]:
     return {
-        "kind": edit.kind,
-        "description": KINDS[edit.kind],
-        "term": latex(edit.old),
-        "line": place.line if place else entry.line,
-        "column": place.column if place else entry.column,
-        "correction": None if hints else latex(edit.relation),
+        "kind": slip.kind,
+        "description": slip.description,
+        "term": slip.term,
+        "line": slip.place.line,
+        "column": slip.place.column,
+        "correction": None if hints else slip.correction,
+    }
+
+
+def _line(line: Line, hints: bool) -> dict[str, Any]:
+    return {
+        "file": line.place.source,
+        "line": line.place.line,
+        "column": line.place.column,
+        "text": line.text,
+        "verdict": line.verdict,
+        "reason": line.reason,
+        "how": line.how or None,
+        "moves": list(line.moves),
+        "from": list(line.sources),
+        "support": list(line.support),
+        "conditions": list(line.conditions),
+        "slip": line.slip and _slip(line.slip, hints),
+        "witness": {} if hints else line.witness,
+        "readings": list(line.readings),
     }
 
 
 def check_report(checked: Checked, hints: bool) -> dict[str, Any]:
-    wrong, answer = first_wrong(checked), checked.answer
-    lines = [
-        {
-            "file": entry.file,
-            "line": entry.line,
-            "column": entry.column,
-            "text": entry.text,
-            "verdict": entry.verdict,
-            "reason": entry.reason,
-            "how": entry.how or None,
-            "from": list(entry.sources),
-            "slip": _slip(entry, hints),
-            "witness": {} if hints else entry.witness,
-            "readings": list(entry.readings),
-        }
-        for entry in checked.entries
-    ]
+    counts, answer = Counter(line.verdict for line in checked.lines), checked.answer
+    wrong = (line.place.line for line in checked.lines if line.verdict == "wrong")
     return {
         "file": checked.source,
-        "first_wrong_line": wrong.line if wrong else None,
-        "counts": counts(checked),
+        "first_wrong_line": next(wrong, None),
+        "counts": {verdict: counts[verdict] for verdict in VERDICTS},
         "answer": answer and {"line": answer.line, "is_solution": answer.is_solution},
         "assumptions": [
-            {"file": entry.file, "line": entry.line, "text": entry.text}
-            for entry in checked.assumptions
+            {"file": line.place.source, "line": line.place.line, "text": line.text}
+            for line in checked.assumptions
         ],
-        "lines": lines,
+        "lines": [_line(line, hints) for line in checked.lines],
     }
 
 

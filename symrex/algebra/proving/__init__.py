@@ -1,0 +1,1 @@
+"""Exact proofs about terms: a normal form, elimination, and signs."""

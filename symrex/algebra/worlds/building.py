@@ -1,0 +1,223 @@
+"""Builds worlds in which given premises hold, and says how a relation fares in them."""
+
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from symrex import limits
+from symrex.algebra.worlds.chance import FAR_PAST, Diverges, Stationary, Tree, Undefined, Value
+from symrex.algebra.worlds.ranges import Ranges
+from symrex.algebra.worlds.squares import entries
+from symrex.algebra.worlds.world import TODAY, World
+from symrex.algebra.written import terms
+from symrex.algebra.written.setting import Setting
+from symrex.algebra.written.terms import TIME, Index, Relation, Term
+
+Outcome = Literal["holds", "fails", "diverges", "unclear"]
+_MOST_MOVED, _MOST_STAGES, _MOST_STEPS = 260, 4, 25
+
+
+@dataclass(frozen=True)
+class Request:
+    """`hints` are starting values. They can only make a world easier to find."""
+
+    setting: Setting
+    premises: Sequence[Relation]
+    assumptions: Sequence[Relation] = ()
+    hints: Mapping[Term, float] = field(default_factory=dict)
+    nonzero: Sequence[Term] = ()
+
+
+def _flat(value: Value, trials: int) -> np.ndarray:
+    parts = [np.atleast_2d(entry) for entry in entries(value)]
+    return np.hstack([np.broadcast_to(part, (trials, part.shape[1])) for part in parts])
+
+
+def _gap(world: World, relation: Relation, trials: int = 1) -> tuple[np.ndarray, float]:
+    """Left less right in every scenario, and the size of the terms that make it up."""
+    result: Value = 0.0
+    scale = 1e-4
+    for side, sign in ((relation.left, 1.0), (relation.right, -1.0)):
+        for part in terms.summands(side):
+            value = world.value(part)
+            scale += max(float(np.abs(np.atleast_2d(entry)[0]).max()) for entry in entries(value))
+            result = value * sign + result
+    return _flat(result, trials), scale
+
+
+def outcome(world: World, relation: Relation, tolerance: float = 0.0) -> Outcome:
+    with np.errstate(all="ignore"):
+        try:
+            gap, scale = _gap(world, relation)
+        except Diverges:
+            return "diverges"
+        except (Undefined, OverflowError):
+            return "unclear"
+    if not np.isfinite(gap).all():
+        return "unclear"
+    size = np.abs(gap).max() / scale
+    if relation.is_equation:
+        return "holds" if size < 2e-6 + tolerance else "fails" if size > 1e-4 else "unclear"
+    if relation.sign == "!=":
+        return "holds" if size > 1e-6 else "fails" if size < 1e-12 else "unclear"
+    least = float((gap if relation.sign[0] == ">" else -gap).min()) / scale
+    if abs(least) < 1e-9:
+        return "holds" if len(relation.sign) == 2 else "fails" if not least else "unclear"
+    return "holds" if least > 0 else "fails"
+
+
+def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree | Stationary:
+    def label(index: Index) -> int:
+        return index.offset + sum(n * letters.get(letter, 0) for letter, n in index.parts)
+
+    operators = terms.find(whole, "expect", "covariance")
+    shocks = [symbol for symbol in whole.symbols if setting.is_shock(symbol)]
+    is_long = "sum" in whole.ops
+    if any(
+        part.data is None
+        and any(setting.date(s) is not None and not setting.is_shock(s) for s in part.symbols)
+        for part in operators
+    ):
+        dates = [label(date) for s in whole.symbols if (date := setting.date(s)) is not None]
+        reach = 45 if is_long else Stationary.LAGS
+        sources = len({shock.name for shock in shocks}) + 2
+        return Stationary(sources, min(dates) - reach, max(dates) + (8 if is_long else 0))
+    dates = [label(part.data) if isinstance(part.data, Index) else FAR_PAST for part in operators]
+    boundaries = sorted(set(dates))[:_MOST_STAGES]
+    is_squared = setting.is_normal or any(
+        part.op == "covariance" or not _is_linear(part, setting) for part in operators
+    )
+    counts = []
+    for boundary, following in zip(boundaries, [*boundaries[1:], -FAR_PAST], strict=False):
+        drawn = {label(date) for s in shocks if (date := setting.date(s)) is not None}
+        count = sum(boundary < date <= following for date in drawn) * len({s.name for s in shocks})
+        if is_long and count and not setting.is_normal:
+            count = 63 if boundary == FAR_PAST else 7
+        counts.append(count if is_squared else 1)
+    if "covariance" in whole.ops and not setting.is_normal:
+        counts = [max(count, 3) for count in counts]
+    return Tree(boundaries, counts, setting.is_normal)
+
+
+def _is_linear(term: Term, setting: Setting) -> bool:
+    random_parts = [p for p in term.parts if any(map(setting.known_at, p.symbols))]
+    if term.op not in ("add", "negate", "expect", "sum") and random_parts:
+        is_scaled = term.op == "multiply" or (term.op == "divide" and term.parts[0] in random_parts)
+        if len(random_parts) > 1 or not is_scaled or term.parts.count(random_parts[0]) > 1:
+            return False
+    return all(_is_linear(part, setting) for part in random_parts)
+
+
+def worlds(
+    request: Request, about: Sequence[Term], tries: int, is_wide: bool = False, seed: int = 0
+) -> Iterator[World]:
+    """Those of several tries in which the premises and the assumptions hold.
+
+    The tree branches wherever the premises or the terms it is `about` need it to. Wide worlds draw
+    their values from all that the assumptions allow, and not from the usual ones.
+    """
+    setting = request.setting
+    equations = [premise for premise in request.premises if premise.is_equation]
+    orders = [premise for premise in request.premises if not premise.is_equation]
+    whole = terms.make("add", None, *about, *(premise.gap for premise in request.premises))
+    bounds = [a for a in request.assumptions if a.gap.symbols.keys() <= whole.symbols.keys()]
+    ranges = Ranges(setting, request.assumptions)
+    for attempt in range(tries):
+        rng = random.Random(1000 * seed + attempt)
+        letters = {letter: 2 + (n + attempt) % 3 for n, letter in enumerate(terms.index_letters(whole))}
+        letters |= {"T": TODAY + 3} if "T" in letters else {}
+        letters |= {TIME: TODAY} if TIME in letters or "expect" in whole.ops else {}
+        try:
+            chance = _chance(setting, whole, letters)
+        except Undefined:
+            return
+
+        def start(symbol: Term, attempt: int = attempt, rng: random.Random = rng) -> float:
+            if is_wide and not symbol.indices:
+                return ranges.any(symbol, rng)
+            if attempt < 2 and symbol in request.hints:
+                return request.hints[symbol]
+            return ranges.usual(symbol, rng.random()) * (rng.choice((1, -1)) if is_wide else 1)
+
+        with np.errstate(all="ignore"):
+            for _ in range(30 if bounds or orders else 1):
+                world = World(setting, chance, letters, start, rng, 0.4 if attempt % 3 == 2 else 1.0)
+                if all(outcome(world, bound) == "holds" for bound in bounds) and (
+                    equations or all(outcome(world, order) == "holds" for order in orders)
+                ):
+                    break
+                request = Request(setting, request.premises, request.assumptions, {}, request.nonzero)
+            try:
+                is_built = _solve(world, equations)
+            except (Undefined, OverflowError, np.linalg.LinAlgError):
+                continue
+        nonzero = (Relation(term, "!=", terms.ZERO) for term in request.nonzero)
+        if is_built and all(outcome(world, r) == "holds" for r in (*bounds, *orders, *nonzero)):
+            yield world
+
+
+def _solve(world: World, equations: Sequence[Relation]) -> bool:
+    """By Gauss-Newton steps of least length, so that the world stays a generic one."""
+
+    def error() -> float:
+        world.use(None)
+        gaps = [_gap(world, equation) for equation in equations]
+        scales[:] = [scale for _, scale in gaps]
+        worst = max((float(np.abs(gap).max()) / scale for gap, scale in gaps), default=0.0)
+        return worst if all(np.isfinite(gap).all() for gap, _ in gaps) else np.inf
+
+    scales: list[float] = []
+    is_rough = any("derivative" in equation.gap.ops for equation in equations)
+    current = error()
+    for _ in range(_MOST_STEPS):
+        if current < (1e-9 if is_rough else 1e-11) or np.isinf(current):
+            break
+        limits.spend()
+        point = np.array(world.free[:_MOST_MOVED])
+        if not len(point):
+            break
+        nudges = (1e-5 if is_rough else 1e-7) * (np.abs(point) + 0.01)
+        world.use(np.vstack([point, point + np.diag(nudges)]))
+        gaps = zip((_gap(world, e, len(point) + 1)[0] for e in equations), scales, strict=True)
+        table = np.hstack([gap / scale for gap, scale in gaps])
+        ease = (np.abs(point) + 0.05) / np.array(world.stiffness[: len(point)])
+        slopes = (table[1:] - table[0]).T / nudges * ease
+        if not np.isfinite(slopes).all():
+            return False
+        step = -np.linalg.lstsq(slopes, table[0], rcond=1e-5 if is_rough else 1e-7)[0] * ease
+        for share in (1.0, 0.5, 0.2, 0.05):
+            world.free[: len(point)] = (point + share * step).tolist()
+            try:
+                if (reached := error()) < max(current * 1.5, 1e-9) or (share == 0.05 and reached < np.inf):
+                    break
+            except Undefined:
+                continue
+        else:
+            return False
+        if reached > 0.5 * current and reached < 1e-7:
+            return True
+        current = reached
+    world.use(None)
+    return current < 1e-7
+
+
+def witness(world: World, relation: Relation) -> list[tuple[Term, float]]:
+    """The symbols and both sides, in the scenario where the sides differ most."""
+    with np.errstate(all="ignore"):
+        try:
+            scenario = int(np.abs(_gap(world, relation)[0][0]).argmax())
+        except Undefined:
+            scenario = 0
+        found = []
+        free = [s for s in relation.gap.symbols if s.letters.keys() <= relation.gap.letters.keys()]
+        for term in dict.fromkeys([*free, relation.left, relation.right]):
+            try:
+                row = _flat(world.value(term), 1)[0]
+            except Undefined:
+                continue
+            if term.op != "number":
+                found.append((term, float(row[scenario % len(row)])))
+    return found

@@ -1,0 +1,1 @@
+"""Mathematics as people write it: any index, any function, any binder."""

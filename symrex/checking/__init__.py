@@ -1,0 +1,1 @@
+"""Checks written algebra: read, find support, try moves, decide, diagnose."""

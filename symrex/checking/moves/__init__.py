@@ -1,0 +1,1 @@
+"""Stage three: the ways in which a line can follow. Each move turns a task into attempts."""

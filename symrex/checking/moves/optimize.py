@@ -1,0 +1,144 @@
+"""Optimize: a first-order or envelope condition of an objective, Lagrangian, Hamiltonian or Bellman equation."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from symrex.algebra.written import terms
+from symrex.algebra.written.calculus import NoClosedForm
+from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Index, Spelling, Term
+from symrex.algebra.written.variations import variation
+from symrex.checking.facts import Attempt, Fact, Task
+from symrex.checking.moves.problems import Problem, discount_of, lifetime_sum, problems
+from symrex.checking.reading.statements import Statement
+
+_MOST_CONTROLS = 14
+
+
+class Slope(NamedTuple):
+    control: Term
+    value: Term
+    evidence: tuple[terms.Relation, ...]
+
+
+def _controls(task: Task, problem: Problem) -> list[Term]:
+    """One symbol for each thing that may be chosen. In a sum over time it is the latest of its dates."""
+    setting, total = task.setting, lifetime_sum(problem.body)
+    bound = {part.data for part in terms.find(problem.body, *terms.BINDERS)}  # type: ignore[arg-type]
+    found: dict[object, Term] = {}
+    for symbol in problem.body.symbols:
+        name = symbol.name
+        if (not symbol.indices and name.base in (*bound, TIME)) or setting.is_shock(symbol) or terms.is_opaque(symbol):
+            continue
+        if problem.chosen and not problem.is_chosen(symbol):
+            continue
+        if total is None or total.data not in symbol.letters:
+            is_wanted = symbol in task.goal.gap.symbols or symbol.indices or problem.chosen or setting.is_variable(symbol)
+            if is_wanted or name.base in ("\\lambda", "\\mu", "\\xi", "\\theta"):
+                found[symbol] = symbol
+            continue
+        own = symbol if total.data == TIME else terms.reindex(symbol, {total.data: Index() if TIME in symbol.letters else NOW})
+        if name not in found or any(a.plus(b, -1).is_positive for a, b in zip(own.indices, found[name].indices, strict=False)):
+            found[name] = own
+    names = {symbol.name for symbol in task.goal.gap.symbols}
+    return sorted(found.values(), key=lambda symbol: symbol.name not in names and "~" not in symbol.name.base)[:_MOST_CONTROLS]
+
+
+def _slope(task: Task, problem: Problem, control: Term) -> Slope | None:
+    with suppress(NoClosedForm, ZeroDivisionError):
+        value = variation(problem.body, control)
+        evidence: tuple[terms.Relation, ...] = ()
+        if problem.body.ops.isdisjoint(("integral", "expect", "derivative", "optimum")) and problem.body.size < 90 and "sum" not in problem.body.ops:
+            evidence = (terms.equation(terms.derivative(problem.body, control), value),)
+        if problem.is_risky:
+            date = task.setting.date(control)
+            others = [own for s in value.symbols if (own := task.setting.date(s)) and date and own.parts == date.parts]
+            is_today = date is None or date.multiple(TIME) or not others
+            value = terms.expect(NOW if is_today else min(others), value)
+        return Slope(control, value, evidence)
+    return None
+
+
+def _fact(problem: Problem, relation: terms.Relation, slope: Slope, cost: float) -> Fact:
+    return Fact(relation, problem.sources, cost, ("optimize",), (), problem.is_general, None, slope.evidence)
+
+
+def _stationarity(task: Task, problem: Problem, cost: float) -> Iterator[Fact]:
+    statement = task.statement
+    marked = {s.name for part in (statement.lead, statement.head) if part for s in part.symbols}
+    for control in _controls(task, problem):
+        if (slope := _slope(task, problem, control)) is None or slope.value is ZERO:
+            continue
+        right = ZERO
+        if control in problem.states:
+            if (costate := problem.states[control]) is None:
+                continue
+            right = terms.subtract(terms.multiply(problem.rate, costate), terms.derivative(costate, terms.symbol(TIME)))
+        elif control in problem.states.values():
+            right = terms.derivative(next(k for k, v in problem.states.items() if v is control), terms.symbol(TIME))
+        yield _fact(problem, terms.equation(slope.value, right), slope, cost - (control.name in marked))
+    if (head := problem.head) is not None and head.op == "apply" and problem.is_value:
+        for place, state in enumerate(head.parts):
+            if state.op == "symbol" and (slope := _slope(task, problem, state)) is not None:
+                partial = terms.make("apply", (head.name, head.indices, (place,)), *head.parts)
+                yield _fact(problem, terms.equation(partial, slope.value), slope, cost)
+
+
+def conditions(task: Task) -> list[Fact]:
+    """Of the nearest problem."""
+    return [fact for problem in problems(task)[:1] for fact in _stationarity(task, problem, 3.0)]
+
+
+def _is_of(problem: Problem, body: Term) -> bool:
+    if body.op not in ("symbol", "apply"):
+        return False
+    if problem.head is not None and _letter(problem.head.name) == _letter(body.name):
+        return True
+    return body.name.base not in {s.name.base for s in problem.body.symbols} and _letter(body.name) in "LHUVJ"
+
+
+def _letter(name: Spelling) -> str:
+    return name.base.rstrip("}")[-1]
+
+
+def _ends_in_zero(task: Task) -> bool:
+    statements: Sequence[Statement] = task.script.statements
+    last = task.statement
+    while last.number + 1 < len(statements) and statements[last.number + 1].before == last.number:
+        last = statements[last.number + 1]
+    return any(ZERO in (relation.left, relation.right) for relation in last.relations)
+
+
+def attempts(task: Task) -> Iterator[Attempt]:
+    written = terms.find(task.goal.gap, "derivative")
+    for problem in problems(task):
+        slopes = [slope for slope in written if _is_of(problem, slope.parts[0]) and slope.parts[1] is not terms.symbol(TIME)]
+        if not slopes:
+            facts = list(_stationarity(task, problem, 0.3))
+            if facts:
+                yield Attempt("optimize", [*facts, *task.facts], needs="optimize", most_facts=16)
+            continue
+        values = [(own, slope) for own in slopes if (slope := _slope(task, problem, _as_in(problem, own.parts[1])))]
+        if len(values) < len(slopes):
+            continue
+        others = [fact for fact in task.facts if not any(own in terms.walk(fact.relation.gap) for own in slopes)]
+        is_zero = _ends_in_zero(task) or any(ZERO in (f.relation.left, f.relation.right) for f in task.facts[:2] if f not in others)
+        for is_discounted in (True, False):
+            facts = []
+            for own, slope in values:
+                factor = ONE if is_discounted else discount_of(problem.body, slope.control)
+                facts.append(replace(_fact(problem, terms.equation(terms.multiply(factor, own), slope.value), slope, -2), is_general=False))
+                if is_zero:
+                    facts.append(replace(_fact(problem, terms.equation(slope.value), slope, -1), is_general=False))
+            if is_discounted or (not is_zero and any(discount_of(problem.body, s.control) is not ONE for _, s in values)):
+                remark = () if is_discounted else ("the derivative is divided by the discount factor",)
+                yield Attempt("optimize", [*facts, *others], needs="optimize", conditions=remark, most_facts=12)
+        if problem.states:
+            yield Attempt("optimize", [*facts, *_stationarity(task, problem, 0.3), *others], needs="optimize", most_facts=12)
+
+
+def _as_in(problem: Problem, variable: Term) -> Term:
+    """A derivative by c is by c_t, where the objective has only that."""
+    twins = [s for s in problem.body.symbols if s.name == variable.name]
+    return twins[0] if len(twins) == 1 and not variable.indices and lifetime_sum(problem.body) is None else variable

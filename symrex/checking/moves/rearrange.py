@@ -1,0 +1,23 @@
+"""Identity, rearrange, substitute: the line follows by algebra from a few others, or from none."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from symrex.checking.facts import Attempt, Fact, Task
+from symrex.checking.moves import iterate
+
+
+def usable(task: Task) -> list[Fact]:
+    """The equations in view, with the constraints that may bind and the recursions run on."""
+    facts = [*task.facts, *iterate.iterated(task, task.facts)]
+    for fact in () if task.script.is_strict else task.orders:
+        relation = fact.relation
+        if relation.sign in ("<=", ">=") and len(relation.gap.symbols) > 2 and task.given.issuperset(fact.sources):
+            line = task.script.statements[fact.sources[0]].place.line
+            facts.append(replace(fact, relation=relation._replace(sign="="), cost=fact.cost + 1, conditions=(f"the constraint on line {line} binds",)))
+    return facts
+
+
+def attempts(task: Task) -> Iterator[Attempt]:
+    if "covariance" not in task.goal.gap.ops:
+        yield Attempt("", usable(task))

@@ -1,0 +1,91 @@
+"""Shift, expect: a line holds at every date, and so does its expectation at any date."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from symrex.algebra.written import terms
+from symrex.algebra.written.setting import Setting, earlier, is_within
+from symrex.algebra.written.terms import TIME, Index, Relation, Spelling, Term
+from symrex.checking.facts import Fact
+
+Changes = tuple[tuple[str, Index], ...]
+
+
+class Key(NamedTuple):
+    """A symbol as it is seen from some date. Bound letters count as zero."""
+
+    name: Spelling
+    indices: tuple[Index, ...]
+    seen: Index | None = None
+
+
+def occurrences(setting: Setting, term: Term, seen: Index | None = None) -> Iterator[tuple[Term, Index | None]]:
+    """Each symbol, with the date of the E that it stands under if it is not known by then."""
+    if term.op in ("symbol", "apply"):
+        yield term, None if seen is None or term.op == "apply" or setting.is_known(term, seen) else seen
+    if term.op == "expect" and isinstance(term.data, Index):
+        seen = earlier(term.data, seen)
+    for part in term.parts:
+        yield from occurrences(setting, part, seen)
+
+
+@lru_cache(maxsize=4096)
+def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
+    bound = {part.data: Index() for part in terms.find(term, *terms.BINDERS) if part.data not in term.letters}  # type: ignore[arg-type]
+    found = (
+        Key(own.name, tuple(index.moved(bound) for index in own.indices), None if not own.letters.keys().isdisjoint(bound) and own.indices else seen)
+        for own, seen in occurrences(setting, term)
+        if own.indices or own.name.base not in bound
+    )
+    return tuple(dict.fromkeys(found))
+
+
+def unified(own: tuple[Index, ...], wanted: tuple[Index, ...]) -> Changes | None:
+    """The values of the letters of `own` that make it `wanted`."""
+    if len(own) != len(wanted):
+        return None
+    changes: dict[str, Index] = {}
+    for index, target in zip(own, wanted, strict=True):
+        if index.moved(changes) == target:
+            if len(index.parts) == 1 and len(own) > 1:
+                changes.setdefault(index.parts[0][0], Index.of(index.parts[0][0]))
+            continue
+        free = [(letter, n) for letter, n in index.parts if abs(n) == 1 and letter not in changes and letter != "T"]
+        if not free:
+            return None
+        # In x_{t+j} it is the horizon that takes a value, unless the date itself has moved.
+        letter, sign = max(free, key=lambda part: (part[0] != TIME) != bool(target.multiple(part[0]) and len(free) > 1))
+        value = Index().plus(target.plus(index.moved({**changes, letter: Index()}), -1), sign)
+        if letter != TIME and len(index.parts) > 1 and not Index().plus(value, -1).is_at_most_zero:
+            return None
+        changes[letter] = value
+    return tuple((letter, value) for letter, value in changes.items() if value != Index.of(letter))
+
+
+def moved_keys(setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: Index | None) -> frozenset[Key]:
+    table = dict(changes)
+
+    def moved(key: Key) -> Key:
+        if not key.indices:
+            return key
+        indices = tuple(index.moved(table) for index in key.indices) if table else key.indices
+        own = key.seen.moved(table) if key.seen else None
+        own = earlier(own, seen) if own else seen
+        if own is not None and is_within(setting.known_at(terms.symbol(key.name, *indices)), own):
+            own = None
+        return Key(key.name, indices, own)
+
+    return frozenset(map(moved, keys))
+
+
+def instance(fact: Fact, changes: Changes, seen: Index | None) -> Fact:
+    if changes:
+        relation = fact.relation.map(lambda side: terms.reindex(side, dict(changes)))
+        fact = fact.giving(relation, "shift")
+    if seen is not None:
+        stronger = fact.relation
+        weaker = Relation(terms.expect(seen, stronger.left), stronger.sign, terms.expect(seen, stronger.right))
+        fact = replace(fact.giving(weaker, "expect"), stronger=stronger)
+    return fact

@@ -1,0 +1,83 @@
+"""Steady state: dates and shocks are dropped, and a bar, a star or a bare letter names what is left."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from symrex.algebra.written import terms
+from symrex.algebra.written.setting import Setting
+from symrex.algebra.written.terms import TIME, ZERO, Spelling, Term
+from symrex.checking.facts import Attempt, Fact, Task
+from symrex.checking.moves import optimize
+
+_MARKS = ("ss", "*", "s.s", "opt", "\\infty")
+
+
+def plain(name: Spelling) -> Spelling:
+    def kept(labels: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(label for label in labels if label not in _MARKS)
+
+    return Spelling(name.base, tuple(a for a in name.accents if a != "bar"), kept(name.below), kept(name.above))
+
+
+def distinct(setting: Setting, wholes: Iterable[Term]) -> frozenset[Spelling]:
+    """Marked names that stand beside the bare ones, as Y* does beside Y if it is another country's."""
+    found: set[Spelling] = set()
+    for whole in wholes:
+        for symbol in whole.symbols:
+            if (bare := plain(symbol.name)) != symbol.name:
+                twins = (s for s in whole.symbols if plain(s.name) == bare and s.name != symbol.name)
+                if any(bool(setting.date(twin)) == bool(setting.date(symbol)) for twin in twins):
+                    found.add(symbol.name)
+    return frozenset(found)
+
+
+def settled(setting: Setting, kept: frozenset[Spelling], term: Term) -> Term:
+    def rule(part: Term) -> Term | None:
+        if part.op == "expect" and setting.is_dated(part):
+            return terms.rewrite(part.parts[0], rule)
+        if part.op == "derivative" and part.parts[1] is terms.symbol(TIME):
+            return ZERO
+        if part.op != "symbol":
+            return None
+        if setting.is_shock(part):
+            return ZERO
+        indices = (i for n, i in enumerate(part.indices) if not i.parts or not ((part.name, n) in setting.dated or i.multiple(TIME)))
+        return terms.symbol(part.name if part.name in kept else plain(part.name), *indices)
+
+    return terms.rewrite(term, rule)
+
+
+def _unmarked(kept: frozenset[Spelling], term: Term) -> Term:
+    def rule(part: Term) -> Term | None:
+        if part.op not in ("symbol", "apply") or part.name in kept or "*" not in part.name.above:
+            return None
+        return terms.make(part.op, (plain(part.name), *part.data[1:]), *part.parts)
+
+    return terms.rewrite_upward(term, rule)
+
+
+def _viewed(facts: Iterable[Fact], view: Callable[[Term], Term], move: str) -> Iterator[Fact]:
+    for fact in facts:
+        if "covariance" not in fact.relation.gap.ops:
+            relation = fact.relation.map(view)
+            yield fact if relation == fact.relation else fact.giving(relation, move, 0.2)
+
+
+def attempts(task: Task) -> Iterator[Attempt]:
+    setting, goal = task.setting, task.goal.gap
+    if not goal.symbols or not goal.ops.isdisjoint(("covariance", "expect")) and not task.statement.is_dated:
+        return
+    stated = (f.relation.gap for f in task.facts if task.given.issuperset(f.sources) and f.relation.gap.size > 5)
+    kept = distinct(setting, [goal, *stated])
+    is_steady = not (task.statement.is_dated and setting.is_dated(goal)) and "derivative" not in goal.ops
+    view = partial(settled, setting, kept) if is_steady else partial(_unmarked, kept)
+    names = {symbol.name for symbol in view(goal).symbols}
+    related = [f for f in task.facts if any(plain(s.name) in names for s in f.relation.gap.symbols)]
+    changed = [f.relation.gap for f in related[:12] if view(f.relation.gap) is not f.relation.gap]
+    if view(goal) is goal and not changed:
+        return
+    if task.script.is_strict and view(goal) is goal:
+        return
+    is_dated = is_steady and any(map(setting.is_dated, changed))
+    facts = list(_viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else ""))
+    yield Attempt("" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view)

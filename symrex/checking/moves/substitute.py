@@ -1,0 +1,78 @@
+"""Substitute: a line may be used under a sum, an integral or a moment, and in a product of matrices."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+from symrex.algebra.proving.elimination import isolated, pivots
+from symrex.algebra.proving.normal import Algebra
+from symrex.algebra.written import terms
+from symrex.algebra.written.terms import Relation, Term
+from symrex.checking.facts import Fact, Task
+from symrex.checking.moves.shift import unified
+
+_MOST_LINES = 16
+
+
+def _core(term: Term) -> Term | None:
+    """The symbol that a subject is about: x in x, E_t x or log x."""
+    while term.op == "expect" or (term.op == "call" and term.data == "log"):
+        term = term.parts[0]
+    return term if term.op == "symbol" else None
+
+
+@lru_cache(maxsize=1024)
+def solved_forms(algebra: Algebra, relation: Relation) -> list[tuple[Term, Term, float]]:
+    """Each subject with its value, and with how far that is from the way that the line is written."""
+    found: dict[Term, tuple[Term, float]] = {}
+    for subject, value, cost in ((relation.left, relation.right, 0.0), (relation.right, relation.left, 0.5)):
+        if subject.op != "call" and _core(subject) and subject not in terms.walk(value):
+            found.setdefault(subject, (value, cost))
+    with suppress(ZeroDivisionError):
+        poly = algebra.form(relation.gap)
+        for pivot in pivots(algebra, poly) if len(poly) < 12 else ():
+            atom = algebra.atoms[pivot.atom]
+            is_scaled = atom.kind == "word" or not algebra.join_words
+            if pivot.is_deep and is_scaled and _core(atom.term) and atom.term not in found:
+                if (solution := isolated(algebra, pivot)) is not None:
+                    subject, value = atom.term, algebra.term(solution)
+                    if atom.kind == "log":
+                        subject, value = subject.parts[0], terms.call("exp", value)
+                    found.setdefault(subject, (value, 0.6 if atom.term in relation.left.symbols or atom.term in terms.walk(relation.left) else 1.5))
+    return [(subject, value, cost) for subject, (value, cost) in found.items()]
+
+
+def is_enclosing(term: Term) -> bool:
+    if term.op == "expect":
+        return term.data is None or isinstance(term.data, str) or term.parts[0].op != "symbol"
+    return term.op in ("sum", "product", "integral", "limit", "multiply", "transpose", "power")
+
+
+def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact]:
+    if not is_enclosing(kernel):
+        return
+    body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
+    inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
+    names = {symbol.name for symbol in body.symbols}
+    related = (fact for fact in facts if not names.isdisjoint(s.name for s in fact.relation.gap.symbols))
+    for fact, _ in zip(related, range(_MOST_LINES), strict=False):
+        for subject, value, cost in solved_forms(task.algebra, fact.relation):
+            core = _core(subject)
+            assert core
+            if core.name not in names or (cost > 1 and (not core.indices or fact.cost > 4)):
+                continue
+            table = {}
+            for part in (p for p in inner if p.op == "symbol" and p.name == core.name):
+                changes = unified(core.indices, part.indices)
+                if changes is None or (changes and not fact.is_general) or task.setting.is_shock(part):
+                    continue
+                own = terms.reindex(subject, dict(changes))
+                if own in inner:
+                    table[own] = terms.reindex(value, dict(changes))
+            is_recursive = any(s.name == core.name for s in value.symbols)
+            for chosen in [{old: new} for old, new in table.items()] if is_recursive else [table] * bool(table):
+                changed = terms.substitute(body, chosen)
+                whole = kernel.with_parts((changed, *kernel.parts[1:])) if body is not kernel else changed
+                relation = terms.equation(kernel, whole)
+                yield replace(fact.giving(relation, "substitute", cost + 0.3), is_general=False)

@@ -1,0 +1,105 @@
+"""Which lines set something up, and are not meant to follow."""
+
+from symrex.algebra.written import terms
+from symrex.algebra.written.terms import ZERO, Spelling, Term
+from symrex.checking.evidence import is_bound_to_follow
+from symrex.checking.facts import Proof, Task, is_value
+from symrex.checking.reading.statements import Statement, names_in
+from symrex.checking.support import Ledger, root
+
+_COUNTERS = ("t", "j", "i", "s", "k", "n", "h", "T", "J", "N", "\\tau")
+
+
+def says_nothing(statement: Statement) -> bool:
+    """As t = 0 does, which picks a date and is no equation."""
+    for relation in statement.relations:
+        sides = (relation.left, relation.right)
+        is_counting = all(terms.as_index(side) is not None and set(side.letters) <= set(_COUNTERS) for side in sides)
+        if is_counting and (statement.is_inline or statement.is_aside or "t" in relation.gap.letters) and relation.gap.symbols and relation.is_equation:
+            return statement.directive != "claim"
+    return False
+
+
+def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling]) -> str:
+    """The role of a statement that need not be tried at all, or ""."""
+    if statement.directive in ("claim", "step") and statement.relations:
+        return ""
+    if statement.directive == "given" or not statement.scope:
+        return "premise"
+    if statement.kind != "relation":
+        return "objective" if statement.kind == "objective" else "declaration"
+    relation = statement.relations[0]
+    if says_nothing(statement) or "infinity" in (relation.left.op, relation.right.op) and relation.left.op == "symbol":
+        return "case"
+    is_first = statement.before is None and not statement.is_continued
+    if not relation.is_equation:
+        is_range = len(relation.gap.symbols) < 2 and relation.gap.size < 7 and (statement.is_inline or statement.is_aside or not statement.is_implied)
+        previous = ledger.script.statements[statement.before] if statement.before is not None else None
+        is_chained = previous is not None and (previous.number not in ledger.given or previous.relations[0].is_equation if previous.relations else True)
+        return "assumption" if is_range and not is_chained and bool(relation.gap.symbols) else ""
+    for side in (relation.left, relation.right)[0 if is_first else 1 :]:
+        if side.op in ("symbol", "apply") and side.name in new and root(side.name) not in ledger.by_root:
+            if not statement.is_either and not (side.op == "symbol" and side.name.base in ("\\gamma", "\\sigma") and side.indices):
+                return "value" if is_value(relation) else "definition"
+    return ""
+
+
+def only_repeats(task: Task, proof: Proof) -> bool:
+    """A premise that is stated again is still a premise."""
+    if len(proof.facts) != 1 or is_bound_to_follow(task) or proof.moves:
+        return False
+    (fact,) = proof.facts
+    return fact.relation.gap is task.goal.gap and task.given.issuperset(fact.sources)
+
+
+def is_beyond_blame(task: Task) -> bool:
+    statement = task.statement
+    if statement.directive in ("claim", "step"):
+        return False
+    statements = task.script.statements
+    has_case = any(s.is_aside and s.place.line == statement.place.line and s.relations and s.relations[0].is_equation for s in statements[statement.number + 1 : statement.number + 3])
+    is_premise = statement.prose.cue == "premise" and not is_bound_to_follow(task) and not statement.is_implied
+    is_taught = any(not s.scope for s in statements[:1])
+    return bool(statement.doubts) or statement.is_definition or statement.is_aside or statement.is_caption or has_case or (is_premise and not is_taught)
+
+
+def _is_unspecified(term: Term) -> bool:
+    return term.op in ("apply", "symbol") or (term.op == "derivative" and term.parts[0].op in ("apply", "symbol"))
+
+
+def _resembles(statement: Statement, other: Statement) -> bool:
+    own, theirs = statement.names.keys(), other.names.keys()
+    return len(own & theirs) >= max(3, 0.75 * len(own))
+
+
+def likely_role(task: Task, new: frozenset[Spelling]) -> str:
+    """The role of a line that does not follow, or "" if it reads as a step."""
+    statement, goal = task.statement, task.goal
+    if statement.directive in ("claim", "step"):
+        return ""
+    if statement.is_definition or statement.is_caption:
+        return "definition"
+    if statement.is_aside:
+        return "case"
+    cue = statement.prose.cue
+    strangers = {name for name in new & names_in(goal.gap).keys() if not any(root(name) == root(own) for other in task.nearby for own in other.names)}
+    if statement.before is not None or statement.is_continued:
+        previous = task.script.statements[statement.before] if statement.before is not None else None
+        is_set_up = previous is not None and previous.number in task.given
+        if goal.right is ZERO and statement.head is not None and statement.head.op == "derivative" and goal.is_equation:
+            return "condition"
+        if not goal.is_equation:
+            return "assumption" if is_set_up else ""
+        is_naming = goal.right.op in ("symbol", "apply") and goal.right.name in new
+        is_stating = is_set_up and not statement.is_continued and (_is_unspecified(goal.left) or "apply" in goal.left.ops or bool(strangers) or not goal.right.symbols)
+        return "definition" if is_naming or is_stating else ""
+    if statement.is_implied and not strangers:
+        return ""
+    if strangers or cue == "premise":
+        return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
+    if cue == "step" and not (statement.is_inline and goal.gap.size < 8):
+        return ""
+    if is_value(goal) or not goal.is_equation or statement.is_inline:
+        return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
+    earlier = [other for other in task.nearby if not other.is_inline and other.number < statement.number][:3]
+    return "" if goal.gap.size > 9 and any(_resembles(statement, other) for other in earlier) else "premise"

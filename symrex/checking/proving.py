@@ -1,0 +1,164 @@
+"""Runs one attempt: the sieve finds a support, the prover confirms it, and a world referees the proof."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
+
+from symrex.algebra.proving import ring
+from symrex.algebra.proving.elimination import Eliminator, Provisos
+from symrex.algebra.proving.ring import OutOfWork
+from symrex.algebra.proving.signs import Region
+from symrex.algebra.written import terms
+from symrex.algebra.written.terms import Relation, Term
+from symrex.checking import referee, rounding
+from symrex.checking.facts import Attempt, Fact, Proof, Task
+from symrex.checking.search import Search
+from symrex.checking.sifting.sieve import Sieve
+
+_LOOSE = 0.2  # how far off a rounded result may be before it is worth a closer look
+_MOST_SIFTING = 60_000
+
+
+class Trial:
+    """An attempt on one goal. If it fails, its sieve still serves to try the goal's edits."""
+
+    def __init__(self, task: Task, attempt: Attempt) -> None:
+        self.task, self.attempt = task, attempt
+        self.sieve: Sieve | None = None
+        self.obstacle = ""  # why a goal that seemed to hold was not proved
+        self.divergent: Term | None = None  # the ratio of a sum that cannot converge
+        self._supports: set[tuple[Fact, ...]] = set()
+
+    def run(self) -> Proof | None:
+        parts = self.attempt.parts(self.task.goal)
+        proof = Proof((), self.attempt.move, self.attempt.how, self.attempt.conditions, self.attempt.style)
+        for part in parts:
+            if (found := self._search(part)) is None:
+                return None
+            proof = proof.joined(found)
+        return self._finished(proof) if parts else None
+
+    def retry(self, goal: Relation) -> Proof | None:
+        """For another goal, from the facts that the sieve has taken in."""
+        assert self.sieve
+        own = Trial(replace(self.task, goal=goal), self.attempt)
+        own.sieve = self.sieve
+        parts = self.attempt.parts(goal)
+        if len(parts) != 1:
+            return own.run()
+        proof = own._try(parts[0], self.sieve.gap(parts[0])) or own._rounded_identity(parts[0])
+        return proof and own._finished(proof)
+
+    def _finished(self, proof: Proof) -> Proof | None:
+        attempt = self.attempt
+        if attempt.needs and not any(attempt.needs in fact.moves for fact in proof.facts):
+            return None
+        conditions = (*attempt.conditions, *(c for fact in proof.facts for c in fact.conditions), *proof.conditions)
+        return replace(proof, move=attempt.move, how=attempt.how, style=attempt.style, conditions=tuple(dict.fromkeys(conditions)))
+
+    def _search(self, goal: Relation) -> Proof | None:
+        """Of two facts that clash the first is kept, so a second pass starts with those left out."""
+        self._supports.clear()
+        self.sieve = first = self._new_sieve(goal)
+        if proof := (first.goal and self._rounded_identity(goal)) or self._sift(goal, first, []):
+            return proof
+        symbols = goal.gap.symbols.keys()
+        left_out = [f for f in first.refused if not f.is_value and symbols & f.relation.gap.symbols.keys()][:3]
+        if left_out and (proof := self._sift(goal, self._new_sieve(goal), left_out)):
+            return proof
+        self.sieve = first
+        return None
+
+    def _rounded_identity(self, goal: Relation) -> Proof | None:
+        decimals = rounding.inexact(self.task, goal)
+        provisos = self._exact(goal, [], decimals) if decimals else None
+        return None if provisos is None else self._confirmed(goal, [], provisos, is_rounded=True)
+
+    def _new_sieve(self, goal: Relation) -> Sieve:
+        below = (r.left if r.sign == "<" else r.right for r in referee.assumptions(self.task) if terms.ZERO is (r.right if r.sign == "<" else r.left))
+        return Sieve(self.task.algebra, goal, self.attempt.is_certain, set(below))
+
+    def _sift(self, goal: Relation, sieve: Sieve, first: list[Fact]) -> Proof | None:
+        self.sieve = sieve
+        if proof := self._try(goal, sieve.goal):
+            return proof
+        search = Search(self.task, self.attempt, goal)
+        for fact in chain(first, search):
+            before = len(sieve.spare)
+            if sieve.offer(fact):
+                if proof := self._try(goal, sieve.goal):
+                    return proof
+            elif len(sieve.spare) == before:
+                continue
+            search.accept(fact)
+            if sieve.point.work > _MOST_SIFTING or len(self._supports) > 3:
+                break
+        return None
+
+    def _try(self, goal: Relation, gap: ring.Poly) -> Proof | None:
+        assert self.sieve
+        support = self.sieve.support(gap) if gap else []
+        decimals: list[Term] = []
+        if support is None and rounding.inexact(self.task, goal, (f.relation for f in self.sieve.facts)):
+            support = self.sieve.support(gap, _LOOSE)
+            decimals = rounding.inexact(self.task, goal, (fact.relation for fact in support or ()))
+            support = support if decimals else None
+        if support is None or tuple(support) in self._supports:
+            return None
+        self._supports.add(tuple(support))
+        for facts in self._widened(support):
+            for relations in _strengths(facts):
+                if (provisos := self._exact(goal, relations, decimals)) is not None:
+                    return self._confirmed(goal, facts, provisos, bool(decimals))
+        self.obstacle = self.obstacle or ("" if decimals else "unproved")
+        return None
+
+    def _widened(self, support: list[Fact]) -> Iterator[list[Fact]]:
+        """Where risk was ignored, a fact that seemed to add nothing may be the one that is needed."""
+        yield support
+        assert self.sieve
+        if "expect" in self.task.goal.gap.ops:
+            names = self.task.goal.gap.symbols.keys()
+            extra = [f for f in (*self.sieve.spare, *self.sieve.facts) if f not in support and "expect" in f.relation.gap.ops and len(names & f.relation.gap.symbols.keys()) > 1]
+            yield from ([*support, fact] for fact in extra[:2])
+
+    def _exact(self, goal: Relation, relations: Sequence[Relation], decimals: Sequence[Term]) -> Provisos | None:
+        algebra = self.task.algebra
+        region = Region(algebra, referee.assumptions(self.task))
+        with suppress(ZeroDivisionError):
+            try:
+                if decimals:
+                    return rounding.prove_rounded(algebra, goal, relations, decimals)
+                poly = algebra.form(goal.gap)
+                if any(algebra.atoms[atom].kind == "abs" for atom in algebra.inside(poly)):
+                    poly = algebra.without_bars(poly, lambda inner: _sign(region, inner, not self.task.script.is_strict and "call" not in goal.gap.ops))
+                return Eliminator(algebra, is_negative=region.is_negative).prove(poly, [algebra.form(r.gap) for r in relations])
+            except OutOfWork:
+                if algebra.work > algebra.most_work:
+                    raise
+        return None
+
+    def _confirmed(self, goal: Relation, facts: list[Fact], provisos: Provisos, is_rounded: bool) -> Proof | None:
+        assert self.sieve
+        ruling = referee.ruling(self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded)
+        if ruling.obstacle:
+            self.obstacle, self.divergent = ruling.obstacle, ruling.divergent
+            return None
+        return Proof(tuple(facts), conditions=ruling.conditions, is_rounded=is_rounded)
+
+
+def _sign(region: Region, poly: ring.Poly, may_assume: bool) -> int | None:
+    found = region.sign(poly, may_assume)
+    return found.direction if found else 1 if may_assume else None
+
+
+def _strengths(facts: Sequence[Fact]) -> Iterator[list[Relation]]:
+    """A fact in expectation serves for linear steps, and the fact itself inside another E."""
+    yield [fact.relation for fact in facts]
+    weak = [fact for fact in facts if fact.stronger]
+    if weak:
+        yield [fact.stronger or fact.relation for fact in facts]
+    if len(weak) > 1:
+        yield [f.stronger if f.stronger and "expect" not in f.stronger.gap.ops else f.relation for f in facts]
+        yield [f.stronger if f.stronger and f.stronger.left.op == "symbol" else f.relation for f in facts]

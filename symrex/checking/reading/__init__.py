@@ -1,0 +1,1 @@
+"""Stage one: a document becomes statements."""

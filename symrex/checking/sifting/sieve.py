@@ -1,0 +1,229 @@
+"""Takes in facts, likeliest first, and leaves out those that clash with the ones before."""
+
+from collections.abc import Container
+from contextlib import suppress
+
+import numpy as np
+
+from symrex.algebra.proving import ring
+from symrex.algebra.proving.elimination import essence
+from symrex.algebra.proving.normal import Algebra
+from symrex.algebra.proving.ring import OutOfWork, Poly
+from symrex.algebra.written.terms import Relation, Term
+from symrex.checking.facts import Fact, is_value
+from symrex.checking.sifting.point import FAULTS, Point
+
+
+class Sieve:
+    def __init__(self, algebra: Algebra, goal: Relation, is_certain: bool, negative: Container[Term] = ()) -> None:
+        self.algebra, self.is_certain, self.negative = algebra, is_certain, negative
+        self.point = Point(algebra)
+        self.rows: list[Poly] = []
+        self.owners: list[Fact | None] = []  # None for what holds by the meaning of the atoms
+        self.spare: list[Fact] = []  # those that already held
+        self.refused: list[Fact] = []  # and those that clashed
+        self._used: set[int] = set()
+        self._pinned: set[int] = set()
+        self._has_zeros = is_value(goal)
+        self._functions: list[int] = []
+        self._twins: set[tuple[int, int]] = set()
+        self.goal = self.gap(goal)
+        self._is_goal_dated = self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
+        with suppress(*FAULTS):
+            self._introduce(self.goal)
+
+    def flat(self, term: Term) -> Poly:
+        return self.algebra.form(self.algebra.setting.certain(term) if self.is_certain else term)
+
+    def gap(self, relation: Relation) -> Poly:
+        poly = self.flat(relation.gap)
+        return self.algebra.cleared(poly)[1] if len(poly) > 1 else poly
+
+    @property
+    def facts(self) -> list[Fact]:
+        return [fact for fact in self.owners if fact is not None]
+
+    def _is_dated(self, poly: Poly) -> bool:
+        return any(self.algebra.setting.is_dated(self.algebra.atoms[a].term) for a in self.algebra.inside(poly))
+
+    def _introduce(self, poly: Poly) -> list[int]:
+        """Gives its unknowns values, and returns those that no equation holds yet."""
+        point, atoms = self.point, self.algebra.atoms
+        unknowns = point.unknowns(poly)
+        brackets, is_disturbed = [], False
+        for number, is_positive in unknowns.items():
+            atom = atoms[number]
+            if number not in point.values:
+                if atom.kind == "bracket":
+                    brackets.append(number)
+                    continue
+                point.values[number] = abs(atom.value) * (-1 if atom.term in self.negative else 1)
+                if atom.kind == "symbol" and self.algebra.setting.is_shock(atom.term):
+                    point.fixed.add(number)
+                if atom.kind == "function":
+                    self._functions.append(number)
+                    for argument in atom.parts:
+                        self._introduce(argument)
+            if is_positive and number not in point.positive and number not in self._pinned:
+                point.positive.add(number)
+                is_disturbed |= point.values[number] <= 0 and number in self._used
+                point.values[number] = abs(point.values[number]) or 0.5
+        if is_disturbed and not point.solve_all(self.rows):
+            raise ValueError
+        for number in sorted(brackets):
+            content = atoms[number].parts[0]
+            value = point.measure(content)[0]
+            point.values[number] = value if value > 0 else 0.3
+            point.positive.add(number)
+            if not self._impose(ring.add(content, ring.single(number), -1), None, [number] if value > 0 else None):
+                raise ValueError
+        return [number for number in unknowns if number not in self._used]
+
+    def _impose(self, row: Poly, fact: Fact | None, fresh: list[int] | None = None) -> bool:
+        point = self.point
+        own = point.unknowns(row)
+        own = {n: is_positive for n, is_positive in own.items() if n in point.values}
+        fresh = [n for n in own if n not in self._used] if fresh is None else fresh
+        fresh = [n for n in fresh if n not in point.fixed]
+        fresh = list(filter(self._is_variable, fresh)) or fresh
+        before = dict(point.values)
+        with suppress(*FAULTS, np.linalg.LinAlgError):
+            if fresh and point.solve_one(row, fresh) and self._is_generic(fresh, before, fact):
+                is_absorbed = any(map(self._is_variable, fresh))
+                if fact is None or is_absorbed or self._may_join(row):
+                    return self._keep(row, fact, own)
+                point.values.update(before)
+                return False
+        point.values.update(before)
+        with suppress(*FAULTS, np.linalg.LinAlgError):
+            if point.solve_all([*self.rows, row]) and self._is_generic(list(point.values), before, fact):
+                if fact is None or self._may_join(row):
+                    return self._keep(row, fact, own)
+        point.values.update(before)
+        return False
+
+    def _is_variable(self, number: int) -> bool:
+        return number not in self.point.fixed and self.algebra.setting.is_dated(self.algebra.atoms[number].term)
+
+    def _may_join(self, row: Poly) -> bool:
+        return not self._overdetermines(row) or (not self._is_goal_dated and self.point.holds(self.goal))
+
+    def _keep(self, row: Poly, fact: Fact | None, own: dict[int, bool]) -> bool:
+        self.rows.append(row)
+        self.owners.append(fact)
+        self._used.update(own)
+        if fact and fact.is_value:
+            self._pinned.update(own)
+            self._has_zeros |= any(abs(self.point.values[number]) < 1e-9 for number in own)
+        return True
+
+    def _is_generic(self, moved: list[int], before: dict[int, float], fact: Fact | None) -> bool:
+        """Rival premises agree only where a variable is zero, or a parameter is one."""
+        for number in moved if not (fact and fact.is_value) else ():
+            value, atom = abs(self.point.values[number]), self.algebra.atoms[number]
+            if number in self._pinned or abs(value - abs(before[number])) < 1e-9:
+                continue
+            if value > 1e7 or (value < 1e-5 and atom.kind in ("bracket", "function")):
+                return False
+            if atom.kind == "symbol" and not self._has_zeros:
+                is_parameter = atom.term.name.is_greek and not atom.term.indices and not self._pinned
+                if value < 1e-6 or (is_parameter and abs(value - 1) < 1e-7):
+                    return False
+        return True
+
+    def _overdetermines(self, row: Poly) -> bool:
+        """Whether an equation among variables only restricts the parameters, given the rest."""
+        if not self.rows or not self._is_dated(row):
+            return False
+        dated = [n for n, number in enumerate(self.point.values) if self._is_variable(number)]
+        if not dated:
+            return True
+        table = self.point.jacobian([*self.rows, row])[1][:, dated]
+        weights = np.linalg.lstsq(table[:-1].T, table[-1], rcond=1e-9)[0]
+        return bool(np.abs(table[:-1].T @ weights - table[-1]).max() < 1e-8)
+
+    def offer(self, fact: Fact) -> bool:
+        """Whether the fact was taken in."""
+        try:
+            poly = self.flat(fact.relation.gap)
+            row = essence(self.algebra, poly)[0] if len(poly) < 60 else self.algebra.cleared(poly)[1]
+            if ring.as_constant(row) is not None:
+                return False
+            if fact.is_value:
+                self.point.positive.difference_update(self.point.unknowns(row).keys() - self._used)
+            fresh = self._introduce(row)
+            if fact.is_value:
+                self.point.fixed.difference_update(self.point.unknowns(row))
+            self._join_twins()
+            if self.point.holds(row):
+                self.spare.append(fact)
+                return False
+            is_taken = self._impose(row, fact, [n for n in fresh if n not in self._used])
+            self.refused += [fact] * (not is_taken)
+            self._join_twins()
+        except OutOfWork:
+            if self.algebra.work > self.algebra.most_work:
+                raise
+            return False
+        except (*FAULTS, np.linalg.LinAlgError):
+            return False
+        return is_taken
+
+    def twin_of(self, number: int) -> int | None:
+        """An earlier use of the same function whose arguments have the same values."""
+        atom = self.algebra.atoms[number]
+        for other in self._functions:
+            found = self.algebra.atoms[other]
+            if other == number:
+                break
+            if (found.term.data, len(found.parts)) == (atom.term.data, len(atom.parts)) and all(
+                self.point.holds(ring.add(a, b, -1)) for a, b in zip(atom.parts, found.parts, strict=True)
+            ):
+                return other
+        return None
+
+    def _join_twins(self) -> None:
+        for number in list(self._functions):
+            other = self.twin_of(number)
+            if other is not None and (number, other) not in self._twins:
+                self._twins.add((number, other))
+                row = ring.add(ring.single(number), ring.single(other), -1)
+                # With the arguments' difference in the row, a support takes in what makes them equal.
+                pairs = zip(self.algebra.atoms[number].parts, self.algebra.atoms[other].parts, strict=True)
+                for n, (a, b) in enumerate(pairs):
+                    row = ring.add(row, ring.add(a, b, -1), ring.constant(n + 2)[()] / 7)
+                if not self.point.holds(row):
+                    self._impose(row, None, [n for n in (number, other) if n not in self._used][:1])
+
+    def support(self, goal: Poly, tolerance: float = 1e-8) -> list[Fact] | None:
+        """The facts whose slopes make up the goal's, if the goal holds at the point."""
+        point = self.point
+        try:
+            if not point.holds(goal, tolerance):
+                return None
+            if goal is not self.goal:
+                self._introduce(goal)
+                self._join_twins()
+            if not self.rows:
+                return []
+            table = point.jacobian([*self.rows, goal])[1]
+            weights = np.linalg.lstsq(table[:-1].T, table[-1], rcond=1e-10)[0]
+        except (*FAULTS, np.linalg.LinAlgError):
+            return None
+        miss = float(np.abs(table[:-1].T @ weights - table[-1]).max())
+        if miss > max(1e-5, tolerance):
+            return None
+        least = 1e-7 if miss < 1e-6 else miss
+        return [fact for fact, w in zip(self.owners, weights, strict=True) if fact and abs(w) > least]
+
+    def value(self, term: Term) -> float:
+        poly = self.flat(term)
+        for number in self.point.unknowns(poly):
+            if number not in self.point.values and self.algebra.atoms[number].kind == "function":
+                if (twin := self.twin_of(number)) is not None:
+                    self.point.values[number] = self.point.values[twin]
+        return self.point.measure(poly)[0]
+
+    def hints(self) -> dict[Term, float]:
+        atoms = self.algebra.atoms
+        return {atoms[n].term: value for n, value in self.point.values.items() if atoms[n].kind == "symbol"}

@@ -1,0 +1,265 @@
+"""Stage two: which earlier statements a line is likely to have come from."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from symrex.algebra.proving.normal import Algebra
+from symrex.algebra.written import terms
+from symrex.algebra.written.setting import Setting
+from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Relation, Spelling, Term
+from symrex.checking.facts import Fact, Task, is_value
+from symrex.checking.reading.statements import Script, Statement, names_in
+from symrex.checking.rounding import decimals_in
+
+_RECENT, _FOR_EACH_NAME, _MOST_LINES, _AHEAD = 14, 5, 60, 6
+_STOCKS = tuple("kKbBaAsSwWhHdD")
+_MOST_ATOMS = 4000  # an algebra that has grown past this is replaced, which bounds the memory
+
+
+class Entry(NamedTuple):
+    fact: Fact
+    slip: int | None = None  # the wrong line that it rests on
+    mends: bool = False  # it is the correction of a wrong line
+
+
+def root(name: Spelling) -> tuple[str, tuple[str, ...]]:
+    """What a level, its steady state and its deviation have in common."""
+    return name.base.lower(), tuple(label for label in (*name.below, *name.above) if label not in ("ss", "*"))
+
+
+def facts_of(statement: Statement, relations: Sequence[Relation] | None = None) -> Iterator[Fact]:
+    for relation in statement.relations if relations is None else relations:
+        if not statement.is_either and "infinity" not in (relation.left.op, relation.right.op):
+            is_particular = is_value(relation) and relation.left.op != "expect"
+            yield Fact(relation, (statement.number,), is_general=not is_particular)
+
+
+class Ledger:
+    """What the document has established so far."""
+
+    def __init__(self, script: Script) -> None:
+        self.script = script
+        self.entries: dict[int, list[Entry]] = {}
+        self.given: set[int] = set()
+        self.introduced: dict[int, frozenset[Spelling]] = {}
+        self.replaced: dict[int, int] = {}  # from a wrong line to the line that it misrepresents
+        self.rounded: frozenset[Term] = frozenset()
+        self.exact: frozenset[Term] = frozenset()
+        self.styles: frozenset[str] = frozenset()
+        self.pinned: list[int] = []  # the teacher's model
+        self._algebras: dict[Setting, Algebra] = {}
+        self._reset(0)
+
+    def _reset(self, epoch: int) -> None:
+        self.epoch = epoch
+        self.seen: set[Spelling] = {name for n in self.pinned for name in self.script.statements[n].names}
+        self.order: dict[int, int] = {}  # counts only the statements that say something
+        self.recent: list[int] = []
+        self.by_root: dict[object, list[int]] = defaultdict(list)
+        self.by_subject: dict[Spelling, list[int]] = defaultdict(list)
+        self.by_label: dict[str, list[int]] = defaultdict(list)
+        self.objectives: list[int] = []
+
+    def enter(self, statement: Statement) -> frozenset[Spelling]:
+        """Returns the names that it is the first to use."""
+        if statement.scope and statement.scope[0] != self.epoch:
+            self._reset(statement.scope[0])
+        self.introduced[statement.number] = frozenset(statement.names.keys() - self.seen)
+        return self.introduced[statement.number]
+
+    def record(self, statement: Statement, entries: Sequence[Entry], is_given: bool) -> None:
+        number = statement.number
+        self.seen.update(statement.names)
+        self.entries[number] = list(entries)
+        decimals = frozenset(decimals_in(statement.whole))
+        if is_given:
+            self.given.add(number)
+            self.exact |= decimals - self.rounded
+        else:
+            self.rounded |= decimals - self.exact
+        if not statement.scope:
+            self.pinned.append(number)
+        if not entries and statement.objective is None:
+            return
+        self.order[number] = len(self.recent)
+        self.recent.append(number)
+        if statement.objective is not None or "optimum" in statement.whole.ops or _is_lagrangian(statement):
+            self.objectives.append(number)
+        for own in dict.fromkeys(map(root, statement.names)):
+            self.by_root[own].append(number)
+        for name in dict.fromkeys(_subject(entry.fact.relation) for entry in entries):
+            if name is not None:
+                self.by_subject[name].append(number)
+        for label in statement.labels:
+            self.by_label[label].append(number)
+
+    def cited(self, statement: Statement) -> list[int]:
+        return [number for label in statement.cites for number in self.by_label.get(label, ())[-4:]]
+
+    def distance(self, number: int) -> int:
+        return len(self.recent) - 1 - self.order.get(number, len(self.recent) - 1)
+
+    def _ranked(self, statement: Statement, goal: Relation) -> list[tuple[float, int]]:
+        statements = self.script.statements
+        names = names_in(goal.gap) | statement.names
+        cited = self.cited(statement)
+        numbers = dict.fromkeys([*self.pinned, *cited, *self.recent[-_RECENT:]])
+        for name in names:
+            numbers.update(dict.fromkeys(self.by_root.get(root(name), ())[-_FOR_EACH_NAME:]))
+        # Whatever those lines leave to be explained is sought where it was last defined.
+        defining: set[int] = set()
+        wanted = list({**names, **{n: None for k in (*cited, *self.recent[-3:]) for n in statements[k].names}})
+        for _ in range(2):
+            lines = [n for name in wanted for n in _definitions(self.by_subject.get(name, ()), self.given)]
+            defining.update(lines)
+            numbers.update(dict.fromkeys(lines))
+            wanted = list(dict.fromkeys(name for n in lines for name in statements[n].names))[:30]
+
+        def cost(number: int) -> float:
+            other = statements[number]
+            if not other.scope:
+                return 5.0 if all(map(is_value, other.relations)) else 2.0
+            found = math.log2(1 + self.distance(number))
+            found += 0.5 * (other.scope != statement.scope[: len(other.scope)])
+            found = min(found, 1.5 + 0.4 * found) if number in defining else found
+            return min(found, 0.7) if number in cited else found
+
+        return sorted((cost(number), number) for number in numbers)[:_MOST_LINES + len(self.pinned)]
+
+    @staticmethod
+    def _explains(statement: Statement) -> bool:
+        is_step = statement.head is not None or statement.is_implied or statement.prose.cue == "step"
+        return statement.is_definition or not is_step
+
+    def explanations(self, statement: Statement) -> Iterator[Fact]:
+        """Later lines that say what one of its new symbols is, or in which case it holds."""
+        following = self.script.statements[statement.number + 1 : statement.number + 1 + _AHEAD]
+        new = {name for name in self.introduced[statement.number] if root(name) not in self.by_root}
+        named = {r.left.name for other in following if self._explains(other) for r in other.relations if r.left.op == "symbol"}
+        is_explained = new <= named and _subject(statement.relations[0]) not in new
+        for other in following:
+            if other.scope != statement.scope or other.directive == "claim":
+                return
+            for fact in facts_of(other):
+                relation = fact.relation
+                is_case = other.is_aside and other.display == statement.display and other.place.line == statement.place.line
+                is_bound = not relation.is_equation and other.display <= statement.display + 4 and (other.is_inline or other.is_aside)
+                is_named = relation.left.op == "symbol" and relation.left.name in new and is_explained and self._explains(other)
+                if is_case or (is_bound and not other.is_dated and other.prose.cue != "step") or (is_named and relation.is_equation and not is_value(relation)):
+                    yield replace(fact, cost=0.8)
+
+    def task(self, statement: Statement, goal: Relation, with_slips: bool = False) -> Task | None:
+        """With slips, the wrong lines stand in for the right ones. None if no slip is in view."""
+        ranked = self._ranked(statement, goal)
+        slips = {e.slip for cost, number in ranked for e in self.entries[number] if e.slip is not None and cost < 5}
+        if with_slips and not slips:
+            return None
+        hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()
+        ahead = list(self.explanations(statement))
+        facts, valued = list(ahead), set()
+        for cost, number in ranked:
+            for fact, slip, mends in self.entries[number] if number not in hidden else ():
+                if (slip is not None and not with_slips) or (mends and with_slips):
+                    continue
+                if fact.is_value:
+                    subject = next(iter(fact.relation.gap.symbols))
+                    if (subject in valued and number in self.given) or not self._is_usable(fact, subject, goal, number, statement):
+                        continue
+                    valued.add(subject)
+                facts.append(replace(fact, cost=fact.cost + cost))
+        facts.sort(key=lambda fact: fact.cost)
+        equations = [fact for fact in facts if fact.relation.is_equation]
+        statements = self.script.statements
+        nearby = sorted({*self.recent[-25:], *(n for n in self.objectives[-4:] if self.distance(n) < 90), *self.cited(statement)}, reverse=True)
+        return Task(
+            goal,
+            statement,
+            self.script,
+            self._algebra(statement, equations),
+            equations,
+            _consistent([fact for fact in facts if not fact.relation.is_equation], statements),
+            [statements[number] for number in nearby],
+            frozenset({n for _, n in ranked if n in self.given} | {n for n in nearby if n in self.given} | {fact.sources[0] for fact in ahead}),
+            self.rounded,
+            self.exact,
+            self.styles,
+            self.introduced,
+        )
+
+    def _is_usable(self, value: Fact, subject: Term, goal: Relation, number: int, statement: Statement) -> bool:
+        """A value from some numerical example must not prove a formula that is meant in general."""
+        if self.script.is_strict or self.script.setting.date(subject) is not None:
+            return True
+        new_side = goal.right if statement.head is not None or statement.is_continued else goal.gap
+        if subject in new_side.symbols and not is_value(goal) and len(new_side.symbols) > 2:
+            return False
+        is_special = not {ZERO, ONE}.isdisjoint((value.relation.left, value.relation.right))
+        return not is_special or self.distance(number) < 8 or len(new_side.symbols) < 3
+
+    def _algebra(self, statement: Statement, equations: Sequence[Fact]) -> Algebra:
+        setting = self.script.setting
+        if statement.number in self.script.are_matricial:
+            setting = replace(setting, matrices=self.script.matrices)
+        if "expect" in statement.whole.ops or any("expect" in f.relation.gap.ops for f in equations[:4]):
+            stocks = {name for fact in equations if (name := _stock(setting, fact.relation))}
+            setting = replace(setting, predetermined=setting.predetermined | stocks)
+        if setting not in self._algebras or len(self._algebras[setting].atoms) > _MOST_ATOMS:
+            if len(self._algebras) > 8:
+                self._algebras.clear()
+            self._algebras[setting] = Algebra(setting)
+        return self._algebras[setting]
+
+
+def _definitions(numbers: Sequence[int], given: set[int]) -> list[int]:
+    return [*numbers[-2:], *[number for number in numbers[-12:] if number in given][-2:]]
+
+
+def _subject(relation: Relation) -> Spelling | None:
+    for side in (relation.left, relation.right) if relation.is_equation else ():
+        while side.op in ("expect", "derivative", "covariance", "power") or (side.op == "call" and side.data == "log"):
+            side = side.parts[0]
+        if side.op in ("symbol", "apply"):
+            return side.name
+    return None
+
+
+def _is_lagrangian(statement: Statement) -> bool:
+    head = statement.head or next((relation.left for relation in statement.relations), ZERO)
+    is_named = head.op in ("symbol", "apply") and head.name.base.startswith(("\\math", "\\pounds", "L", "H", "\\L", "\\cal"))
+    return is_named and statement.whole.size > 14
+
+
+def _stock(setting: Setting, relation: Relation) -> Spelling | None:
+    """The name of a stock whose next value the relation gives in terms of the present."""
+    if "expect" in relation.gap.ops or "sum" in relation.gap.ops or "apply" in relation.left.ops:
+        return None
+    dates = {s: date for s in relation.gap.symbols if (date := setting.date(s)) is not None}
+    ahead = [s for s, date in dates.items() if not date.plus(NOW, -1).is_at_most_zero]
+    is_stock = len(ahead) == 1 and dates[ahead[0]] == NOW.plus(1) and ahead[0].name.base in _STOCKS
+    return ahead[0].name if is_stock and len(dates) > 2 and TIME in relation.gap.letters else None
+
+
+def _consistent(orders: Sequence[Fact], statements: Sequence[Statement]) -> list[Fact]:
+    """Of two cases, such as r > g and r < g, the nearer one stands."""
+    kept: list[Fact] = []
+    for fact in orders:
+        own = fact.relation
+        rivals = (k for k in kept if k.relation.gap.symbols.keys() == own.gap.symbols.keys())
+        if not any(_clash(own, k.relation) and statements[k.sources[0]].display != statements[fact.sources[0]].display for k in rivals if k.sources):
+            kept.append(fact)
+    return kept
+
+
+def _clash(first: Relation, second: Relation) -> bool:
+    def ends(relation: Relation) -> tuple[Term, Term]:
+        return (relation.left, relation.right) if relation.sign[0] == "<" else (relation.right, relation.left)
+
+    if len(first.gap.symbols) > 1:
+        return True
+    (low, high), (other_low, other_high) = ends(first), ends(second)
+    floor = next((end for end in (low, other_low) if end.op == "number"), None)
+    ceiling = next((end for end in (high, other_high) if end.op == "number"), None)
+    return floor is not None and ceiling is not None and floor.value >= ceiling.value

@@ -1,1 +1,0 @@
-"""Checks written algebra line by line."""

@@ -1,0 +1,1 @@
+"""Reads mathematics as people write it in documents. What has no known meaning is still a quantity."""
