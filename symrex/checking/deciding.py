@@ -79,7 +79,7 @@ class Judge:
         if proof := decision.proof:
             self.explaining.update(number for number in proof.sources if number > statement.number)
             self.ledger.styles |= {proof.style}
-        self.ledger.record(statement, entries, decision.verdict == "given")
+        self.ledger.record(statement, entries, decision.verdict == "given", proof.sources if proof else ())
 
     def _decide(self, statement: Statement, new: frozenset[Spelling]) -> Decision:
         if statement.kind == "unread":

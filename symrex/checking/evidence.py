@@ -84,6 +84,7 @@ def _is_meant(task: Task, mending: Mending) -> bool:
         return True
     if not proof.sources:  # an identity
         is_worked = not goal.gap.ops.isdisjoint(("sum", "integral", "derivative", "limit", "covariance")) or goal.sign == "~"
+        is_worked |= any("expect" in part.parts[0].ops for part in terms.find(goal.gap, "expect"))
         is_long = goal.gap.size > 14 and len(goal.left.symbols.keys() & goal.right.symbols.keys()) > 1
         return (is_worked and edit.size < 3) or (is_long and edit.kind != "index") or not goal.is_equation
     if is_value(goal) and not (statement.is_implied or not statement.is_inline):

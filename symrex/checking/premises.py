@@ -86,7 +86,7 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
     if statement.before is not None or statement.is_continued:
         previous = task.script.statements[statement.before] if statement.before is not None else None
         is_set_up = previous is not None and previous.number in task.given
-        if goal.right is ZERO and statement.head is not None and statement.head.op == "derivative" and goal.is_equation:
+        if goal.right is ZERO and (statement.head is None or statement.head.op != "symbol") and goal.is_equation and not statement.is_continued:
             return "condition"
         if not goal.is_equation:
             return "assumption" if is_set_up else ""
@@ -102,4 +102,5 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
     if is_value(goal) or not goal.is_equation or statement.is_inline:
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
     earlier = [other for other in task.nearby if not other.is_inline and other.number < statement.number][:3]
-    return "" if goal.gap.size > 9 and any(_resembles(statement, other) for other in earlier) else "premise"
+    is_opening = not earlier or earlier[0].scope != statement.scope
+    return "" if goal.gap.size > 9 and not is_opening and any(_resembles(statement, other) for other in earlier) else "premise"

@@ -85,12 +85,10 @@ class Trial:
             return proof
         search = Search(self.task, self.attempt, goal)
         for fact in chain(first, search):
-            before = len(sieve.spare)
-            if sieve.offer(fact):
-                if proof := self._try(goal, sieve.goal):
-                    return proof
-            elif len(sieve.spare) == before:
+            if not sieve.offer(fact):
                 continue
+            if proof := self._try(goal, sieve.goal):
+                return proof
             search.accept(fact)
             if sieve.point.work > _MOST_SIFTING or len(self._supports) > 3:
                 break
@@ -118,6 +116,9 @@ class Trial:
         """Where risk was ignored, a fact that seemed to add nothing may be the one that is needed."""
         yield support
         assert self.sieve
+        # A fact that makes a quantity zero has no slope to show, where that quantity is squared.
+        if flat := [f for f in self.sieve.facts if f not in support and len(self.sieve.gap(f.relation)) == 1]:
+            yield [*support, *flat]
         if "expect" in self.task.goal.gap.ops:
             names = self.task.goal.gap.symbols.keys()
             extra = [f for f in (*self.sieve.spare, *self.sieve.facts) if f not in support and "expect" in f.relation.gap.ops and len(names & f.relation.gap.symbols.keys()) > 1]

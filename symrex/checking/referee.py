@@ -119,7 +119,7 @@ def counterexample(
     bounds = [Relation(terms.call("abs", r), "<", terms.number(ONE.value * 17 / 20, 2)) for r in convergent]
     request = Request(task.setting, premises, [*stated, *bounds], hints or {}, nonzero)
     is_signed = not goal.is_equation or not goal.gap.ops.isdisjoint(("call", "power"))
-    wide = (40 if not goal.is_equation else 10) if task.script.is_strict and is_signed and goal.gap.symbols and "sum" not in goal.gap.ops else 0
+    wide = (40 if not goal.is_equation else 10) if (task.script.is_strict or not goal.is_equation) and is_signed and goal.gap.symbols and "sum" not in goal.gap.ops else 0
     for count, is_wide in ((tries, False), (wide, True)):
         for world in worlds(request, [goal.gap], count, is_wide):
             if outcome(world, goal) == "fails":

@@ -1,4 +1,7 @@
-"""Offers the facts of an attempt to the sieve, likeliest first, at the dates that are wanted."""
+"""Offers the facts of an attempt to the sieve, likeliest first, at the dates that are wanted.
+
+A fact is cheap if it stands near the line, holds what the goal holds, and brings in little else.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -8,12 +11,13 @@ from functools import partial
 
 from symrex.algebra.proving.ring import OutOfWork
 from symrex.algebra.written import terms
-from symrex.algebra.written.terms import Relation, Spelling, Term
+from symrex.algebra.written.terms import Index, Relation, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves import functions, substitute
-from symrex.checking.moves.shift import Key, instance, keys_of, moved_keys, unified
+from symrex.checking.moves.iterate import HORIZON
+from symrex.checking.moves.shift import Changes, Key, instance, keys_of, moved_keys, unified
 
-_MOST_CANDIDATES, _MOST_KERNELS, _DEEPEST, _DEAREST = 400, 24, 5, 13.0
+_MOST_CANDIDATES, _MOST_KERNELS, _DEEPEST, _DEAREST = 500, 30, 4, 9.0
 _ENCLOSING = frozenset(("sum", "product", "integral", "limit", "apply", "covariance"))
 
 
@@ -22,7 +26,10 @@ class _Candidate:
     cost: float
     keys: frozenset[Key]
     build: Callable[[], Fact]
-    depth: int = 0
+    depth: int | None = None  # how many facts lie between it and the goal, if it was made to order
+
+    def __post_init__(self) -> None:
+        self.variables = frozenset(key for key in self.keys if any(index.parts for index in key.indices))
 
 
 class Search:
@@ -32,39 +39,44 @@ class Search:
         self.task, self.attempt, self.setting = task, attempt, task.setting
         self.facts = sorted(attempt.facts, key=lambda fact: fact.cost)
         self.candidates: list[_Candidate] = []
+        self.depths: dict[Key, int] = {}
         self.counts: Counter[Key] = Counter()
         self.loose: set[Key] = set()  # what stands in one place only, so that something must cancel it
         self.kernels: set[Term] = set()
         self.tried: set[object] = set()
         self.depth = 0
+        self.room = float(attempt.most_facts)
         self.by_name: dict[Spelling, list[tuple[Fact, Key]]] = defaultdict(list)
         for fact in self.facts:
             keys = keys_of(self.setting, fact.relation.gap)
-            if "h~" not in fact.relation.gap.letters:
-                self.candidates.append(_Candidate(fact.cost, frozenset(keys), partial(instance, fact, (), None)))
-            for key in keys:
-                if key.indices:
-                    self.by_name[key.name].append((fact, key))
+            if HORIZON not in fact.relation.gap.letters:
+                self.candidates.append(_Candidate(0.6 * fact.cost, frozenset(keys), partial(instance, fact, (), None)))
+            for key in (key for key in keys if key.indices):
+                self.by_name[key.name].append((fact, key))
+        self.own = frozenset(keys_of(self.setting, goal.gap))
         near = (goal, *(fact.relation for fact in self.facts[:3]))
         offsets = [i.offset for r in near for key in keys_of(self.setting, r.gap) for i in key.indices if i.parts]
         self.window = min(offsets, default=0), max(offsets, default=0)
         self._learn(goal)
 
     def accept(self, fact: Fact) -> None:
+        self.room -= 0.1 if fact.is_value else 0.7
         self._learn(fact.relation)
 
     def _learn(self, relation: Relation) -> None:
-        for key in keys_of(self.setting, relation.gap):
+        gap = relation.gap
+        for key in keys_of(self.setting, gap):
             self.counts[key] += 1
-            if self.counts[key] > 1:
+            if key in self.depths:
                 self.loose.discard(key)
                 continue
+            self.depths[key] = self.depth
             self.loose.add(key)
             if key.indices and self.depth < _DEEPEST and len(self.candidates) < _MOST_CANDIDATES:
                 self._want(key)
-        gap = relation.gap
-        is_plain = gap.ops.isdisjoint(_ENCLOSING) and not self.setting.matrices
-        if not is_plain or ("expect" in gap.ops and (not self.attempt.is_certain or self.setting.certain(gap) is gap or any(not p.indices for p in terms.find(gap, "expect")))):
+        means = terms.find(gap, "expect")
+        has_moments = any(not self.attempt.is_certain or not part.indices for part in means)
+        if has_moments or self.setting.matrices or not gap.ops.isdisjoint(_ENCLOSING):
             with suppress(ZeroDivisionError):
                 for kernel in self._kernels_in(gap):
                     if kernel not in self.kernels and len(self.kernels) < _MOST_KERNELS:
@@ -80,64 +92,72 @@ class Search:
             if atom.kind in ("kernel", "word", "function") and not is_seen_through:
                 yield atom.term
             if atom.kind == "kernel":
-                yield from (part for part in terms.find(atom.term, "apply") if part.letters.keys() <= atom.term.letters.keys())
+                inner = terms.find(atom.term, "apply", "sum", "integral")
+                yield from (part for part in inner if part is not atom.term and part.letters.keys() <= atom.term.letters.keys())
 
     def _provide(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
             if fact.relation not in self.tried:
                 self.tried.add(fact.relation)
-                keys = frozenset(keys_of(self.setting, fact.relation.gap))
-                self.candidates.append(_Candidate(fact.cost + 0.5 * self.depth, keys, partial(instance, fact, (), None), self.depth + 1))
-                for seen in dict.fromkeys(key.seen for key in self.counts if key.seen and key._replace(seen=None) in keys):
-                    own = moved_keys(self.setting, tuple(keys), (), seen)
-                    self.candidates.append(_Candidate(fact.cost + 0.5 * self.depth, own, partial(instance, fact, (), seen), self.depth + 1))
+                keys = keys_of(self.setting, fact.relation.gap)
+                dates = dict.fromkeys(key.seen for key in self.depths if key.seen and key._replace(seen=None) in keys)
+                for seen in (None, *dates):
+                    own = moved_keys(self.setting, keys, (), seen)
+                    self.candidates.append(_Candidate(0.6 * fact.cost, own, partial(instance, fact, (), seen), self.depth))
 
     def _want(self, wanted: Key) -> None:
-        for fact, key in self.by_name.get(wanted.name, ())[:14]:
+        for fact, key in self.by_name.get(wanted.name, ())[:24]:
             changes = unified(key.indices, wanted.indices)
             if changes is None or (changes and not fact.is_general) or not (changes or wanted.seen):
                 continue
-            horizon = dict(changes).get("h~")
-            if "h~" in fact.relation.gap.letters and (horizon is None or len(changes) > 1 or not (horizon.parts or horizon.offset > 3)):
-                continue
-            if (fact.relation, changes, wanted.seen) in self.tried:
-                continue
-            self.tried.add((fact.relation, changes, wanted.seen))
-            own = keys_of(self.setting, fact.relation.gap)
-            keys = moved_keys(self.setting, own, changes, wanted.seen)
-            if changes or keys != frozenset(own):
-                cost = fact.cost + 0.7 * bool(changes) + 0.2 * bool(wanted.seen) + 0.5 * self.depth
-                cost += 1.2 * sum(not self._is_in_window(key) for key in keys)
-                cost += 1.5 * self.setting.is_shock(terms.symbol(key.name, *key.indices)) * bool(changes)
-                self.candidates.append(_Candidate(cost, keys, partial(instance, fact, changes, wanted.seen), self.depth + 1))
+            horizon = dict(changes).get(HORIZON)
+            is_far = horizon is not None and len(changes) == 1 and bool(horizon.parts or horizon.offset > 3)
+            if is_far or HORIZON not in fact.relation.gap.letters:
+                self._add_instance(fact, changes, wanted.seen)
 
-    def _is_in_window(self, key: Key) -> bool:
-        """Among the dates of the goal and of the nearest lines, since a step seldom strays further."""
-        return all(self.window[0] <= index.offset <= self.window[1] for index in key.indices if index.parts)
+    def _add_instance(self, fact: Fact, changes: Changes, seen: Index | None) -> None:
+        if (fact.relation, changes, seen) in self.tried:
+            return
+        self.tried.add((fact.relation, changes, seen))
+        own = keys_of(self.setting, fact.relation.gap)
+        keys = moved_keys(self.setting, own, changes, seen)
+        if changes or keys != frozenset(own):
+            low, high = self.window
+            strays = sum(not low <= i.offset <= high for key in keys for i in (*key.indices, *filter(None, [key.seen])) if i.parts)
+            cost = 0.6 * fact.cost + 0.7 * bool(changes) + 0.1 * bool(seen) + 0.6 * strays
+            self.candidates.append(_Candidate(cost, keys, partial(instance, fact, changes, seen)))
 
-    def _price(self, candidate: _Candidate) -> float:
-        keys = candidate.keys
-        new = keys.difference(self.counts)
-        if len(new) == len(keys) and candidate.cost > 1:
-            return _DEAREST + 1
-        strangers = sum(0.6 if key.indices else 0.3 for key in new)
-        return candidate.cost + strangers - 0.8 * min(len(keys & self.loose), 3)
+    def _rate(self, candidate: _Candidate) -> tuple[float, int]:
+        """Its price and its depth."""
+        keys, variables, depths = candidate.keys, candidate.variables, self.depths
+        depth = candidate.depth
+        if depth is None:
+            depth = min((depths[key] for key in variables or keys if key in depths), default=None)
+        if depth is None:  # it may still give a relation among parameters
+            if candidate.cost > 1 or keys.isdisjoint(depths):
+                return _DEAREST + 1, 0
+            depth = 1
+        strangers = 0.3 * len(keys.difference(depths)) + 0.7 * len(variables.difference(depths))
+        covered = 0.4 * min(len(keys & self.own), 3) + 0.5 * min(len(keys & self.loose), 3)
+        return candidate.cost + 0.7 * depth + min(strangers, 4.5) - covered, depth
 
     def __iter__(self) -> Iterator[Fact]:
         offered: set[Relation] = set()
-        room = float(self.attempt.most_facts)
-        while self.candidates and room > 0:
-            prices = list(map(self._price, self.candidates))
-            best = min(range(len(prices)), key=prices.__getitem__)
-            if prices[best] > _DEAREST:
+        ranked: list[tuple[tuple[float, int], int]] = []
+        known = -1
+        while self.candidates and self.room > 0:
+            if known != self.counts.total() or not ranked:
+                known = self.counts.total()
+                self.candidates = [c for c in self.candidates if c.cost < _DEAREST]
+                ranked = sorted(((self._rate(c), n) for n, c in enumerate(self.candidates)), reverse=True)
+            if not ranked or ranked[-1][0][0] > _DEAREST:
                 return
-            candidate = self.candidates.pop(best)
-            self.depth = candidate.depth
-            try:
+            (_, depth), position = ranked.pop()
+            candidate = self.candidates[position]
+            candidate.cost, self.depth = _DEAREST, depth + 1
+            with suppress(OutOfWork):
                 fact = candidate.build()
-            except OutOfWork:
-                continue
-            if fact.relation not in offered:
-                offered.add(fact.relation)
-                room -= 0.25 if fact.is_value else 1
-                yield fact
+                if fact.relation not in offered:
+                    offered.add(fact.relation)
+                    self.room -= 0.1 if fact.is_value else 0.3
+                    yield fact

@@ -49,6 +49,8 @@ class Ledger:
         self.rounded: frozenset[Term] = frozenset()
         self.exact: frozenset[Term] = frozenset()
         self.styles: frozenset[str] = frozenset()
+        self.origins: dict[int, frozenset[int]] = {}  # the premises behind each result
+        self.retired: set[int] = set()
         self.pinned: list[int] = []  # the teacher's model
         self._algebras: dict[Setting, Algebra] = {}
         self._reset(0)
@@ -70,8 +72,11 @@ class Ledger:
         self.introduced[statement.number] = frozenset(statement.names.keys() - self.seen)
         return self.introduced[statement.number]
 
-    def record(self, statement: Statement, entries: Sequence[Entry], is_given: bool) -> None:
+    def record(self, statement: Statement, entries: Sequence[Entry], is_given: bool, sources: Sequence[int]) -> None:
         number = statement.number
+        self.origins[number] = frozenset(sources).union(*(self.origins.get(n, ()) for n in sources)) & self.given
+        if is_given:
+            self._retire_rivals(statement)
         self.seen.update(statement.names)
         self.entries[number] = list(entries)
         decimals = frozenset(decimals_in(statement.whole))
@@ -95,6 +100,23 @@ class Ledger:
                 self.by_subject[name].append(number)
         for label in statement.labels:
             self.by_label[label].append(number)
+
+    def _retire_rivals(self, statement: Statement) -> None:
+        """A premise replaces another version of itself from an earlier part, with all that came of that."""
+        setting = self.script.setting
+
+        def variables(other: Statement) -> set[Spelling]:
+            return {s.name for s in other.whole.symbols if setting.date(s) is not None and not setting.is_shock(s)}
+
+        for relation in (r for r in statement.relations if r.left.op == "symbol" and r.sign == "=" and setting.date(r.left) and not is_value(r)):
+            for other in (self.script.statements[n] for n in self.by_subject.get(relation.left.name, ())[-8:] if n in self.given):
+                is_alike = variables(other) <= variables(statement) or variables(other) >= variables(statement)
+                is_apart = other.scope != statement.scope[: len(other.scope)] and not statement.is_inline
+                if is_alike and is_apart and other.relations and other.relations[0].left is relation.left and other.relations[0] != relation:
+                    self.retired.add(other.number)
+
+    def _is_retired(self, number: int) -> bool:
+        return number in self.retired or not self.retired.isdisjoint(self.origins.get(number, ()))
 
     def cited(self, statement: Statement) -> list[int]:
         return [number for label in statement.cites for number in self.by_label.get(label, ())[-4:]]
@@ -127,7 +149,8 @@ class Ledger:
             found = min(found, 1.5 + 0.4 * found) if number in defining else found
             return min(found, 0.7) if number in cited else found
 
-        return sorted((cost(number), number) for number in numbers)[:_MOST_LINES + len(self.pinned)]
+        current = (n for n in numbers if n in cited or n in self.pinned or not self._is_retired(n))
+        return sorted((cost(number), number) for number in current)[:_MOST_LINES + len(self.pinned)]
 
     @staticmethod
     def _explains(statement: Statement) -> bool:

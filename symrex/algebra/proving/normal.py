@@ -57,6 +57,8 @@ class Algebra(Ring):
                 return self.form(parts[0])
             case "call" | "apply" | "optimum":
                 return self._function(term)
+            case "expect" if "sum" in term.ops and term.indices and self.setting.is_linear(term):
+                return self.form(self.setting.certain(term))  # before the sum is moved and peeled
             case "expect":
                 return expectations.expected(self, self.form(parts[0]), term.data)
             case "covariance":

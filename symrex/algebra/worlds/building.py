@@ -2,7 +2,9 @@
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -88,7 +90,7 @@ def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree |
     dates = [label(part.data) if isinstance(part.data, Index) else FAR_PAST for part in operators]
     boundaries = sorted(set(dates))[:_MOST_STAGES]
     is_squared = setting.is_normal or any(
-        part.op == "covariance" or not _is_linear(part, setting) for part in operators
+        part.op == "covariance" or not setting.is_linear(part.parts[0]) for part in operators
     )
     counts = []
     for boundary, following in zip(boundaries, [*boundaries[1:], -FAR_PAST], strict=False):
@@ -102,13 +104,20 @@ def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree |
     return Tree(boundaries, counts, setting.is_normal)
 
 
-def _is_linear(term: Term, setting: Setting) -> bool:
-    random_parts = [p for p in term.parts if any(map(setting.known_at, p.symbols))]
-    if term.op not in ("add", "negate", "expect", "sum") and random_parts:
-        is_scaled = term.op == "multiply" or (term.op == "divide" and term.parts[0] in random_parts)
-        if len(random_parts) > 1 or not is_scaled or term.parts.count(random_parts[0]) > 1:
-            return False
-    return all(_is_linear(part, setting) for part in random_parts)
+def _start(ranges: Ranges, hints: Mapping[Term, float], rng: random.Random, is_wide: bool, symbol: Term) -> float:
+    if is_wide and not symbol.indices:
+        return ranges.any(symbol, rng)
+    if symbol in hints:
+        return hints[symbol]
+    return ranges.usual(symbol, rng.random()) * (rng.choice((1, -1)) if is_wide else 1)
+
+
+def _window(setting: Setting, whole: Term, letters: Mapping[str, int]) -> tuple[int, int]:
+    if "sum" not in whole.ops:
+        return FAR_PAST, -FAR_PAST
+    dates = [date for symbol in whole.symbols if (date := setting.date(symbol)) is not None]
+    labels = [date.offset + sum(n * letters.get(letter, 0) for letter, n in date.parts) for date in dates]
+    return min(labels, default=0) - 2, max(labels, default=0) + 3
 
 
 def worlds(
@@ -121,6 +130,7 @@ def worlds(
     """
     setting = request.setting
     equations = [premise for premise in request.premises if premise.is_equation]
+    constants = [e for e in equations if not setting.is_dated(e.gap) and e.gap.ops.isdisjoint(("sum", "integral"))]
     orders = [premise for premise in request.premises if not premise.is_equation]
     whole = terms.make("add", None, *about, *(premise.gap for premise in request.premises))
     bounds = [a for a in request.assumptions if a.gap.symbols.keys() <= whole.symbols.keys()]
@@ -134,28 +144,22 @@ def worlds(
             chance = _chance(setting, whole, letters)
         except Undefined:
             return
-
-        def start(symbol: Term, attempt: int = attempt, rng: random.Random = rng) -> float:
-            if is_wide and not symbol.indices:
-                return ranges.any(symbol, rng)
-            if attempt < 2 and symbol in request.hints:
-                return request.hints[symbol]
-            return ranges.usual(symbol, rng.random()) * (rng.choice((1, -1)) if is_wide else 1)
-
-        with np.errstate(all="ignore"):
-            for _ in range(30 if bounds or orders else 1):
-                world = World(setting, chance, letters, start, rng, 0.4 if attempt % 3 == 2 else 1.0)
-                if all(outcome(world, bound) == "holds" for bound in bounds) and (
-                    equations or all(outcome(world, order) == "holds" for order in orders)
+        world, is_built = None, False
+        with np.errstate(all="ignore"), suppress(Undefined, OverflowError, np.linalg.LinAlgError):
+            # The parameters come first, since the sums among the variables need them in range.
+            for draw in range(30 if bounds or orders else 1):
+                hints = request.hints if attempt < 2 and not draw else {}
+                start = partial(_start, ranges, hints, rng, is_wide)
+                world = World(setting, chance, letters, start, rng, _window(setting, whole, letters))
+                if _solve(world, constants) and all(
+                    outcome(world, bound) == "holds" for bound in (*bounds, *(() if len(equations) > len(constants) else orders))
                 ):
                     break
-                request = Request(setting, request.premises, request.assumptions, {}, request.nonzero)
-            try:
-                is_built = _solve(world, equations)
-            except (Undefined, OverflowError, np.linalg.LinAlgError):
-                continue
+            is_built = world is not None and _solve(world, equations)
+        if world is None or not is_built:
+            continue
         nonzero = (Relation(term, "!=", terms.ZERO) for term in request.nonzero)
-        if is_built and all(outcome(world, r) == "holds" for r in (*bounds, *orders, *nonzero)):
+        if all(outcome(world, r) == "holds" for r in (*bounds, *orders, *nonzero)):
             yield world
 
 

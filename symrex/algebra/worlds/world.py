@@ -14,6 +14,7 @@ import numpy as np
 
 from symrex.algebra.worlds.chance import FAR_PAST, Diverges, Stationary, Tree, Undefined, Value
 from symrex.algebra.worlds.squares import Square, entries
+from symrex.algebra.worlds.tails import endless_sum
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import TIME, Index, Term
 
@@ -59,11 +60,11 @@ class World:
         letters: Mapping[str, int],
         start: Callable[[Term], float],
         rng: random.Random,
-        fading: float = 1.0,
+        window: tuple[int, int] = (FAR_PAST, -FAR_PAST),
     ) -> None:
-        """With `fading` below one, variables shrink far from today, so that more sums converge."""
+        """Beyond the `window` of dates a variable stays as it is at the edge, so that sums end in a geometric tail."""
         self.setting, self.chance, self.start, self.rng = setting, chance, start, rng
-        self.fading = fading
+        self.window, self.reach = window, min(window[1] - window[0], 40)
         self.top = Place(letters, {letter: np.float64(n) for letter, n in letters.items()})
         self.free: list[float] = []
         self.stiffness: list[float] = []  # how reluctantly each entry moves
@@ -139,7 +140,9 @@ class World:
             return self.chance.variable(date, lambda *shape: self._unknowns(process, *shape), 1.0)
         if not place.labels.keys() <= self.top.labels.keys():
             centre *= self.rng.uniform(0.8, 1.2)
-        centre *= self.fading ** max(abs(date - TODAY) - 2, 0)
+        if where is not None and not self.window[0] <= date <= self.window[1]:
+            date = self.window[date > self.window[1]]
+            key = process, date
         return self.chance.variable(date, lambda *shape: self._unknowns(key, *shape), centre)
 
     def _shock(self, process: Any, date: int) -> Value | None:
@@ -259,24 +262,13 @@ class World:
             raise Undefined
         if first != int(first) or (math.isfinite(last) and last != int(last)):
             first, last = 1, _FIRMS  # a sum over a set
-        is_sum = term.op == "sum"
-        result: Value = np.float64(0 if is_sum else 1)
-        small, sizes = 0, []
-        for n in range(int(first), int(min(last, first + _MOST_TERMS)) + 1):
-            part = self.value(term.parts[0], place.with_letter(term.data, n, np.float64(n)))
-            result = result + part if is_sum else result * part
-            if math.isinf(last):
-                sizes.append(max(float(np.abs(entry).max()) for entry in entries(part)))
-                small = small + 1 if sizes[-1] <= 1e-12 * max(sizes) else 0
-                if small > (2 if max(sizes) else 8):
-                    return result
-                if not math.isfinite(sizes[-1]) or not is_sum:
-                    raise Undefined
-                if len(sizes) % 40 == 0 and max(sizes[-10:]) > 0.6 * max(sizes[-30:-20]):
-                    raise Diverges if max(sizes[-10:]) >= max(sizes[-30:-20]) else Undefined
-        if last > first + _MOST_TERMS:
+        if last > first + _MOST_TERMS and (math.isfinite(last) or term.op == "product"):
             raise Undefined
-        return result
+        counts = range(int(first), int(min(last, first + _MOST_TERMS)) + 1)
+        parts = (self.value(term.parts[0], place.with_letter(term.data, n, np.float64(n))) for n in counts)
+        if term.op == "product":
+            return math.prod(parts, start=np.float64(1))
+        return endless_sum(parts, self.reach) if math.isinf(last) else sum(parts, np.float64(0))
 
     def _integral(self, term: Term, place: Place) -> Value:
         body, letter = term.parts[0], term.data

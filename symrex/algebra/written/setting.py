@@ -61,6 +61,15 @@ class Setting:
             return term.op == "symbol" and term.name in self.matrices
         return any(map(self.is_matrix, term.parts[: 1 if term.op == "power" else None]))
 
+    def is_linear(self, term: Term) -> bool:
+        """In what is random."""
+        random = [part for part in term.parts if any(map(self.known_at, part.symbols))]
+        if term.op not in ("add", "negate", "expect", "sum") and random:
+            is_scaled = term.op == "multiply" or (term.op == "divide" and term.parts[0] in random)
+            if len(random) > 1 or not is_scaled:
+                return False
+        return all(map(self.is_linear, random)) and (term.op != "expect" or bool(term.indices))
+
     def certain(self, term: Term, seen: Index | None = None) -> Term:
         """With each dated E moved down to the symbols, as if there were no risk."""
 

@@ -123,8 +123,9 @@ def own_edits(setting: Setting, site: Site) -> Iterator[Edit]:
         if term.op == "number" or (site.parent and site.parent.term.op == "power"):
             is_counted = site.is_exponent and any(letter in "tjkisnhT" for letter in (site.parent or site).term.parts[-1].letters)
             yield from (site.edit("index" if is_counted else "number", plus(term, step)) for step in (1, -1))
-    if site.parent is None and site.seen is None and term.op != "symbol" and any(not setting.is_known(s, NOW) for s in term.symbols):
-        yield site.edit("expectation", terms.expect(NOW, term))
+    for seen in (NOW, NOW.plus(-1)) if site.parent is None and term.op != "symbol" and "expect" not in term.ops else ():
+        if not all(setting.is_known(symbol, seen) for symbol in term.symbols):
+            yield site.edit("expectation", terms.expect(seen, term))
     match term.op:
         case "symbol" | "apply":
             yield from _of_symbol(setting, site)

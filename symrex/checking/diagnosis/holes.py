@@ -149,7 +149,11 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
     if is_whole and need:
         ratio = need / value
         if (piece := stock.like(ratio)) and piece.op != "negate" and piece.size <= 14:
-            yield site.edit("factor", terms.multiply(piece, term), piece.size)
+            parts = terms.factors(term.parts[0] if term.op == "negate" else term)
+            if piece in parts:
+                yield site.edit("number", terms.substitute(term, {piece: terms.power(piece, terms.TWO)}), old=piece)
+            else:
+                yield site.edit("factor", terms.multiply(piece, term), piece.size)
         elif (piece := stock.like(1 / ratio)) and piece.op != "negate" and piece.size <= 14:
             yield site.edit("factor", terms.divide(term, piece), piece.size + 1)
         elif term.symbols and ratio > 0 and (whole := _number(ratio, 4)) and whole is not ONE and ratio < 5:

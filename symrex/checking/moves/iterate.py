@@ -12,6 +12,7 @@ from symrex.algebra.written.terms import INFINITY, NOW, ONE, TIME, ZERO, Index, 
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves.shift import occurrences
 
+HORIZON = "h~"
 _NEAREST = 10
 
 
@@ -61,17 +62,21 @@ def recursions(algebra: Algebra, relation: Relation) -> Iterator[Recursion]:
                     break
 
 
+def _coefficient(algebra: Algebra, poly: ring.Poly, dated: ring.Monomial) -> ring.Poly:
+    found = []
+    for monomial, size in poly.items():
+        outer, inner = algebra.split(monomial, lambda atom: algebra.setting.is_dated(atom.term))
+        found += [ring.scaled(outer, size)] if dated in inner else []
+    return ring.total(found)
+
+
 def _fitted(algebra: Algebra, gap: Term, blank: Recursion) -> Recursion | None:
     poly, own = algebra.form(gap), algebra.form(blank.subject)
     other = algebra.form(blank.later(blank.subject, Index(1)))
 
     def coefficient(of: ring.Poly, without: ring.Poly) -> ring.Poly:
         monomial = next((m for m in of if m not in without), None)
-        found = []
-        for part, size in poly.items():
-            outer, inner = algebra.split(part, lambda atom: algebra.setting.is_dated(atom.term))
-            found += [ring.scaled(outer, size / of[monomial])] if monomial in inner else []
-        return ring.total(found)
+        return {} if monomial is None else ring.scaled(_coefficient(algebra, poly, monomial), 1 / of[monomial])
 
     first, second = coefficient(own, other), coefficient(other, own)
     if not first or not second:
@@ -101,6 +106,7 @@ def iterated(task: Task, facts: Sequence[Fact]) -> list[Fact]:
     for fact in [fact for fact in facts if fact.is_general and TIME in fact.relation.gap.letters][:2 * _NEAREST]:
         for recursion in recursions(task.algebra, fact.relation):
             found += _over_the_goal(task, fact, recursion)
+        found += _factored(task, fact)
     return found
 
 
@@ -108,7 +114,7 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
     setting, goal = task.setting, task.goal.gap
     names = {s.name for s in recursion.subject.symbols}
     if recursion.step < 0:  # from t to any later date
-        ahead = recursion.over(Index.of("h~")).map(lambda side: terms.shifted(side, Index.of("h~")))
+        ahead = recursion.over(Index.of(HORIZON)).map(lambda side: terms.shifted(side, Index.of(HORIZON)))
         yield fact.giving(ahead, "iterate", 0.3)
     sums = terms.find(goal, "sum")
     steps = {d.multiple(p.data) for p in sums for s in p.symbols if (d := setting.date(s)) is not None}
@@ -126,6 +132,33 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
     is_subject = any(symbol.name in names for symbol in outside.symbols)
     if _has_endless_sum(goal) and is_subject and not (recursion.step < 0 and 1 in steps):
         yield from endless(task, fact, recursion)
+
+
+def _factored(task: Task, fact: Fact) -> Iterator[Fact]:
+    """A second-order equation as a recursion in y_t - a y_{t-1}, with the a and the ratio of the goal.
+
+    What is left of y in the forcing term vanishes if those two are the roots.
+    """
+    algebra, goal = task.algebra, task.statement.from_head or task.goal
+    own = goal.left
+    if own.op != "symbol" or task.setting.date(own) != NOW or not _has_endless_sum(goal.right):
+        return
+    past, ahead = terms.shifted(own, -1), terms.expect(NOW, terms.shifted(own, 1))
+    if past not in goal.right.symbols or not {past, ahead.parts[0]} <= fact.relation.gap.symbols.keys() or "sum" in fact.relation.gap.ops:
+        return
+    total = terms.find(goal.right, "sum")[0]
+    weights = total.parts[0]
+    weights = terms.rewrite(weights, lambda part: ONE if part.op in ("symbol", "expect") and task.setting.is_dated(part) else None)
+    with suppress(ZeroDivisionError):
+        ratio = algebra.term(algebra.form(terms.divide(terms.reindex(weights, {total.data: Index.of(total.data, 1)}), weights)))
+        root = algebra.term(_coefficient(algebra, algebra.form(goal.right), next(iter(algebra.form(past)))))
+        lead = algebra.term(_coefficient(algebra, algebra.form(fact.relation.gap), next(iter(algebra.form(ahead)))))
+        subject = terms.subtract(own, terms.multiply(root, past))
+        blank = Recursion(subject, 1, ratio, ZERO, True)
+        rest = terms.subtract(subject, terms.multiply(ratio, blank.later(subject, Index(1))))
+        forcing = algebra.form(terms.add(rest, terms.divide(terms.multiply(ratio, fact.relation.gap), lead)))
+        if total.data not in ratio.letters:
+            yield from endless(task, fact, blank._replace(forcing=algebra.term(forcing)))
 
 
 def endless(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fact]:

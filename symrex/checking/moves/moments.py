@@ -98,6 +98,15 @@ def conventions(task: Task) -> list[Fact]:
     return facts
 
 
+def _halves(task: Task) -> tuple[Term, ...]:
+    """The term of the lognormal formula that is most often left out."""
+    symbols = [s for s in _near(task).symbols if task.setting.date(s) is None and s.name.is_greek]
+    squares = [terms.power(symbol, TWO) for symbol in symbols]
+    spreads = [square for square in squares if square.parts[0].name.base == "\\sigma"]
+    products = [terms.multiply(other, spread) for spread in spreads for other in (ONE, *symbols, *squares)]
+    return tuple(terms.divide(product, TWO) for product in products)
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     goal, near = task.goal.gap, _near(task)
     has_gamma = any(s.name.base == "\\gamma" and s.indices for s in goal.symbols)
@@ -110,4 +119,4 @@ def attempts(task: Task) -> Iterator[Attempt]:
     exponentials = (p for e in terms.find(near, "expect") for p in terms.find(e, "call") if p.data == "exp")
     remarks = ("the shocks are normal",) * (task.setting.is_normal and any(exponentials))
     facts = [*rearrange.usable(task), *conventions(task)]
-    yield Attempt("moments", facts, is_certain=False, conditions=remarks, most_facts=34)
+    yield Attempt("moments", facts, is_certain=False, conditions=remarks, most_facts=34, pieces=_halves(task) if remarks else ())

@@ -33,12 +33,15 @@ def occurrences(setting: Setting, term: Term, seen: Index | None = None) -> Iter
 
 @lru_cache(maxsize=4096)
 def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
+    """An unconditional moment has no date, so its symbols count as undated. A forecast shock is zero."""
     bound = {part.data: Index() for part in terms.find(term, *terms.BINDERS) if part.data not in term.letters}  # type: ignore[arg-type]
-    found = (
-        Key(own.name, tuple(index.moved(bound) for index in own.indices), None if not own.letters.keys().isdisjoint(bound) and own.indices else seen)
-        for own, seen in occurrences(setting, term)
-        if own.indices or own.name.base not in bound
-    )
+    moments = [part for part in terms.find(term, "expect", "covariance") if part.data is None]
+    found = [Key(symbol.name, ()) for part in moments for symbol in part.symbols]
+    for own, seen in occurrences(setting, terms.substitute(term, dict.fromkeys(moments, terms.ONE)) if moments else term):
+        if (own.indices or own.name.base not in bound) and not (seen and own.op == "symbol" and setting.is_shock(own)):
+            indices = tuple(index.moved(bound) for index in own.indices)
+            is_near = any(len(index.parts) > 1 and index.multiple(TIME) for index in own.indices) and indices != own.indices
+            found.append(Key(own.name, indices, None if is_near else seen))
     return tuple(dict.fromkeys(found))
 
 
@@ -77,7 +80,7 @@ def moved_keys(setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: 
             own = None
         return Key(key.name, indices, own)
 
-    return frozenset(map(moved, keys))
+    return frozenset(key for key in map(moved, keys) if not (key.seen and key.name in setting.shocks))
 
 
 def instance(fact: Fact, changes: Changes, seen: Index | None) -> Fact:

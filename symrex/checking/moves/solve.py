@@ -54,8 +54,12 @@ def closed_model(task: Task) -> list[Fact] | None:
                     return True
         return False
 
+    shapes = set()
     for fact in list(rows)[: 3 * _MOST_EQUATIONS]:
-        assign(fact, set())
+        shape = fact.relation.left, frozenset(rows[fact])
+        if shape not in shapes:  # of two versions of one equation, the nearer stands
+            shapes.add(shape)
+            assign(fact, set())
     wanted = _variables(setting, task.goal.gap)
     for variable in wanted:
         if variable not in owners:
@@ -125,7 +129,7 @@ def _solution(setting: Setting, equations: tuple[Relation, ...], bounds: tuple[R
         return own if atom.information is None else terms.expect(NOW.plus(atom.information), own)
 
     for process, rule in closed.rules.items():
-        if any(atom is not None and not isinstance(atom, Dated) for atom in rule):
+        if not rule or any(atom is not None and not isinstance(atom, Dated) for atom in rule):
             return None
         parts = (terms.multiply(scalar(c), dated(a) if isinstance(a, Dated) else terms.ONE) for a, c in rule.items())
         relations.append(terms.equation(dated(Dated(process)), terms.add(*parts)))

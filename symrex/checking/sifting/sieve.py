@@ -97,7 +97,7 @@ class Sieve:
         point.values.update(before)
         with suppress(*FAULTS, np.linalg.LinAlgError):
             if point.solve_all([*self.rows, row]) and self._is_generic(list(point.values), before, fact):
-                if fact is None or self._may_join(row):
+                if fact is None or (self._may_join(row) and not self._freezes(row, before)):
                     return self._keep(row, fact, own)
         point.values.update(before)
         return False
@@ -107,6 +107,21 @@ class Sieve:
 
     def _may_join(self, row: Poly) -> bool:
         return not self._overdetermines(row) or (not self._is_goal_dated and self.point.holds(self.goal))
+
+    def _freezes(self, row: Poly, before: dict[int, float]) -> bool:
+        """Whether it makes a variable the same at two dates, as rival laws of motion do."""
+        if len(row) < 3 or not self._is_dated(row):
+            return False
+        latest: dict[object, int] = {}
+        for number, value in self.point.values.items():
+            term = self.algebra.atoms[number].term
+            if self._is_variable(number) and term.op in ("symbol", "expect") and len(term.symbols) == 1 and abs(value) > 1e-9:
+                own = next(iter(term.symbols))
+                other = latest.setdefault((own.name, f"{value:.7e}"), number)
+                is_apart = own not in self.algebra.atoms[other].term.symbols
+                if is_apart and abs(before[other] - before[number]) > 1e-7:
+                    return True
+        return False
 
     def _keep(self, row: Poly, fact: Fact | None, own: dict[int, bool]) -> bool:
         self.rows.append(row)
