@@ -28,6 +28,7 @@ class Trial:
         self.sieve: Sieve | None = None
         self.obstacle = ""  # why a goal that seemed to hold was not proved
         self.divergent: Term | None = None  # the ratio of a sum that cannot converge
+        self._unused: list[Fact] = []
         self._supports: set[tuple[Fact, ...]] = set()
 
     def run(self) -> Proof | None:
@@ -64,8 +65,8 @@ class Trial:
         if proof := (first.goal and self._rounded_identity(goal)) or self._sift(goal, first, []):
             return proof
         symbols = goal.gap.symbols.keys()
-        left_out = [f for f in first.refused if not f.is_value and symbols & f.relation.gap.symbols.keys()][:3]
-        if left_out and (proof := self._sift(goal, self._new_sieve(goal), left_out)):
+        left_out = [f for f in first.refused if not f.is_value and len(symbols & f.relation.gap.symbols.keys()) > 1][:3]
+        if left_out and not self.attempt.move and (proof := self._sift(goal, self._new_sieve(goal), left_out)):
             return proof
         self.sieve = first
         return None
@@ -89,10 +90,17 @@ class Trial:
                 continue
             if proof := self._try(goal, sieve.goal):
                 return proof
-            search.accept(fact)
+            if fact.cost < 4 or fact.moves:
+                search.accept(fact.relation)
             if sieve.point.work > _MOST_SIFTING or len(self._supports) > 3:
                 break
+        self._unused = self._unused or search.unused
         return None
+
+    def widen(self) -> None:
+        """Takes in the facts that the goal had no use for, since its correction may."""
+        for fact in self._unused if self.sieve else ():
+            self.sieve.offer(fact)  # type: ignore[union-attr]
 
     def _try(self, goal: Relation, gap: ring.Poly) -> Proof | None:
         assert self.sieve

@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from symrex.algebra.proving.ring import OutOfWork
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Index, Relation, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
@@ -17,11 +16,12 @@ from symrex.checking.moves import functions, substitute
 from symrex.checking.moves.iterate import HORIZON
 from symrex.checking.moves.shift import Changes, Key, instance, keys_of, moved_keys, unified
 
-_MOST_CANDIDATES, _MOST_KERNELS, _DEEPEST, _DEAREST = 500, 30, 4, 9.0
+_MOST_CANDIDATES, _MOST_KERNELS, _MOST_UNUSED, _DEEPEST, _LARGEST = 300, 16, 4, 4, 700
+_URGENT, _DEAREST = 0.65, 7.0
 _ENCLOSING = frozenset(("sum", "product", "integral", "limit", "apply", "covariance"))
 
 
-@dataclass
+@dataclass(eq=False)
 class _Candidate:
     cost: float
     keys: frozenset[Key]
@@ -29,7 +29,7 @@ class _Candidate:
     depth: int | None = None  # how many facts lie between it and the goal, if it was made to order
 
     def __post_init__(self) -> None:
-        self.variables = frozenset(key for key in self.keys if any(index.parts for index in key.indices))
+        self.variables = frozenset(key for key in self.keys if key.indices and any(index.parts for index in key.indices))
 
 
 class Search:
@@ -40,12 +40,11 @@ class Search:
         self.facts = sorted(attempt.facts, key=lambda fact: fact.cost)
         self.candidates: list[_Candidate] = []
         self.depths: dict[Key, int] = {}
-        self.counts: Counter[Key] = Counter()
+        self.unused: list[Fact] = []  # the likeliest of those that were never offered
         self.loose: set[Key] = set()  # what stands in one place only, so that something must cancel it
         self.kernels: set[Term] = set()
         self.tried: set[object] = set()
         self.depth = 0
-        self.room = float(attempt.most_facts)
         self.by_name: dict[Spelling, list[tuple[Fact, Key]]] = defaultdict(list)
         for fact in self.facts:
             keys = keys_of(self.setting, fact.relation.gap)
@@ -55,25 +54,20 @@ class Search:
                 self.by_name[key.name].append((fact, key))
         self.own = frozenset(keys_of(self.setting, goal.gap))
         near = (goal, *(fact.relation for fact in self.facts[:3]))
-        offsets = [i.offset for r in near for key in keys_of(self.setting, r.gap) for i in key.indices if i.parts]
+        offsets = [i.offset for r in near for key in keys_of(self.setting, r.gap) for i in key.indices]
         self.window = min(offsets, default=0), max(offsets, default=0)
-        self._learn(goal)
+        self._learn(keys_of(self.setting, goal.gap))
+        self.accept(goal)
 
-    def accept(self, fact: Fact) -> None:
-        self.room -= 0.1 if fact.is_value else 0.7
-        self._learn(fact.relation)
-
-    def _learn(self, relation: Relation) -> None:
-        gap = relation.gap
-        for key in keys_of(self.setting, gap):
-            self.counts[key] += 1
-            if key in self.depths:
-                self.loose.discard(key)
-                continue
+    def _learn(self, keys: Iterable[Key]) -> None:
+        for key in keys:
             self.depths[key] = self.depth
             self.loose.add(key)
             if key.indices and self.depth < _DEEPEST and len(self.candidates) < _MOST_CANDIDATES:
                 self._want(key)
+
+    def accept(self, relation: Relation) -> None:
+        gap = relation.gap
         means = terms.find(gap, "expect")
         has_moments = any(not self.attempt.is_certain or not part.indices for part in means)
         if has_moments or self.setting.matrices or not gap.ops.isdisjoint(_ENCLOSING):
@@ -97,7 +91,7 @@ class Search:
 
     def _provide(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
-            if fact.relation not in self.tried:
+            if fact.relation not in self.tried and fact.relation.gap.size < _LARGEST:
                 self.tried.add(fact.relation)
                 keys = keys_of(self.setting, fact.relation.gap)
                 dates = dict.fromkeys(key.seen for key in self.depths if key.seen and key._replace(seen=None) in keys)
@@ -123,7 +117,7 @@ class Search:
         keys = moved_keys(self.setting, own, changes, seen)
         if changes or keys != frozenset(own):
             low, high = self.window
-            strays = sum(not low <= i.offset <= high for key in keys for i in (*key.indices, *filter(None, [key.seen])) if i.parts)
+            strays = sum(not low <= i.offset <= high for key in keys for i in (*key.indices, *filter(None, [key.seen])) if i.parts or changes)
             cost = 0.6 * fact.cost + 0.7 * bool(changes) + 0.1 * bool(seen) + 0.6 * strays
             self.candidates.append(_Candidate(cost, keys, partial(instance, fact, changes, seen)))
 
@@ -131,8 +125,8 @@ class Search:
         """Its price and its depth."""
         keys, variables, depths = candidate.keys, candidate.variables, self.depths
         depth = candidate.depth
-        if depth is None:
-            depth = min((depths[key] for key in variables or keys if key in depths), default=None)
+        if depth is None and (shared := depths.keys() & (variables or keys)):
+            depth = min(map(depths.__getitem__, shared))
         if depth is None:  # it may still give a relation among parameters
             if candidate.cost > 1 or keys.isdisjoint(depths):
                 return _DEAREST + 1, 0
@@ -141,23 +135,51 @@ class Search:
         covered = 0.4 * min(len(keys & self.own), 3) + 0.5 * min(len(keys & self.loose), 3)
         return candidate.cost + 0.7 * depth + min(strangers, 4.5) - covered, depth
 
+    def _chosen(self) -> Iterator[tuple[_Candidate, float]]:
+        for _ in range(self.attempt.most_facts * 2):
+            if not self.candidates:
+                return
+            rates = list(map(self._rate, self.candidates))
+            best = min(range(len(rates)), key=rates.__getitem__)
+            if rates[best][0] > _DEAREST:
+                return
+            self.depth = rates[best][1] + 1
+            yield self.candidates.pop(best), rates[best][0]
+
+    def _unblocked(self, waiting: list[_Candidate], settled: set[Key]) -> list[_Candidate]:
+        """A fact can be of no use while it holds something that nothing else holds."""
+        ready = waiting
+        while ready:
+            counts = Counter(key for candidate in ready for key in candidate.keys if key not in settled)
+            kept = [c for c in ready if all(key in settled or counts[key] > 1 for key in c.keys)]
+            if len(kept) == len(ready):
+                break
+            ready = kept
+        return ready
+
     def __iter__(self) -> Iterator[Fact]:
         offered: set[Relation] = set()
-        ranked: list[tuple[tuple[float, int], int]] = []
-        known = -1
-        while self.candidates and self.room > 0:
-            if known != self.counts.total() or not ranked:
-                known = self.counts.total()
-                self.candidates = [c for c in self.candidates if c.cost < _DEAREST]
-                ranked = sorted(((self._rate(c), n) for n, c in enumerate(self.candidates)), reverse=True)
-            if not ranked or ranked[-1][0][0] > _DEAREST:
-                return
-            (_, depth), position = ranked.pop()
-            candidate = self.candidates[position]
-            candidate.cost, self.depth = _DEAREST, depth + 1
-            with suppress(OutOfWork):
-                fact = candidate.build()
-                if fact.relation not in offered:
+        waiting: list[_Candidate] = []
+        seen: set[Key] = set()
+        settled, room = set(self.own), float(self.attempt.most_facts)
+        for candidate, _ in self._chosen():
+            self._learn(sorted(candidate.keys.difference(self.depths), key=repr))
+            self.loose.difference_update(key for key in candidate.keys if self.depths[key] < self.depth or key in seen)
+            seen |= candidate.keys
+            waiting.append(candidate)
+            # The nearest lines go in at once: what is theirs alone may cancel, or be what the goal lacks.
+            is_urgent = candidate.cost < _URGENT or candidate.depth is not None
+            ready = [candidate] * is_urgent
+            settled.update(*(own.keys for own in ready))
+            ready += self._unblocked([own for own in waiting if own not in ready], settled)
+            waiting = [own for own in waiting if own not in ready]
+            for own in ready:
+                settled |= own.keys
+                fact = own.build()
+                if fact.relation not in offered and fact.relation.gap.size < _LARGEST:
                     offered.add(fact.relation)
-                    self.room -= 0.1 if fact.is_value else 0.3
+                    room -= 0.3 if fact.is_value else 1
                     yield fact
+            if room <= 0:
+                break
+        self.unused = [own.build() for own in waiting[:_MOST_UNUSED]]

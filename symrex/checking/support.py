@@ -177,7 +177,8 @@ class Ledger:
     def task(self, statement: Statement, goal: Relation, with_slips: bool = False) -> Task | None:
         """With slips, the wrong lines stand in for the right ones. None if no slip is in view."""
         ranked = self._ranked(statement, goal)
-        slips = {e.slip for cost, number in ranked for e in self.entries[number] if e.slip is not None and cost < 5}
+        own = set(map(root, statement.names))
+        slips = {e.slip for cost, number in ranked for e in self.entries[number] if e.slip is not None and cost < 4 and not own.isdisjoint(map(root, self.script.statements[number].names))}
         if with_slips and not slips:
             return None
         hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()

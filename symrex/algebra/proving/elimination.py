@@ -45,14 +45,13 @@ def essence(algebra: Algebra, poly: Poly) -> tuple[Poly, tuple[Poly, ...]]:
         return ring.constant(1), ()
 
     def weight(part: Poly) -> tuple[bool, bool, int]:
-        term = algebra.term(part)
-        symbols = term.symbols
+        held = [algebra.atoms[atom].term for atom in algebra.inside(part)]
         is_sum = len(part) > 1
         is_signed = any(c < 0 for c in part.values()) and any(c > 0 for c in part.values())
-        is_dated = algebra.setting.is_dated(term)
-        return is_sum and (is_signed or is_dated), is_dated, len(symbols) + ("derivative" in term.ops)
+        is_dated = any(map(algebra.setting.is_dated, held))
+        return is_sum and (is_signed or is_dated), is_dated, sum(t.op in ("symbol", "derivative") for t in held)
 
-    chosen = max(parts, key=weight)
+    chosen = max(parts, key=weight) if len(parts) > 1 else parts[0]
     return chosen, tuple(part for part in parts if part is not chosen)
 
 

@@ -24,6 +24,7 @@ class Algebra(Ring):
         self.setting = setting
         self.ratios: dict[Term, list[Term]] = {}  # what must be below one for each sum to close
         self._forms: dict[Term, Poly] = {}
+        self._written: dict[tuple[Monomial, fmpq], Term] = {}
         self._inside: dict[int, frozenset[int]] = {}
         if setting.matrices:
             self.join_words = lambda monomial: words.joined(self, monomial)
@@ -263,7 +264,10 @@ class Algebra(Ring):
         return poly
 
     def term(self, poly: Poly) -> Term:
-        return terms.add(*(self._product_term(m, c) for m, c in poly.items()))
+        for item in poly.items():
+            if item not in self._written:
+                self._written[item] = self._product_term(*item)
+        return terms.add(*(self._written[item] for item in poly.items()))
 
     def _product_term(self, monomial: Monomial, coefficient: fmpq) -> Term:
         top, bottom = [terms.number(abs(int(coefficient.p)))], [terms.number(int(coefficient.q))]

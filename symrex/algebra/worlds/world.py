@@ -8,6 +8,7 @@ is an entry of one vector, which `building` adjusts until the premises hold.
 import math
 import random
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _WAVES, _FIRMS, _QUADRATURE = 12, 3, 40
 _MOST_TERMS, _MOST_WORK = 700, 400_000
 _STEP = 2e-3
 _STENCIL = ((-2, 1 / 12), (-1, -2 / 3), (1, 2 / 3), (2, -1 / 12))
+_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 class Nudge(NamedTuple):
@@ -274,7 +276,7 @@ class World:
         body, letter = term.parts[0], term.data
         first, last = (self.value(part, place) for part in term.parts[1:])
         is_smooth = any(s.name.base == letter and not s.indices for s in body.symbols)
-        nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE if is_smooth else _FIRMS)
+        nodes, weights = _legendre(_QUADRATURE if is_smooth else _FIRMS)
         result: Value = 0.0
         for n, (node, weight) in enumerate(zip((nodes + 1) / 2, weights / 2, strict=True)):
             if np.all(np.isinf(last)):

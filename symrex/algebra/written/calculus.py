@@ -39,8 +39,7 @@ class _Bridge:
 
     def to(self, term: Term) -> Any:
         sympy = self.sympy
-        is_function = term.op == "call" and term.data in _FUNCTIONS
-        if term.op in ("add", "negate", "multiply", "divide", "power", "apply") or is_function:
+        if _is_smooth(term):
             parts = [self.to(part) for part in term.parts]
             match term.op:
                 case "add":
@@ -90,46 +89,58 @@ class _Bridge:
         return terms.add(*parts) if value.is_Add else terms.multiply(*parts)
 
 
-@lru_cache(maxsize=2048)
-def _slope(term: Term, leaf: Term) -> Term:
+_PLACES = tuple(terms.symbol(f"place~{n}") for n in range(12))
+
+
+@cache
+def _rule(op: terms.Op, data: Any, count: int, position: int) -> Term:
+    """SymPy's derivative of one operation by one of its operands."""
     bridge = _Bridge()
-    return bridge.back(bridge.to(term).diff(bridge.to(leaf)))
+    whole = bridge.to(make(op, data, *_PLACES[:count]))
+    return bridge.back(whole.diff(bridge.to(_PLACES[position])))
 
 
-def _leaves(term: Term) -> dict[Term, None]:
-    if term.op in ("add", "negate", "multiply", "divide", "power", "apply") or (
-        term.op == "call" and term.data in _FUNCTIONS
-    ):
-        return {leaf: None for part in term.parts for leaf in _leaves(part)}
-    return {} if term.op in ("number", "infinity") else {term: None}
+def _slope(term: Term, position: int) -> Term:
+    parts = term.parts
+    if term.op == "power" and not position:  # which, unlike SymPy's rule, has a value at zero
+        return terms.multiply(parts[1], terms.power(parts[0], terms.subtract(parts[1], ONE)))
+    if len(parts) > len(_PLACES):
+        raise NoClosedForm
+    table = dict(zip(_PLACES, parts, strict=False))
+    return terms.rewrite(_rule(term.op, term.data, len(parts), position), table.get)
 
 
 def differential(term: Term, change: Callable[[Term], Term | None]) -> Term:
     """The first-order change of the term. `change` gives that of a symbol, and may give that of
     any other part which is not arithmetic. Raises NoClosedForm at a kink."""
+    if not term.symbols:
+        return ZERO
+    if not _is_smooth(term) and ((found := change(term)) is not None or term.op == "symbol"):
+        return found or ZERO
+    parts = term.parts
+    moved = [(n, own) for n, part in enumerate(parts) if (own := differential(part, change)) is not ZERO]
+    if not moved:
+        return ZERO
+    if term.op == "add":
+        return terms.add(*(own for _, own in moved))
+    if term.op == "multiply":  # in the written order, for the sake of matrices
+        return terms.add(*(terms.multiply(*parts[:n], own, *parts[n + 1 :]) for n, own in moved))
+    if _is_smooth(term) and term.op != "negate":
+        return terms.add(*(terms.multiply(_slope(term, n), own) for n, own in moved))
+    if term.op not in ("negate", "expect", "sum", "integral", "transpose") or moved[-1][0]:
+        raise NoClosedForm
+    return term.with_parts((moved[0][1], *parts[1:]))
 
-    def of_leaf(leaf: Term) -> Term:
-        if (found := change(leaf)) is not None or leaf.op == "symbol":
-            return found or ZERO
-        moved = [differential(part, change) for part in leaf.parts]
-        if all(part is ZERO for part in moved):
-            return ZERO
-        is_linear = leaf.op in ("expect", "sum", "integral", "transpose")
-        if not is_linear or any(part is not ZERO for part in moved[1:]):
-            raise NoClosedForm
-        return leaf.with_parts((moved[0], *leaf.parts[1:]))
 
-    if term.op in ("add", "negate"):  # term by term, which keeps SymPy's inputs small
-        parts = [differential(part, change) for part in term.parts]
-        return terms.add(*parts) if term.op == "add" else terms.negate(parts[0])
-    changes = ((leaf, of_leaf(leaf)) for leaf in _leaves(term))
-    return terms.add(
-        *(
-            moved if leaf is term else terms.multiply(_slope(term, leaf), moved)
-            for leaf, moved in changes
-            if moved is not ZERO
-        )
-    )
+def _is_smooth(term: Term) -> bool:
+    is_function = term.op == "call" and term.data in _FUNCTIONS
+    return is_function or term.op in ("add", "negate", "multiply", "divide", "power", "apply")
+
+
+def _leaves(term: Term) -> dict[Term, None]:
+    if _is_smooth(term):
+        return {leaf: None for part in term.parts for leaf in _leaves(part)}
+    return {} if term.op in ("number", "infinity") else {term: None}
 
 
 def differentiated(term: Term) -> Term:

@@ -1,6 +1,7 @@
 """What the symbols of a document stand for: which are random, when they are known, and so on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from symrex.algebra.written.terms import NOW, TIME, Index, Information, Spelling, Term, rewrite
 from symrex.algebra.written.terms import expect as expectation
@@ -17,6 +18,15 @@ class Setting:
 
     def date_place(self, symbol: Term) -> int | None:
         """Which index is the date. Of two, as in Q_{t,t+1}, it is the later."""
+        if symbol not in self._places:
+            self._places[symbol] = self._date_place(symbol)
+        return self._places[symbol]
+
+    @cached_property
+    def _places(self) -> dict[Term, int | None]:
+        return {}
+
+    def _date_place(self, symbol: Term) -> int | None:
         found = None
         for place, index in enumerate(symbol.indices):
             is_date = (symbol.name, place) in self.dated or index.multiple(TIME)
@@ -47,7 +57,7 @@ class Setting:
         return symbol.name in self.shocks and self.date(symbol) is not None
 
     def is_dated(self, term: Term) -> bool:
-        return any(self.date(symbol) is not None for symbol in term.symbols)
+        return any(symbol.data[1] and self.date_place(symbol) is not None for symbol in term.symbols)
 
     def is_variable(self, symbol: Term) -> bool:
         """As opposed to a parameter. Without a date, custom is all there is to go by."""

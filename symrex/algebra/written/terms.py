@@ -6,6 +6,7 @@ derivatives besides. Equal terms are one object, so comparing and caching them c
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -23,6 +24,8 @@ class Index(NamedTuple):
     def plus(self, other: "Index | int", times: int = 1) -> "Index":
         if isinstance(other, int):
             return Index(self.offset + times * other, self.parts)
+        if not other.parts:
+            return Index(self.offset + times * other.offset, self.parts)
         total = dict(self.parts)
         for letter, multiple in other.parts:
             total[letter] = total.get(letter, 0) + times * multiple
@@ -30,7 +33,10 @@ class Index(NamedTuple):
         return Index(self.offset + times * other.offset, parts)
 
     def multiple(self, letter: str) -> int:
-        return next((n for own, n in self.parts if own == letter), 0)
+        for own, multiple in self.parts:
+            if own == letter:
+                return multiple
+        return 0
 
     def moved(self, changes: Mapping[str, "Index"]) -> "Index":
         result = Index(self.offset, tuple(p for p in self.parts if p[0] not in changes))
@@ -152,6 +158,7 @@ def make(op: Op, data: Any = None, *parts: Term) -> Term:
     return term
 
 
+@lru_cache(maxsize=4096)
 def number(value: int | Fraction, places: int = 0) -> Term:
     if value < 0:
         return make("negate", None, number(-value, places))
@@ -160,6 +167,7 @@ def number(value: int | Fraction, places: int = 0) -> Term:
     return make("number", (Fraction(value), places))
 
 
+@lru_cache(maxsize=8192)
 def symbol(name: Spelling | str, *indices: Index) -> Term:
     return make("symbol", (Spelling(name) if isinstance(name, str) else name, indices))
 
@@ -189,6 +197,7 @@ def negate(term: Term) -> Term:
     return term.parts[0] if term.op == "negate" else make("negate", None, term)
 
 
+@lru_cache(maxsize=16384)  # which also keeps the gaps of relations alive
 def subtract(first: Term, second: Term) -> Term:
     return add(first, negate(second))
 
@@ -267,8 +276,13 @@ def walk(term: Term) -> Iterator[Term]:
         stack += reversed(current.parts)
 
 
-def find(term: Term, *ops: Op) -> list[Term]:
-    return [] if term.ops.isdisjoint(ops) else [part for part in walk(term) if part.op in ops]
+def find(term: Term, *ops: str) -> list[Term]:
+    found, stack = [], [term]
+    while stack:
+        if not (current := stack.pop()).ops.isdisjoint(ops):
+            found += [current] * (current.op in ops)
+            stack += reversed(current.parts)
+    return found
 
 
 def rewrite(term: Term, rule: Callable[[Term], Term | None]) -> Term:
@@ -288,10 +302,12 @@ def rewrite_upward(term: Term, rule: Callable[[Term], Term | None]) -> Term:
 def substitute(term: Term, changes: Mapping[Term, Term]) -> Term:
     """Put equals for equals. That is unsound under a derivative or a limit, which stay as they are."""
 
+    needed = {s for old in changes for s in old.symbols} if all(old.symbols for old in changes) else set()
+
     def rule(part: Term) -> Term | None:
         if part in changes:
             return changes[part]
-        if part.op in ("derivative", "limit"):
+        if part.op in ("derivative", "limit") or (needed and needed.isdisjoint(part.symbols)):
             return part
         if part.op in BINDERS and any(
             part.data in old.letters or part.data in new.letters for old, new in changes.items()
@@ -309,6 +325,12 @@ def reindex(term: Term, changes: Mapping[str, Index]) -> Term:
     """Give free letters other values, in indices and outside them."""
     if term.letters.keys().isdisjoint(changes):
         return term
+    return _reindexed(term, tuple(item for item in changes.items() if item[0] in term.letters))
+
+
+@lru_cache(maxsize=32768)
+def _reindexed(term: Term, items: tuple[tuple[str, Index], ...]) -> Term:
+    changes = dict(items)
     if term.op == "symbol" and not term.indices:
         return index_term(changes[term.name.base])
     if term.op == "derivative" and not term.parts[1].indices:

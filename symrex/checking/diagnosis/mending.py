@@ -85,6 +85,7 @@ def _candidates(trial: Trial, has_fixed_left: bool) -> Iterator[Edit]:
 
 
 def mendings(trial: Trial, has_fixed_left: bool, is_telling: Callable[[Edit], bool], prove: Callable[[Relation], Proof | None]) -> Iterator[Mending]:
+    trial.widen()
     tried: set[Relation] = {trial.task.goal}
     for edit in _candidates(trial, has_fixed_left):
         if edit.relation not in tried and is_telling(edit):

@@ -16,7 +16,7 @@ def _definition(task: Task, fact: Fact, wanted: Term) -> tuple[Term, Term] | Non
     uses = [u for u in dict.fromkeys(terms.find(relation.gap, "apply")) if u.name == wanted.name]
     if len(uses) != 1 or len((head := uses[0]).parts) != len(wanted.parts) or "optimum" in relation.gap.ops:
         return None
-    if any(part.op != "symbol" for part in head.parts) or _remaining(head, wanted) is None:
+    if len({part for part in head.parts if part.op == "symbol"}) < len(head.parts) or _remaining(head, wanted) is None:
         return None
     if head in (relation.left, relation.right):
         formula = relation.right if head is relation.left else relation.left

@@ -121,9 +121,10 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
     symbols = {s: None for gap in gaps for s in gap.symbols}
     dated = {s.name for s in symbols if (date := setting.date(s)) is not None and date.parts}
     undated = {s.name for s in symbols if not s.indices}
+    in_goal = {symbol.name for symbol in goal.symbols}
     twins: dict[Spelling, Spelling] = {}
     small, moving = set(), set()
-    for name in sorted(dict.fromkeys(s.name for s in symbols), key=lambda n: (not _is_deviation(n), n not in (s.name for s in goal.symbols), "hat" not in n.accents)):
+    for name in sorted(dict.fromkeys(s.name for s in symbols), key=lambda n: (not _is_deviation(n), n not in in_goal, "hat" not in n.accents)):
         pool = dated if name in dated else undated if _is_deviation(name) else set()
         level = next((own for own in _levels(name) if own in pool), None)
         is_used = any(s.name._replace(accents=s.name.accents[:-1]) == name and _is_deviation(s.name) for s in symbols)
@@ -139,7 +140,7 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
             moving.add(level)
     # A level whose deviation is never written would have it by the same custom as the others.
     for level, twin in list(twins.items())[:1]:
-        for name in (n for n in dict.fromkeys(s.name for s in symbols) if n in dated and n not in twins and n not in small):
+        for name in (n for n in dict.fromkeys(s.name for s in symbols) if n in dated and n not in twins and n not in small and n not in in_goal):
             base = name.base.lower() if twin.base != level.base else name.base
             own = name._replace(base=base, accents=(*name.accents, *twin.accents[len(level.accents) :]))
             if own not in dated and not any(_levels(other)[:2].count(name) for other in dated):

@@ -58,7 +58,7 @@ def discount_of(body: Term, control: Term) -> Term:
     total = lifetime_sum(body)
     if total is None or not control.indices:
         return ONE
-    own = [s for s in total.symbols if s.name == control.name and total.data in s.letters]
+    own = [s for s in total.symbols if s.name == control.name and s.indices and total.data in s.letters]
     values = [control.indices[-1].plus(s.indices[-1].moved({total.data: Index()}), -1) for s in own]
     return terms.reindex(_discount(total), {total.data: min(values)}) if values else ONE
 

@@ -8,11 +8,13 @@ from functools import lru_cache
 from symrex.algebra.proving.elimination import isolated, pivots
 from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.written import terms
-from symrex.algebra.written.terms import Relation, Term
+from symrex.algebra.written.terms import Index, Relation, Term
 from symrex.checking.facts import Fact, Task
+from symrex.checking.moves.iterate import HORIZON
 from symrex.checking.moves.shift import unified
+from symrex.checking.reading.statements import names_in
 
-_MOST_LINES = 16
+_MOST = 10
 
 
 def _core(term: Term) -> Term | None:
@@ -49,30 +51,41 @@ def is_enclosing(term: Term) -> bool:
     return term.op in ("sum", "product", "integral", "limit", "multiply", "transpose", "power")
 
 
+@lru_cache(maxsize=4096)
+def _rewritten(algebra: Algebra, kernel: Term, relation: Relation, is_general: bool) -> list[tuple[Term, float]]:
+    body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
+    inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
+    found = []
+    for subject, value, cost in solved_forms(algebra, relation):
+        core = _core(subject)
+        assert core
+        if cost > 1 and (not core.indices or HORIZON in relation.gap.letters):
+            continue
+        table = {}
+        for part in (p for p in inner if p.op == "symbol" and p.name == core.name):
+            changes = unified(core.indices, part.indices)
+            if changes is None or (changes and not is_general) or algebra.setting.is_shock(part):
+                continue
+            own, new = (terms.reindex(term, dict(changes)) for term in (subject, value))
+            is_short = HORIZON in relation.gap.letters and not dict(changes).get(HORIZON, Index()).parts
+            if own in inner and not is_short:
+                table[own] = new
+        is_recursive = any(s.name == core.name for s in value.symbols)
+        for chosen in [{old: new} for old, new in table.items()] if is_recursive else [table] * bool(table):
+            changed = terms.substitute(body, chosen)
+            found.append((kernel.with_parts((changed, *kernel.parts[1:])) if body is not kernel else changed, cost))
+    return found
+
+
 def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact]:
     if not is_enclosing(kernel):
         return
-    body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
-    inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
-    names = {symbol.name for symbol in body.symbols}
-    related = (fact for fact in facts if not names.isdisjoint(s.name for s in fact.relation.gap.symbols))
-    for fact, _ in zip(related, range(_MOST_LINES), strict=False):
-        for subject, value, cost in solved_forms(task.algebra, fact.relation):
-            core = _core(subject)
-            assert core
-            if core.name not in names or (cost > 1 and (not core.indices or fact.cost > 4)):
-                continue
-            table = {}
-            for part in (p for p in inner if p.op == "symbol" and p.name == core.name):
-                changes = unified(core.indices, part.indices)
-                if changes is None or (changes and not fact.is_general) or task.setting.is_shock(part):
-                    continue
-                own = terms.reindex(subject, dict(changes))
-                if own in inner:
-                    table[own] = terms.reindex(value, dict(changes))
-            is_recursive = any(s.name == core.name for s in value.symbols)
-            for chosen in [{old: new} for old, new in table.items()] if is_recursive else [table] * bool(table):
-                changed = terms.substitute(body, chosen)
-                whole = kernel.with_parts((changed, *kernel.parts[1:])) if body is not kernel else changed
-                relation = terms.equation(kernel, whole)
-                yield replace(fact.giving(relation, "substitute", cost + 0.3), is_general=False)
+    names = {symbol.name for symbol in kernel.symbols}
+    found: list[Fact] = []
+    for fact in (fact for fact in facts if not names.isdisjoint(names_in(fact.relation.gap))):
+        if len(found) >= _MOST:
+            break
+        for whole, cost in _rewritten(task.algebra, kernel, fact.relation, fact.is_general):
+            if cost < 1 or fact.cost < 4:
+                found.append(replace(fact.giving(terms.equation(kernel, whole), "substitute", cost + 0.3), is_general=False))
+    yield from found

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from symrex.algebra.written import terms
@@ -73,10 +73,11 @@ class Statement:
         return self.relations[0]._replace(left=self.head)
 
 
+@lru_cache(maxsize=4096)
 def names_in(term: Term) -> dict[Spelling, None]:
     """Of its symbols and functions, without the letters that only count."""
-    counters = {part.data for part in terms.find(term, *terms.BINDERS)} | {terms.TIME}  # type: ignore[arg-type]
-    found = {s.name: None for s in term.symbols if s.indices or s.name not in map(Spelling, counters)}
+    counters = {Spelling(terms.TIME), *(Spelling(part.data) for part in terms.find(term, *terms.BINDERS))}
+    found = {s.name: None for s in term.symbols if s.indices or s.name not in counters}
     return found | {part.name: None for part in terms.find(term, "apply")}
 
 

@@ -24,6 +24,7 @@ class Point:
         self.values: dict[int, float] = {}
         self.positive: set[int] = set()
         self.fixed: set[int] = set()  # shocks, which no equation among variables may restrict
+        self.stiff: set[int] = set()  # parameters
         self.work = 0
 
     def unknowns(self, poly: Poly, found: dict[int, bool] | None = None) -> dict[int, bool]:
@@ -99,11 +100,10 @@ class Point:
         return abs(value) <= tolerance * size + 1e-13
 
     def _ease(self, number: int) -> float:
-        value, atom = self.values[number], self.atoms[number]
-        if number in self.fixed:
-            return 1e-9
-        is_parameter = atom.kind == "symbol" and not atom.term.indices and atom.term.name.is_greek
-        return (value if number in self.positive else abs(value) + 0.2) * (0.15 if is_parameter else 1.0)
+        """How readily it moves."""
+        value = self.values[number]
+        size = value if number in self.positive else abs(value) + 0.2
+        return 1e-9 if number in self.fixed else size * 0.15 if number in self.stiff else size
 
     def _move(self, numbers: Sequence[int], steps: Sequence[float]) -> None:
         values = self.values
@@ -128,30 +128,38 @@ class Point:
             self._move(movable, [-value * step / length for step in eased])
         return False
 
-    def jacobian(self, polys: Sequence[Poly]) -> tuple[np.ndarray, np.ndarray]:
-        """The residuals and their slopes. Rows have length one, and columns follow `values`."""
-        columns = {number: n for n, number in enumerate(self.values)}
-        table, residuals = np.zeros((len(polys), len(columns))), np.zeros(len(polys))
-        for row, poly in enumerate(polys):
-            residuals[row], _, slopes = self.measure(poly)
-            table[row, [columns[number] for number in slopes]] = list(slopes.values())
-        table *= [self._ease(number) for number in columns]
-        lengths = np.sqrt((table**2).sum(axis=1)) + 1e-300
-        return residuals / lengths, table / lengths[:, None]
+    def jacobian(self, polys: Sequence[Poly], numbers: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals, and their slopes in these unknowns. Each row is scaled to length one."""
+        columns = {number: (n, self._ease(number)) for n, number in enumerate(numbers)}
+        rows, residuals = [], []
+        for poly in polys:
+            value, _, slopes = self.measure(poly)
+            row = [0.0] * len(columns)
+            for number, slope in slopes.items():
+                if number in columns:
+                    column, ease = columns[number]
+                    row[column] = slope * ease
+            length = math.hypot(*row) or 1e-100
+            if not math.isfinite(length + value / length):
+                raise OverflowError
+            rows.append(row)
+            residuals.append((value, length))
+        scales = np.array(residuals)
+        return scales[:, 0] / scales[:, 1], np.array(rows) / scales[:, 1:]
 
     def solve_all(self, polys: Sequence[Poly]) -> bool:
         numbers, stalls = list(self.values), 0
-        for _ in range(_STEPS + 6):
-            residuals, table = self.jacobian(polys)
+        for count in range(_STEPS):
+            residuals, table = self.jacobian(polys, numbers)
             worst = float(np.abs(residuals).max())
-            if worst < 1e-12:
+            if worst < 1e-11:
                 return True
-            if worst > 1e6:
+            if worst > 1e6 or (count > 7 and worst > 1e-3):
                 return False
             step = np.linalg.lstsq(table, -residuals, rcond=1e-9)[0]
             stalls += bool(np.abs(table @ step + residuals).max() > 0.3 * worst)
             if stalls > 1:
                 return False
             step *= min(1.0, 6 / (np.abs(step).max() + 1e-300))
-            self._move(numbers, [float(s) * self._ease(n) for n, s in zip(numbers, step, strict=True)])
+            self._move(numbers, [s * self._ease(n) for n, s in zip(numbers, step.tolist(), strict=True)])
         return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from symrex.algebra.proving.ring import OutOfWork, Poly
 from symrex.algebra.written.terms import Relation, Term
 from symrex.checking.facts import Fact, is_value
 from symrex.checking.sifting.point import FAULTS, Point
+
+
+@lru_cache(maxsize=4096)
+def _row(algebra: Algebra, gap: Term, is_certain: bool) -> Poly:
+    poly = algebra.form(algebra.setting.certain(gap) if is_certain else gap)
+    return essence(algebra, poly)[0] if len(poly) < 60 else algebra.cleared(poly)[1]
 
 
 class Sieve:
@@ -60,6 +67,8 @@ class Sieve:
                 point.values[number] = abs(atom.value) * (-1 if atom.term in self.negative else 1)
                 if atom.kind == "symbol" and self.algebra.setting.is_shock(atom.term):
                     point.fixed.add(number)
+                elif atom.kind == "symbol" and not atom.term.indices and atom.term.name.is_greek:
+                    point.stiff.add(number)
                 if atom.kind == "function":
                     self._functions.append(number)
                     for argument in atom.parts:
@@ -150,18 +159,17 @@ class Sieve:
         """Whether an equation among variables only restricts the parameters, given the rest."""
         if not self.rows or not self._is_dated(row):
             return False
-        dated = [n for n, number in enumerate(self.point.values) if self._is_variable(number)]
+        dated = list(filter(self._is_variable, self.point.values))
         if not dated:
             return True
-        table = self.point.jacobian([*self.rows, row])[1][:, dated]
+        table = self.point.jacobian([*self.rows, row], dated)[1]
         weights = np.linalg.lstsq(table[:-1].T, table[-1], rcond=1e-9)[0]
         return bool(np.abs(table[:-1].T @ weights - table[-1]).max() < 1e-8)
 
     def offer(self, fact: Fact) -> bool:
         """Whether the fact was taken in."""
         try:
-            poly = self.flat(fact.relation.gap)
-            row = essence(self.algebra, poly)[0] if len(poly) < 60 else self.algebra.cleared(poly)[1]
+            row = _row(self.algebra, fact.relation.gap, self.is_certain)
             if ring.as_constant(row) is not None:
                 return False
             if fact.is_value:
@@ -221,7 +229,7 @@ class Sieve:
                 self._join_twins()
             if not self.rows:
                 return []
-            table = point.jacobian([*self.rows, goal])[1]
+            table = point.jacobian([*self.rows, goal], list(point.values))[1]
             weights = np.linalg.lstsq(table[:-1].T, table[-1], rcond=1e-10)[0]
         except (*FAULTS, np.linalg.LinAlgError):
             return None
