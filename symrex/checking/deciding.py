@@ -10,6 +10,7 @@ from symrex.checking import evidence, premises
 from symrex.checking.evidence import Refutation
 from symrex.checking.facts import Fact, Proof, Task
 from symrex.checking.findings import Finding, find
+from symrex.checking.moves import rearrange
 from symrex.checking.reading.statements import Script, Statement
 from symrex.checking.results import Verdict
 from symrex.checking.support import Entry, Ledger, facts_of
@@ -123,6 +124,8 @@ class Judge:
         for guess in guesses:
             if proof := self._reread(task, guess):
                 return Decision("proved", proof=proof, flipped=guess)
+        if refutation and self._has_an_excuse(statement, goal, refutation):
+            refutation = None
         if refutation and not any(self.script.statements[n].doubts for n in (refutation.proof.sources if refutation.proof else ())):
             return Decision("wrong", refutation=refutation)
         if statement.doubts and "brackets" in statement.doubts[0]:
@@ -130,6 +133,13 @@ class Judge:
         if role := premises.likely_role(task, new):
             return Decision("given", role)
         return Decision("undecided", _obstacle(findings[-1]))
+
+    def _has_an_excuse(self, statement: Statement, goal: Relation, refutation: Refutation) -> bool:
+        """Whether a wider search, with the values of every example, would prove it after all."""
+        task = self.ledger.task(statement, goal, with_all_values=True)
+        if task is None or task.is_claim or not refutation.edit or not goal.is_equation:
+            return False
+        return find(task, [rearrange.at_length]).proof is not None
 
     def _is_after_a_case(self, statement: Statement) -> bool:
         statements = self.script.statements

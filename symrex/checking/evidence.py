@@ -10,9 +10,10 @@ from symrex.algebra.proving.ring import OutOfWork
 from symrex.algebra.worlds.building import Request, witness, worlds
 from symrex.algebra.worlds.constants import is_surely_not_zero
 from symrex.algebra.written import terms
-from symrex.algebra.written.terms import ZERO, Relation, Term
+from symrex.algebra.written.terms import ONE, ZERO, Relation, Term
 from symrex.checking import claims, referee, rounding
 from symrex.checking.diagnosis.edits import Edit
+from symrex.checking.diagnosis.holes import Gauge
 from symrex.checking.diagnosis.mending import Mending, mendings
 from symrex.checking.facts import Fact, Proof, Task, is_value
 from symrex.checking.findings import Finding, allow_work, prove_order
@@ -47,6 +48,27 @@ def _same(task: Task, first: Relation, second: Relation) -> bool:
     return False
 
 
+def _keeps_its_parts(task: Task, edit: Edit) -> bool:
+    """What is written in must not just cancel a part of the line."""
+    algebra, goal, mended = task.algebra, task.goal, edit.relation
+    if mended.gap.size < goal.gap.size or edit.kind in ("sign", "expectation", "information"):
+        return ZERO not in terms.walk(mended.right) or ZERO in terms.walk(goal.right) or mended.right is ZERO
+
+    def left_of(term: Term) -> set[Term]:
+        poly = algebra.form(term)
+        whole = poly if term is not goal.gap and term is not mended.gap or len(poly) < 2 else algebra.cleared(poly)[1]
+        return {algebra.atoms[atom].term for atom in algebra.inside(algebra.reduced(whole))}
+
+    with suppress(ZeroDivisionError):
+        for old, new in ((goal.left, mended.left), (goal.right, mended.right), (goal.gap, mended.gap)):
+            if old is not new and (kept := left_of(new)) | set(new.symbols) and (kept or new is not mended.gap):
+                lasting = left_of(old)
+                if any(s not in kept and (s in lasting or s not in old.symbols) and (s.indices or s.name.base not in "tjksin") and s.letters.keys() <= new.letters.keys() for s in new.symbols):
+                    return False
+        return True
+    return False
+
+
 def _is_telling(task: Task, edit: Edit) -> bool:
     """Whether the edit is small beside the line, and leaves a line that says something."""
     goal, mended, statement = task.goal, edit.relation, task.statement
@@ -54,6 +76,13 @@ def _is_telling(task: Task, edit: Edit) -> bool:
         return task.is_claim and edit.kind in ("sign", "information", "expectation", "order") and mended.left is not mended.right
     if task.is_claim:
         return True
+    if not _keeps_its_parts(task, edit):
+        return False
+    own, others = names_in(goal.gap).keys(), names_in(mended.gap).keys()
+    if edit.kind == "term" and not is_bound_to_follow(task) and any(not name.is_greek for name in own ^ others):
+        return False  # that is how a special case, or a richer model, differs
+    if (not goal.right.symbols and mended.right.symbols) or (not goal.left.symbols and mended.left.symbols):
+        return goal.right is ONE and edit.kind == "term" and goal.gap.size > 12
     new = task.introduced.get(statement.number, frozenset()) - names_in(mended.gap).keys()
     if new and (edit.kind != "symbol" or edit.old is goal.left or goal.gap.size < 14 or len(new) > 1):
         return False
@@ -78,17 +107,38 @@ def _is_near(task: Task, proof: Proof) -> bool:
     return "optimize" in proof.moves
 
 
+def _is_lively(mending: Mending) -> bool:
+    """A line whose terms are forced to zero would be right whatever they were."""
+    sieve, attempt = mending.trial.sieve, mending.trial.attempt
+    assert sieve
+    gauge, mended = Gauge(sieve, attempt.view, 0.0), mending.edit.relation
+    parts = [part for side in (mended.left, mended.right) for part in terms.summands(side) if part.symbols]
+    is_stated = ZERO in (mended.left, mended.right) and len(parts) == 1
+    return is_stated or not any(abs(gauge(part)) < 1e-9 and sieve.flat(attempt.view(part)) for part in parts)
+
+
 def _is_meant(task: Task, mending: Mending) -> bool:
     goal, statement, (edit, proof, _) = task.goal, task.statement, mending
-    if is_bound_to_follow(task):
+    if task.is_claim:
         return True
+    if not _is_lively(mending):
+        return False
+    if is_bound_to_follow(task):
+        return len(proof.sources) < 7
+    if not goal.is_equation:
+        return not statement.is_inline and any(not f.relation.is_equation and not task.script.statements[f.sources[0]].is_inline for f in proof.facts if len(f.relation.gap.symbols) > 1) and edit.kind != "term"
+    if len(proof.sources) > (2 if edit.kind in ("symbol", "stray", "term") else 4) + (proof.move in ("match", "solve", "linearize")):
+        return False
     if not proof.sources:  # an identity
         is_worked = not goal.gap.ops.isdisjoint(("sum", "integral", "derivative", "limit", "covariance")) or goal.sign == "~"
         is_worked |= any("expect" in part.parts[0].ops for part in terms.find(goal.gap, "expect"))
         is_long = goal.gap.size > 14 and len(goal.left.symbols.keys() & goal.right.symbols.keys()) > 1
-        return (is_worked and edit.size < 3) or (is_long and edit.kind != "index") or not goal.is_equation
-    if is_value(goal) and not (statement.is_implied or not statement.is_inline):
-        return False
+        return (is_worked and edit.size < 3) or (is_long and edit.kind != "index")
+    if is_value(goal):
+        previous = [s for s in task.nearby if s.number < statement.number][:1]
+        follows = any(s.number in proof.sources and not any(map(is_value, s.relations)) for s in previous)
+        if not follows or (statement.is_inline and not statement.is_implied):
+            return False
     sources = [task.script.statements[number] for number in proof.sources]
     for other in sources:
         stated = [*other.relations, *filter(None, [other.from_head])]
@@ -143,6 +193,9 @@ def _reversed(task: Task) -> Refutation | None:
     opposite = order.flipped(goal)._replace(sign=order.flipped(goal).sign[0] + "=" * (len(goal.sign) == 1))
     if goal.sign == "!=" or not (is_bound_to_follow(task) or goal.gap.size > 6):
         return None
+    statement = task.statement
+    if not is_bound_to_follow(task) and (statement.is_inline or statement.is_implied or order.supporting(task)):
+        return None  # it may be a case, or follow from one
     with suppress(referee.Refuted):
         proof = prove_order(replace(task, goal=opposite))
         if proof and not proof.conditions and (task.is_claim or not any(_same(task, opposite, f.relation) for f in proof.facts)):

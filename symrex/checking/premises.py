@@ -15,7 +15,7 @@ def says_nothing(statement: Statement) -> bool:
     for relation in statement.relations:
         sides = (relation.left, relation.right)
         is_counting = all(terms.as_index(side) is not None and set(side.letters) <= set(_COUNTERS) for side in sides)
-        if is_counting and (statement.is_inline or statement.is_aside or "t" in relation.gap.letters) and relation.gap.symbols and relation.is_equation:
+        if is_counting and (statement.is_inline or statement.is_aside or not relation.gap.letters.keys().isdisjoint("tsj")) and relation.gap.symbols and relation.is_equation:
             return statement.directive != "claim"
     return False
 

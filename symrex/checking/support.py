@@ -174,7 +174,7 @@ class Ledger:
                 if is_case or (is_bound and not other.is_dated and other.prose.cue != "step") or (is_named and relation.is_equation and not is_value(relation)):
                     yield replace(fact, cost=0.8)
 
-    def task(self, statement: Statement, goal: Relation, with_slips: bool = False) -> Task | None:
+    def task(self, statement: Statement, goal: Relation, with_slips: bool = False, with_all_values: bool = False) -> Task | None:
         """With slips, the wrong lines stand in for the right ones. None if no slip is in view."""
         ranked = self._ranked(statement, goal)
         own = set(map(root, statement.names))
@@ -190,7 +190,7 @@ class Ledger:
                     continue
                 if fact.is_value:
                     subject = next(iter(fact.relation.gap.symbols))
-                    if (subject in valued and number in self.given) or not self._is_usable(fact, subject, goal, number, statement):
+                    if (subject in valued and number in self.given) or not (with_all_values or self._is_usable(fact, subject, goal, number, statement)):
                         continue
                     valued.add(subject)
                 facts.append(replace(fact, cost=fact.cost + cost))
@@ -215,8 +215,11 @@ class Ledger:
 
     def _is_usable(self, value: Fact, subject: Term, goal: Relation, number: int, statement: Statement) -> bool:
         """A value from some numerical example must not prove a formula that is meant in general."""
-        if self.script.is_strict or self.script.setting.date(subject) is not None:
+        date = self.script.setting.date(subject)
+        if self.script.is_strict or (date is not None and not date.parts):
             return True
+        if date is not None and self.script.statements[number].is_inline and self.distance(number) > 4 and ZERO is value.relation.right and not subject.name.accents:
+            return False
         new_side = goal.right if statement.head is not None or statement.is_continued else goal.gap
         if subject in new_side.symbols and not is_value(goal) and len(new_side.symbols) > 2:
             return False

@@ -89,6 +89,17 @@ def sites_of(relation: Relation, is_certain: bool, has_fixed_left: bool) -> list
     return [*within(right), *(() if has_fixed_left else within(left))]
 
 
+def opposite(term: Term) -> Term:
+    if term.op != "add":
+        return terms.negate(term)
+    parts = [terms.negate(part) for part in term.parts]
+    return terms.add(*(sorted(parts, key=lambda part: part.op == "negate") if len(parts) == 2 else parts))
+
+
+def inverse(term: Term) -> Term:
+    return terms.divide(*term.parts[::-1]) if term.op == "divide" else terms.divide(ONE, term)
+
+
 def plus(term: Term, step: int) -> Term:
     *rest, last = terms.summands(term)
     whole = terms.as_index(last)
@@ -118,11 +129,11 @@ def own_edits(setting: Setting, site: Site) -> Iterator[Edit]:
     term, parts = site.term, site.term.parts
     if site.is_summand or (site.parent and site.parent.term.op in ("power", "divide") and term.op != "number") or site.is_exponent:
         is_root = _has_root(term) and not setting.is_dated(term) and term.op in ("call", "negate")
-        yield site.edit("root" if is_root and site.parent else "sign", terms.negate(term))
-    if site.is_exponent or (term.op == "number" and not term.data[1]):
-        if term.op == "number" or (site.parent and site.parent.term.op == "power"):
-            is_counted = site.is_exponent and any(letter in "tjkisnhT" for letter in (site.parent or site).term.parts[-1].letters)
-            yield from (site.edit("index" if is_counted else "number", plus(term, step)) for step in (1, -1))
+        yield site.edit("root" if is_root and site.parent else "sign", opposite(term))
+    if (term.op == "number" and not term.data[1]) or (site.parent and site.parent.term.op == "power" and site.position):
+        is_counted = site.is_exponent and any(letter in "tjkisnhT" for letter in (site.parent or site).term.letters)
+        changed = (plus(term, step) for step in (1, -1))
+        yield from (site.edit("index" if is_counted else "number", new) for new in changed if new is not terms.ZERO)
     for seen in (NOW, NOW.plus(-1)) if site.parent is None and term.op != "symbol" and "expect" not in term.ops else ():
         if not all(setting.is_known(symbol, seen) for symbol in term.symbols):
             yield site.edit("expectation", terms.expect(seen, term))
@@ -151,7 +162,7 @@ def own_edits(setting: Setting, site: Site) -> Iterator[Edit]:
             yield site.edit("factor", terms.divide(*parts[::-1]))
         case "power":
             yield site.edit("number", parts[0])
-            yield site.edit("number", terms.power(parts[0], terms.divide(ONE, parts[1])))
+            yield site.edit("number", terms.power(parts[0], inverse(parts[1])))
         case "transpose":
             yield site.edit("order", parts[0])
         case "expect" if term.indices:

@@ -10,7 +10,7 @@ from symrex.algebra.proving.ring import OutOfWork
 from symrex.algebra.written import terms
 from symrex.algebra.written.setting import earlier
 from symrex.algebra.written.terms import ONE, Index, Relation, Term
-from symrex.checking.diagnosis.edits import Edit, Site, is_arithmetic
+from symrex.checking.diagnosis.edits import Edit, Site, inverse, is_arithmetic
 from symrex.checking.sifting.point import FAULTS
 from symrex.checking.sifting.sieve import Sieve
 
@@ -100,7 +100,7 @@ class Stock:
     """Pieces of the lines around, by their values."""
 
     def __init__(self, gauge: Gauge, pieces: Iterable[Term], seen: Index | None) -> None:
-        rows = [(abs(value), n, value, piece) for n, piece in enumerate(pieces) if math.isfinite(value := gauge(piece, seen)) and value]
+        rows = [(abs(value), n, value, piece) for n, piece in enumerate(pieces) if math.isfinite(value := gauge(piece, seen)) and abs(value) > 1e-9 and (piece is ONE or abs(value - 1) > 1e-9)]
         self.rows, self.tolerance = sorted(rows, key=lambda row: row[:2]), gauge.tolerance * 30
 
     def like(self, wanted: float) -> Term | None:
@@ -128,6 +128,8 @@ def _decimal(value: float, places: int) -> Term:
 def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit]:
     """The edits that give the part the value that it needs."""
     term, value = site.term, gauge(site.term, site.seen)
+    if abs(need) < 1e-9:
+        return
     if not term.symbols and (term.op == "number" or (term.op == "divide" and term.size < 5)):
         places = term.data[1] if term.op == "number" else 0
         exact = _number(need, 2000 if term.op == "divide" or site.parent is None else 12)
@@ -142,7 +144,7 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
     if not math.isfinite(value) or not value:
         return
     if term.op != "number" and abs(need * value - 1) < stock.tolerance and site.parent:
-        yield site.edit("number" if site.is_exponent else "factor", terms.divide(ONE, term), 2)
+        yield site.edit("number" if site.is_exponent else "factor", inverse(term), 2)
     if term.op == "symbol" and abs(need + value - 1) < stock.tolerance:
         yield site.edit("factor", terms.subtract(ONE, term), 2)
     is_whole = site.is_summand or (site.parent is not None and site.parent.term.op in ("divide", "power"))
@@ -160,7 +162,7 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
             yield site.edit("number", terms.multiply(whole, term), 2)
     is_sum = term.op == "add" or site.parent is None or (site.parent.term.op in ("power", "divide") and site.position == 1)
     if is_sum and (piece := stock.like(need - value)) and piece.size <= 16:
-        yield site.edit("term", terms.add(term, piece), piece.size + 1)
+        yield site.edit("term", terms.add(*terms.summands(term), piece), piece.size + 1)
     if site.parent and term.op in ("symbol", "add", "divide") and value > 0 and need > 0 and value != 1:
         exponent = math.log(need) / math.log(value)
         if (piece := stock.like(exponent) or _number(exponent, 2)) and piece.size <= 7 and piece is not ONE:

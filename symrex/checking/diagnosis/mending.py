@@ -66,6 +66,8 @@ def _candidates(trial: Trial, has_fixed_left: bool) -> Iterator[Edit]:
     gauge = Gauge(sieve, trial.attempt.view, 4e-4 if is_rounded else 1e-9)
     sites = sites_of(goal, sieve.is_certain, has_fixed_left)
     pieces = [*_pieces(around), *trial.attempt.pieces]
+    if trial.attempt.how == "in the steady state":
+        pieces = [piece for piece in pieces if not task.setting.is_dated(piece) or piece.symbols.keys() <= goal.gap.symbols.keys()]
 
     @cache
     def stock(seen: Index | None) -> Stock:

@@ -23,11 +23,11 @@ def flipped(relation: Relation) -> Relation:
 
 def boundary(task: Task) -> Attempt:
     """Where the supporting inequality is an equality, so is the goal. That is how its edits are sifted."""
-    edges = [replace(f, relation=f.relation._replace(sign="=")) for f in _lines(task)[:1]]
+    edges = [replace(f, relation=f.relation._replace(sign="=")) for f in supporting(task)[:1]]
     return Attempt("order", [*edges, *task.facts], split=lambda goal: [goal._replace(sign="=")], most_facts=8)
 
 
-def _lines(task: Task) -> list[Fact]:
+def supporting(task: Task) -> list[Fact]:
     symbols = task.goal.gap.symbols.keys()
     return [f for f in task.orders if f.relation.sign != "!=" and len(f.relation.gap.symbols) > 1 and symbols & f.relation.gap.symbols.keys()][:3]
 
@@ -91,7 +91,7 @@ def prove(task: Task, may_assume: bool) -> Proof | None:
     premises = [f for f in task.orders if f.relation != task.goal or task.is_claim]
     stated = [f for f in premises if task.given.issuperset(f.sources) or len(f.relation.gap.symbols) == 1]
     region = Region(task.algebra, [fact.relation for fact in stated if len(fact.relation.gap.symbols) < 3])
-    lines = [own for fact in _lines(task) for own in _monotone(task, fact, region)]
+    lines = [own for fact in supporting(task) for own in _monotone(task, fact, region)]
     for line in (None, *lines):
         others = [f for f in stated if line is None or f.sources != line.sources]
         start = terms.add(task.goal.gap, line.relation.gap if line else ZERO)

@@ -89,7 +89,7 @@ def _stated(task: Task, statement: Statement) -> Problem | None:
     is_risky = lifetime_sum(body) is not None and "expect" in body.ops
     if is_risky:
         body = terms.rewrite_upward(body, lambda part: part.parts[0] if part.op == "expect" else None)
-    if body.size < 6:
+    if body.size < 6 or (statement.kind == "expression" and body.op != "add" and body.ops.isdisjoint(("sum", "integral"))):
         return None
     is_value = bool(optima) and head is not None and statement.kind == "relation" and optima[0].data != "argmax"
     dates = {date for symbol in body.symbols if (date := task.setting.date(symbol)) is not None}

@@ -18,6 +18,11 @@ def usable(task: Task) -> list[Fact]:
     return facts
 
 
+def at_length(task: Task) -> Iterator[Attempt]:
+    facts = [replace(fact, cost=0.4 * fact.cost) for fact in usable(task)]
+    yield Attempt("", facts, is_certain="covariance" not in task.goal.gap.ops, most_facts=36)
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     if "covariance" not in task.goal.gap.ops:
         yield Attempt("", usable(task))

@@ -1,13 +1,16 @@
 """Steady state: dates and shocks are dropped, and a bar, a star or a bare letter names what is left."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from contextlib import suppress
+from functools import lru_cache, partial
 
 from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import TIME, ZERO, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves import optimize
+from symrex.checking.reading.statements import Script
 
 _MARKS = ("ss", "*", "s.s", "opt", "\\infty")
 
@@ -63,12 +66,34 @@ def _viewed(facts: Iterable[Fact], view: Callable[[Term], Term], move: str) -> I
             yield fact if relation == fact.relation else fact.giving(relation, move, 0.2)
 
 
+@lru_cache(maxsize=2)
+def _foreign(script: Script) -> frozenset[Spelling]:
+    """Starred names that stand beside the bare ones in a sum, or that one display gives in turn."""
+    subjects: dict[int, list[Term]] = defaultdict(list)
+    for statement in script.statements:
+        if not statement.is_implied and statement.head is None:
+            subjects[statement.display] += (r.left for r in statement.relations if r.left.op == "symbol" and (r.right.size < 40))
+    sums = (part for s in script.statements for part in terms.find(s.whole, "add") if part is not s.whole and not any(p.op == "negate" for p in part.parts))
+    pairs = (terms.add(*own) for own in subjects.values() if len(dict.fromkeys(own)) > 1 and len(own) == len(dict.fromkeys(own)))
+    return frozenset(name for name in distinct(script.setting, [*sums, *pairs]) if "*" in name.above)
+
+
+def _at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fact]:
+    """A process that only a shock moves is at zero, or its log is."""
+    moving = {s.name for s in fact.relation.gap.symbols if task.setting.date(s) and not task.setting.is_shock(s)}
+    if len(moving) == 1 and any(map(task.setting.is_shock, fact.relation.gap.symbols)):
+        left = view(fact.relation.left)
+        level, value = (left.parts[0], terms.ONE) if left.op == "call" and left.data == "log" else (left, ZERO)
+        with suppress(ZeroDivisionError):
+            if level.op == "symbol" and task.algebra.is_zero(task.algebra.form(terms.substitute(view(fact.relation.gap), {level: value}))):
+                yield fact.giving(terms.equation(level, value), "steady state")
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     setting, goal = task.setting, task.goal.gap
     if not goal.symbols or not goal.ops.isdisjoint(("covariance", "expect")) and not task.statement.is_dated:
         return
-    stated = (f.relation.gap for f in task.facts if task.given.issuperset(f.sources) and f.relation.gap.size > 5)
-    kept = distinct(setting, [goal, *stated])
+    kept = distinct(setting, [goal]) | _foreign(task.script)
     is_steady = not (task.statement.is_dated and setting.is_dated(goal)) and "derivative" not in goal.ops
     view = partial(settled, setting, kept) if is_steady else partial(_unmarked, kept)
     names = {symbol.name for symbol in view(goal).symbols}
@@ -80,4 +105,5 @@ def attempts(task: Task) -> Iterator[Attempt]:
         return
     is_dated = is_steady and any(map(setting.is_dated, changed))
     facts = list(_viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else ""))
+    facts += (own for fact in task.facts for own in _at_rest(task, fact, view) if is_dated)
     yield Attempt("" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view)

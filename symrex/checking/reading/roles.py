@@ -90,6 +90,10 @@ def random_names(whole: Term, setting: Setting) -> frozenset[Spelling]:
 
 def _marked(term: Term) -> Iterator[Spelling]:
     yield from (s.name for s in term.symbols if s.name.base.startswith("\\mathbf"))
+    for part in terms.find(term, "multiply"):  # nobody writes Q x Q^{-1} of numbers
+        inverted = (p.parts[0] for p in part.parts if p.op == "power" and p.parts[1] is terms.negate(terms.ONE))
+        if any(base.op == "symbol" and base in part.parts and base.name.base.isupper() for base in inverted):
+            yield from (s.name for s in part.symbols if _may_be_matrix(s.name) and s.name.base != TIME)
     for part in terms.find(term, "transpose"):
         yield from (s.name for s in part.symbols if _may_be_matrix(s.name))
 

@@ -81,7 +81,7 @@ def names_in(term: Term) -> dict[Spelling, None]:
     return found | {part.name: None for part in terms.find(term, "apply")}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Script:
     """A document that has been read."""
 

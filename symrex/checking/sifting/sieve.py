@@ -10,9 +10,13 @@ from symrex.algebra.proving import ring
 from symrex.algebra.proving.elimination import essence
 from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.proving.ring import OutOfWork, Poly
+from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Relation, Term
 from symrex.checking.facts import Fact, is_value
 from symrex.checking.sifting.point import FAULTS, Point
+
+
+_LONE = ("expect", "derivative", "apply", "covariance", "limit")
 
 
 @lru_cache(maxsize=4096)
@@ -31,7 +35,7 @@ class Sieve:
         self.refused: list[Fact] = []  # and those that clashed
         self._used: set[int] = set()
         self._pinned: set[int] = set()
-        self._has_zeros = is_value(goal)
+        self._expects_zero = is_value(goal)
         self._functions: list[int] = []
         self._twins: set[tuple[int, int]] = set()
         self.goal = self.gap(goal)
@@ -97,7 +101,7 @@ class Sieve:
         fresh = list(filter(self._is_variable, fresh)) or fresh
         before = dict(point.values)
         with suppress(*FAULTS, np.linalg.LinAlgError):
-            if fresh and point.solve_one(row, fresh) and self._is_generic(fresh, before, fact):
+            if fresh and point.solve_one(row, fresh) and self._is_generic(fresh, before, fact, row):
                 is_absorbed = any(map(self._is_variable, fresh))
                 if fact is None or is_absorbed or self._may_join(row):
                     return self._keep(row, fact, own)
@@ -105,7 +109,7 @@ class Sieve:
                 return False
         point.values.update(before)
         with suppress(*FAULTS, np.linalg.LinAlgError):
-            if point.solve_all([*self.rows, row]) and self._is_generic(list(point.values), before, fact):
+            if point.solve_all([*self.rows, row]) and self._is_generic(list(point.values), before, fact, row):
                 if fact is None or (self._may_join(row) and not self._freezes(row, before)):
                     return self._keep(row, fact, own)
         point.values.update(before)
@@ -138,21 +142,25 @@ class Sieve:
         self._used.update(own)
         if fact and fact.is_value:
             self._pinned.update(own)
-            self._has_zeros |= any(abs(self.point.values[number]) < 1e-9 for number in own)
         return True
 
-    def _is_generic(self, moved: list[int], before: dict[int, float], fact: Fact | None) -> bool:
+    def _is_generic(self, moved: list[int], before: dict[int, float], fact: Fact | None, row: Poly) -> bool:
         """Rival premises agree only where a variable is zero, or a parameter is one."""
-        for number in moved if not (fact and fact.is_value) else ():
-            value, atom = abs(self.point.values[number]), self.algebra.atoms[number]
+        if fact and (fact.is_value or (terms.ZERO is fact.relation.right and fact.relation.left.op in _LONE and "optimize" not in fact.moves)):
+            return True
+        values = self.point.values
+        has_zero = self._expects_zero or any(abs(before.get(n, 1)) < 1e-9 for n in self.algebra.inside(row))
+        is_forecast = fact is None or ("optimize" not in fact.moves and (not self.is_certain or len(row) == 1 or self.algebra.setting.is_linear(fact.relation.gap)))
+        for number in moved:
+            value, atom = abs(values[number]), self.algebra.atoms[number]
             if number in self._pinned or abs(value - abs(before[number])) < 1e-9:
                 continue
-            if value > 1e7 or (value < 1e-5 and atom.kind in ("bracket", "function")):
+            if value > 1e7 or (value < 1e-5 and atom.kind == "bracket"):
                 return False
-            if atom.kind == "symbol" and not self._has_zeros:
-                is_parameter = atom.term.name.is_greek and not atom.term.indices and not self._pinned
-                if value < 1e-6 or (is_parameter and abs(value - 1) < 1e-7):
-                    return False
+            if value < 1e-6 and not has_zero and (atom.kind in ("symbol", "function") or not is_forecast):
+                return False
+            if abs(value - 1) < 1e-7 and atom.kind == "symbol" and not self._pinned and not self._expects_zero:
+                return False
         return True
 
     def _overdetermines(self, row: Poly) -> bool:

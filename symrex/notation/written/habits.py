@@ -100,7 +100,8 @@ class _Survey:
         elif token.kind in ("bracket", "environment") and after:
             is_raised = after.kind == "above" and text_of(after.inner[0]) in ("'", "\\top")
             is_function = len(following) > 1 and following[1].kind == "bracket" and is_simple(following[1].inner[0])
-            habits.has_transposes |= (after.is_sign("'") or is_raised) and not is_function
+            is_product = sum(t.kind in ("letter", "symbol", "accent") for t in token.inner[0]) > 1 or token.kind != "bracket"
+            habits.has_transposes |= (after.is_sign("'") or is_raised) and is_product and not is_function
             self.lag_polynomial(token, following)
         if token.kind == "fraction" and text_of(token.inner[1]) in ("dt", "\\partial t"):
             self.dotted.update(use.family for use in _uses(token.inner[0][1:]) if not use.below and use.stop == len(token.inner[0]) - 1)

@@ -179,7 +179,7 @@ class _Row:
         rest = split(self.tokens[n + 1 :], lambda t: t.kind in ("arrow", "words") or t.is_sign(","))[0]
         if after.is_sign("-") and not _has_relation(rest):
             return False
-        is_chosen = any(t.kind == "operator" for t in piece) and before.kind in ("below", "above")
+        is_chosen = [t.kind for t in _solid(piece)[-2:]] == ["operator", "below"]
         return not is_chosen and (_has_relation(piece) or token.kind == "gap")
 
     def _pieces(self) -> Iterator[tuple[Tokens, Token | None]]:
@@ -200,6 +200,9 @@ class _Row:
             if len(piece) == 1 and piece[0].kind == "bracket" and _has_relation(piece[0].inner[0]):
                 inner = _Row(piece[0].inner[0], False).chains()
                 found += [replace(chain, is_aside=bool(found)) for chain in inner]
+            elif _has_relation(piece) and mark and mark.is_sign(":") and len(piece) < 6 and not found:
+                lead = ()  # "s = 1:" only says which case follows
+                found.append(Chain(tuple(split(piece, lambda t: t.kind == "relation")), tuple(t for t in piece if t.kind == "relation"), is_list=True))
             elif _has_relation(piece):
                 sides = split(piece, lambda token: token.kind == "relation")
                 signs = tuple(token for token in piece if token.kind == "relation")

@@ -141,7 +141,8 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
         parts = pieces(word, names)
         strangers = [p for p in parts[: -1 if words[word] else None] if len(p) == 1 and p not in free]
         is_word = len(word) > 2 and re.fullmatch(r"[A-Z]?[a-z]{4,}|[A-Z]HS|MP[KLN]|MRS|GDP", word)
-        is_capitals = word.isupper() and words[word] and len(parts) == len(word) and word[-1] not in scripted
+        is_capitals = word.isupper() and words[word] and len(parts) == len(word) and word[-1] != "E"
+        is_capitals &= word[-1] not in scripted or (word[0] in scripted and word[0] not in "AR")
         if not (strangers or is_word or is_capitals) or word in names:
             continue
         if (not words[word] and word.islower() and len(word) < 4 and len(strangers) < len(word)) and not is_word:
