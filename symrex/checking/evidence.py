@@ -63,7 +63,7 @@ def _keeps_its_parts(task: Task, edit: Edit) -> bool:
         for old, new in ((goal.left, mended.left), (goal.right, mended.right), (goal.gap, mended.gap)):
             if old is not new and (kept := left_of(new)) | set(new.symbols) and (kept or new is not mended.gap):
                 lasting = left_of(old)
-                if any(s not in kept and (s in lasting or s not in old.symbols) and (s.indices or s.name.base not in "tjksin") and s.letters.keys() <= new.letters.keys() for s in new.symbols):
+                if any(s not in kept and (s in lasting or s not in old.symbols) and s is not terms.symbol(terms.TIME) and s.letters.keys() <= new.letters.keys() for s in new.symbols):
                     return False
         return True
     return False
@@ -78,9 +78,18 @@ def _is_telling(task: Task, edit: Edit) -> bool:
         return True
     if not _keeps_its_parts(task, edit):
         return False
+    if mended.right is statement.head or any(old.symbols and not new.symbols for old, new in zip(goal[::2], mended[::2], strict=True)):
+        return False
     own, others = names_in(goal.gap).keys(), names_in(mended.gap).keys()
-    if edit.kind == "term" and not is_bound_to_follow(task) and any(not name.is_greek for name in own ^ others):
-        return False  # that is how a special case, or a richer model, differs
+    if not is_bound_to_follow(task):
+        # A special case, a last period and a richer model all differ from their source by a term.
+        gained = [s for s in mended.gap.symbols if s not in goal.gap.symbols and not task.setting.is_shock(s)]
+        if edit.kind == "term" and (any(not name.is_greek for name in own ^ others) or (gained and edit.size < 4)):
+            return False
+        if all(side.op in ("symbol", "derivative", "covariance", "number") for side in goal[::2]) and not is_value(goal):
+            return False
+    if edit.kind == "symbol" and own == others and mended.gap.symbols.keys() - goal.gap.symbols.keys() and edit.old.op == "symbol" and not edit.old.indices:
+        return False  # r for r_t
     if (not goal.right.symbols and mended.right.symbols) or (not goal.left.symbols and mended.left.symbols):
         return goal.right is ONE and edit.kind == "term" and goal.gap.size > 12
     new = task.introduced.get(statement.number, frozenset()) - names_in(mended.gap).keys()
@@ -123,17 +132,29 @@ def _is_meant(task: Task, mending: Mending) -> bool:
         return True
     if not _is_lively(mending):
         return False
+    statements = task.script.statements
+    foreign = [f for f in proof.facts if any(statements[n].scope != statement.scope[: len(statements[n].scope)] for n in f.sources)]
+    if any(fact.is_value and statements[fact.sources[0]].scope[:2] != statement.scope[:2] for fact in foreign):
+        return False
+    following = statements[statement.number + 1] if statement.number + 1 < len(statements) else statement
+    is_label = goal.left.op == "derivative" and following.before == statement.number and not following.is_continued
+    if is_label and edit.kind == "term" and all(r.is_equation and r.right is not ZERO for r in following.relations):
+        return False  # dL/dc = u'(c) = lambda only says which condition follows
     if is_bound_to_follow(task):
         return len(proof.sources) < 7
+    if foreign and len(foreign) == len(proof.facts) and edit.kind == "term":
+        return False
+    if statement.is_caption and edit.size > 1:
+        return False
     if not goal.is_equation:
         return not statement.is_inline and any(not f.relation.is_equation and not task.script.statements[f.sources[0]].is_inline for f in proof.facts if len(f.relation.gap.symbols) > 1) and edit.kind != "term"
-    if len(proof.sources) > (2 if edit.kind in ("symbol", "stray", "term") else 4) + (proof.move in ("match", "solve", "linearize")):
+    if len(proof.sources) > (3 if edit.kind in ("symbol", "stray", "term") else 5) + (proof.move in ("match", "solve", "linearize")):
         return False
     if not proof.sources:  # an identity
         is_worked = not goal.gap.ops.isdisjoint(("sum", "integral", "derivative", "limit", "covariance")) or goal.sign == "~"
         is_worked |= any("expect" in part.parts[0].ops for part in terms.find(goal.gap, "expect"))
         is_long = goal.gap.size > 14 and len(goal.left.symbols.keys() & goal.right.symbols.keys()) > 1
-        return (is_worked and edit.size < 3) or (is_long and edit.kind != "index")
+        return ZERO not in goal[::2] and ((is_worked and edit.size < 3) or (is_long and edit.kind != "index"))
     if is_value(goal):
         previous = [s for s in task.nearby if s.number < statement.number][:1]
         follows = any(s.number in proof.sources and not any(map(is_value, s.relations)) for s in previous)
@@ -146,7 +167,8 @@ def _is_meant(task: Task, mending: Mending) -> bool:
             is_copy = other.number not in task.given and goal.gap.size > 14 and other.scope == statement.scope
             if not is_copy and other.scope:
                 return False
-    return _is_near(task, proof)
+    is_long = goal.gap.size >= (14 if proof.how == "exactly" else 9) and edit.size <= 2
+    return is_long or _is_near(task, proof)
 
 
 def _witness(mending: Mending) -> Witness | None:

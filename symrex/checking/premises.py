@@ -58,9 +58,10 @@ def is_beyond_blame(task: Task) -> bool:
         return False
     statements = task.script.statements
     has_case = any(s.is_aside and s.place.line == statement.place.line and s.relations and s.relations[0].is_equation for s in statements[statement.number + 1 : statement.number + 3])
-    is_premise = statement.prose.cue == "premise" and not is_bound_to_follow(task) and not statement.is_implied
+    is_premise = statement.prose.is_supposing and not is_bound_to_follow(task) and not statement.is_implied
+    is_premise &= statement.is_inline or not any(other.display == statement.display and other.number not in task.given for other in task.nearby)
     is_taught = any(not s.scope for s in statements[:1])
-    return bool(statement.doubts) or statement.is_definition or statement.is_aside or statement.is_caption or has_case or (is_premise and not is_taught)
+    return bool(statement.doubts) or statement.is_definition or statement.is_aside or has_case or (is_premise and not is_taught)
 
 
 def _is_unspecified(term: Term) -> bool:
@@ -90,7 +91,7 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
             return "condition"
         if not goal.is_equation:
             return "assumption" if is_set_up else ""
-        is_naming = goal.right.op in ("symbol", "apply") and goal.right.name in new
+        is_naming = (goal.right.op in ("symbol", "apply") and goal.right.name in new) or (bool(new) and goal.right.size < 12 and not new.isdisjoint(names_in(goal.right)))
         is_stating = is_set_up and not statement.is_continued and (_is_unspecified(goal.left) or "apply" in goal.left.ops or bool(strangers) or not goal.right.symbols)
         return "definition" if is_naming or is_stating else ""
     if statement.is_implied and not strangers:

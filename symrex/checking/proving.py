@@ -49,6 +49,8 @@ class Trial:
         if len(parts) != 1:
             return own.run()
         proof = own._try(parts[0], self.sieve.gap(parts[0])) or own._rounded_identity(parts[0])
+        if proof and self.attempt.needs and self.attempt.view(goal.gap) is goal.gap and not any(self.attempt.needs in f.moves for f in proof.facts):
+            own.attempt = Attempt("", ())
         return proof and own._finished(proof)
 
     def _finished(self, proof: Proof) -> Proof | None:

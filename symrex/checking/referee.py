@@ -29,7 +29,7 @@ class Ruling(NamedTuple):
 def assumptions(task: Task) -> list[Relation]:
     """What the premises say of the parameters."""
     stated = (fact.relation for fact in task.orders if task.given.issuperset(fact.sources))
-    return [relation for relation in stated if not task.setting.is_dated(relation.gap) and relation != task.goal]
+    return [relation for relation in stated if not task.setting.is_dated(relation.gap) and relation != task.goal and relation.gap.ops.isdisjoint(("apply", "derivative", "limit"))]
 
 
 def _premises(facts: Iterable[Fact]) -> list[Relation]:

@@ -33,7 +33,7 @@ def root(name: Spelling) -> tuple[str, tuple[str, ...]]:
 def facts_of(statement: Statement, relations: Sequence[Relation] | None = None) -> Iterator[Fact]:
     for relation in statement.relations if relations is None else relations:
         if not statement.is_either and "infinity" not in (relation.left.op, relation.right.op):
-            is_particular = is_value(relation) and relation.left.op != "expect"
+            is_particular = is_value(relation) and not any(i.parts and not i.offset for s in relation.gap.symbols for i in s.indices)
             yield Fact(relation, (statement.number,), is_general=not is_particular)
 
 
@@ -108,6 +108,10 @@ class Ledger:
         def variables(other: Statement) -> set[Spelling]:
             return {s.name for s in other.whole.symbols if setting.date(s) is not None and not setting.is_shock(s)}
 
+        for relation in filter(is_value, statement.relations):
+            for number in self.by_subject.get(_subject(relation) or Spelling(""), ())[-12:]:
+                if any(is_value(r) and r.left is relation.left and r.right is not relation.right for r in self.script.statements[number].relations):
+                    self.retired.add(number)
         for relation in (r for r in statement.relations if r.left.op == "symbol" and r.sign == "=" and setting.date(r.left) and not is_value(r)):
             for other in (self.script.statements[n] for n in self.by_subject.get(relation.left.name, ())[-8:] if n in self.given):
                 is_alike = variables(other) <= variables(statement) or variables(other) >= variables(statement)
@@ -183,16 +187,17 @@ class Ledger:
             return None
         hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()
         ahead = list(self.explanations(statement))
-        facts, valued = list(ahead), set()
+        facts = list(ahead)
+        valued: dict[Term, int] = {}  # the latest value of a symbol stands
         for cost, number in ranked:
             for fact, slip, mends in self.entries[number] if number not in hidden else ():
                 if (slip is not None and not with_slips) or (mends and with_slips):
                     continue
                 if fact.is_value:
                     subject = next(iter(fact.relation.gap.symbols))
-                    if (subject in valued and number in self.given) or not (with_all_values or self._is_usable(fact, subject, goal, number, statement)):
+                    if (subject in valued and valued[subject] != self.script.statements[number].display) or not (with_all_values or self._is_usable(fact, subject, goal, number, statement)):
                         continue
-                    valued.add(subject)
+                    valued.setdefault(subject, self.script.statements[number].display)
                 facts.append(replace(fact, cost=fact.cost + cost))
         facts.sort(key=lambda fact: fact.cost)
         equations = [fact for fact in facts if fact.relation.is_equation]

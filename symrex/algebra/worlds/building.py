@@ -149,7 +149,7 @@ def worlds(
             # The parameters come first, since the sums among the variables need them in range.
             for draw in range(30 if bounds or orders else 1):
                 hints = request.hints if attempt < 2 and not draw else {}
-                start = partial(_start, ranges, hints, rng, is_wide)
+                start = partial(_start, ranges, hints, rng, is_wide or draw > 14)
                 world = World(setting, chance, letters, start, rng, _window(setting, whole, letters))
                 if _solve(world, constants) and all(
                     outcome(world, bound) == "holds" for bound in (*bounds, *(() if len(equations) > len(constants) else orders))

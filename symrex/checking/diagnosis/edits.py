@@ -147,18 +147,20 @@ def own_edits(setting: Setting, site: Site) -> Iterator[Edit]:
                     yield site.edit("symbol", make("apply", (*term.data[:2], by), *parts))
         case "add":
             for n, part in enumerate(parts):
-                yield site.edit("term", terms.add(*parts[:n], *parts[n + 1 :]), old=part)
+                yield site.edit("term", terms.add(*parts[:n], *parts[n + 1 :]), 1 + part.size // 8, part)
+                if len(parts) == 2 and part is ONE and parts[1].op == "negate":
+                    yield site.edit("factor", parts[1].parts[0])
                 if part.op == "negate" and part.parts[0].op == "add":  # a minus that reached only the first term
                     first, *rest = part.parts[0].parts
                     yield site.edit("sign", terms.add(*parts[:n], terms.negate(first), *rest, *parts[n + 1 :]), old=part)
         case "multiply":
             for n, part in enumerate(parts):
-                yield site.edit("factor", terms.multiply(*parts[:n], *parts[n + 1 :]), old=part)
+                yield site.edit("factor", terms.multiply(*parts[:n], *parts[n + 1 :]), 1 + part.size // 6, part)
                 if n and setting.is_matrix(part) and setting.is_matrix(parts[n - 1]):
                     yield site.edit("order", terms.multiply(*parts[: n - 1], part, parts[n - 1], *parts[n + 1 :]))
         case "divide":
-            yield site.edit("factor", parts[0], old=parts[1])
-            yield site.edit("factor", terms.divide(ONE, parts[1]), old=parts[0])
+            yield site.edit("factor", parts[0], 1 + parts[1].size // 6, parts[1])
+            yield site.edit("factor", terms.divide(ONE, parts[1]), 1 + parts[0].size // 3, parts[0])
             yield site.edit("factor", terms.divide(*parts[::-1]))
         case "power":
             yield site.edit("number", parts[0])

@@ -7,6 +7,7 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ONE, TWO, ZERO, Index, Term, make
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves import rearrange
+from symrex.checking.reading.statements import names_in
 
 
 def _covariance(first: Term, second: Term) -> Term:
@@ -91,7 +92,7 @@ def conventions(task: Task) -> list[Fact]:
     facts = [*_spreads(task, shocks, near), *_autocovariances(task, near)]
     if not task.script.is_strict:
         alone = [p.parts[0] for p in terms.find(task.goal.right, "covariance") if p.parts[0].op == "symbol"]
-        primitive = [s for s in alone if s not in task.goal.left.symbols and not setting.date(s)]
+        primitive = [s for s in alone if s.name not in names_in(task.goal.left) and not setting.is_shock(s) and (not setting.date(s) or not task.statement.is_dated)]
         facts += _independence(task, list(dict.fromkeys([*shocks, *primitive])), near)
     if setting.is_normal and "covariance" in task.goal.gap.ops:
         facts += _lognormal(task, near)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from symrex.algebra.proving.elimination import essence
 from symrex.algebra.written import terms
 from symrex.algebra.written.calculus import NoClosedForm
 from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Index, Spelling, Term
@@ -64,6 +65,22 @@ def _fact(problem: Problem, relation: terms.Relation, slope: Slope, cost: float)
     return Fact(relation, problem.sources, cost, ("optimize",), (), problem.is_general, None, slope.evidence)
 
 
+def _is_a_trade_off(task: Task, slope: Term) -> bool:
+    """The derivative by a price, or by anything else that is not chosen, is one product and cannot vanish."""
+    with suppress(ZeroDivisionError):
+        row = essence(task.algebra, task.algebra.form(task.setting.certain(slope)))[0]
+        return len(row) > 1 and any(map(task.setting.is_variable, task.algebra.term(row).symbols))
+    return False
+
+
+def _written_out(task: Task) -> Iterator[Fact]:
+    """A derivative of a Lagrangian that a line has worked out is meant to be zero."""
+    for fact in task.facts[:10]:
+        left, right = fact.relation.left, fact.relation.right
+        if left.op == "derivative" and left.parts[0].op == "symbol" and _letter(left.parts[0].name) == "L" and right.size > 4 and not left.parts[0].indices:
+            yield fact.giving(terms.equation(right), "optimize")
+
+
 def _stationarity(task: Task, problem: Problem, cost: float) -> Iterator[Fact]:
     statement = task.statement
     marked = {s.name for part in (statement.lead, statement.head) if part for s in part.symbols}
@@ -77,7 +94,8 @@ def _stationarity(task: Task, problem: Problem, cost: float) -> Iterator[Fact]:
             right = terms.subtract(terms.multiply(problem.rate, costate), terms.derivative(costate, terms.symbol(TIME)))
         elif control in problem.states.values():
             right = terms.derivative(next(k for k, v in problem.states.items() if v is control), terms.symbol(TIME))
-        yield _fact(problem, terms.equation(slope.value, right), slope, cost - (control.name in marked))
+        if control in problem.states or _is_a_trade_off(task, terms.subtract(slope.value, right)):
+            yield _fact(problem, terms.equation(slope.value, right), slope, cost - (control.name in marked))
     if (head := problem.head) is not None and head.op == "apply" and problem.is_value:
         for place, state in enumerate(head.parts):
             if state.op == "symbol" and (slope := _slope(task, problem, state)) is not None:
@@ -112,6 +130,8 @@ def _ends_in_zero(task: Task) -> bool:
 
 def attempts(task: Task) -> Iterator[Attempt]:
     written = terms.find(task.goal.gap, "derivative")
+    if not written and (facts := list(_written_out(task))):
+        yield Attempt("optimize", [*facts, *task.facts], needs="optimize", most_facts=12)
     for problem in problems(task):
         slopes = [slope for slope in written if _is_of(problem, slope.parts[0]) and slope.parts[1] is not terms.symbol(TIME)]
         if not slopes:

@@ -84,12 +84,14 @@ def _stated(task: Task, statement: Statement) -> Problem | None:
     optima = terms.find(body, "optimum")
     if head is not None and not optima and not (_LAGRANGIANS.fullmatch(head.name.base) or head.name.base in _OBJECTIVES):
         return None
+    if head is not None and not optima and body.op != "add" and body.ops.isdisjoint(("sum", "integral")) and "{" not in head.name.base:
+        return None
     chosen = optima[0].parts[1:] if optima else ()
     body = _spread(terms.rewrite_upward(body, lambda part: part.parts[0] if part.op == "optimum" else None))
     is_risky = lifetime_sum(body) is not None and "expect" in body.ops
     if is_risky:
         body = terms.rewrite_upward(body, lambda part: part.parts[0] if part.op == "expect" else None)
-    if body.size < 6 or (statement.kind == "expression" and body.op != "add" and body.ops.isdisjoint(("sum", "integral"))):
+    if body.size < 6 or (statement.kind == "expression" and body.ops.isdisjoint(("sum", "integral"))):
         return None
     is_value = bool(optima) and head is not None and statement.kind == "relation" and optima[0].data != "argmax"
     dates = {date for symbol in body.symbols if (date := task.setting.date(symbol)) is not None}

@@ -57,6 +57,8 @@ def _rewritten(algebra: Algebra, kernel: Term, relation: Relation, is_general: b
     inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
     found = []
     for subject, value, cost in solved_forms(algebra, relation):
+        if body is not kernel and not value.symbols and any(subject in end.symbols for end in kernel.parts[1:]):
+            found.append((kernel.with_parts((body, *(terms.substitute(end, {subject: value}) for end in kernel.parts[1:]))), -1.0))
         core = _core(subject)
         assert core
         if cost > 1 and (not core.indices or HORIZON in relation.gap.letters):

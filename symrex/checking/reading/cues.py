@@ -61,6 +61,11 @@ class Prose:
         found = [match.lastgroup for match in _ALL.finditer(sentence)]
         return next((cue for cue in _PATTERNS if found and cue == found[-1]), "")
 
+    @property
+    def is_supposing(self) -> bool:
+        """Whether it says outright that what follows is new."""
+        return self.cue == "premise" and self.says(r"suppos|assum|let\b|defin|denote|instead|guess|conjectur|posit|postulat|subject to|s\.t\.|if\b")
+
     def says(self, pattern: str) -> bool:
         return bool(re.search(rf"(?i)\b(?:{pattern})", self.sentence))
 

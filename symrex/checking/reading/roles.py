@@ -19,6 +19,7 @@ _OFTEN_SHOCKS = ("u", "v", "e", "\\eta", "\\nu", "\\xi", "\\zeta", "\\omega", "\
 def dates_in(whole: Term) -> frozenset[tuple[Spelling, int]]:
     operators = terms.find(whole, "expect", "covariance")
     letters = {TIME, *(letter for part in operators for index in part.indices for letter, _ in index.parts[:1])}
+    letters |= {i.parts[0][0] for s in whole.symbols for i in s.indices if len(i.parts) == 1 and i.offset}
     letters &= {TIME, "s", "T", "\\tau"}
     return frozenset(
         (symbol.name, place)

@@ -35,11 +35,15 @@ class Sieve:
         self.refused: list[Fact] = []  # and those that clashed
         self._used: set[int] = set()
         self._pinned: set[int] = set()
-        self._expects_zero = is_value(goal)
+        self._expects_zero = is_value(goal) and goal.right in (terms.ZERO, terms.ONE)
         self._functions: list[int] = []
         self._twins: set[tuple[int, int]] = set()
         self.goal = self.gap(goal)
         self._is_goal_dated = self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
+        inner = (p for side in (goal.left, goal.right) for top in terms.summands(side) for p in terms.find(top, "add") if p is not top)
+        dated = (p for p in dict.fromkeys(inner) if algebra.setting.is_dated(p) and p.size < 12 and p.letters.keys() <= goal.gap.letters.keys())
+        is_product = terms.ZERO in (goal.left, goal.right) or "expect" in goal.gap.ops
+        self._brackets = [] if is_product else list(filter(None, map(self.flat, dated)))[:3]  # which must not be forced to zero
         with suppress(*FAULTS):
             self._introduce(self.goal)
 
@@ -88,8 +92,10 @@ class Sieve:
             value = point.measure(content)[0]
             point.values[number] = value if value > 0 else 0.3
             point.positive.add(number)
-            if not self._impose(ring.add(content, ring.single(number), -1), None, [number] if value > 0 else None):
+            if not self._impose(ring.add(content, ring.single(number), -1), None, None if value <= 0 else []) :
+                del point.values[number]
                 raise ValueError
+            self._used.add(number)
         return [number for number in unknowns if number not in self._used]
 
     def _impose(self, row: Poly, fact: Fact | None, fresh: list[int] | None = None) -> bool:
@@ -101,6 +107,8 @@ class Sieve:
         fresh = list(filter(self._is_variable, fresh)) or fresh
         before = dict(point.values)
         with suppress(*FAULTS, np.linalg.LinAlgError):
+            if fact is None and point.holds(row):
+                return self._keep(row, fact, own)
             if fresh and point.solve_one(row, fresh) and self._is_generic(fresh, before, fact, row):
                 is_absorbed = any(map(self._is_variable, fresh))
                 if fact is None or is_absorbed or self._may_join(row):
@@ -157,11 +165,11 @@ class Sieve:
                 continue
             if value > 1e7 or (value < 1e-5 and atom.kind == "bracket"):
                 return False
-            if value < 1e-6 and not has_zero and (atom.kind in ("symbol", "function") or not is_forecast):
+            if value < 1e-6 and not has_zero and not (is_forecast and "expect" in atom.term.ops):
                 return False
             if abs(value - 1) < 1e-7 and atom.kind == "symbol" and not self._pinned and not self._expects_zero:
                 return False
-        return True
+        return has_zero or fact is None or not any(self.point.holds(bracket) for bracket in self._brackets)
 
     def _overdetermines(self, row: Poly) -> bool:
         """Whether an equation among variables only restricts the parameters, given the rest."""

@@ -277,7 +277,7 @@ class Parser:
 
     def variable(self, use: Use, scripts: Scripts) -> Term:
         habits, primes = self.habits, use.primes
-        self.reading.has_written_dates |= any(index.multiple(TIME) for index in scripts.indices)
+        self.reading.has_written_dates |= any(index.parts for index in scripts.indices)
         is_constant = "ss" in (*scripts.below, *scripts.above) or ("*" in scripts.above and use.family not in habits.primed)
         is_undated = not any(index.parts for index in scripts.indices) and not is_constant
         if use.family in habits.primed and is_undated and not scripts.indices:
