@@ -28,7 +28,9 @@ class Decision:
     refutation: Refutation | None = None
     slip: int | None = None  # the wrong line that it carries on
     flipped: Guess | None = None  # the less likely reading, which is the one that makes it right
-    is_from_head: bool = False  # it follows from its chain's first side, and not from the link before
+    is_from_head: bool = (
+        False  # it follows from its chain's first side, and not from the link before
+    )
 
 
 class Judge:
@@ -63,24 +65,43 @@ class Judge:
 
     def _record(self, statement: Statement, decision: Decision) -> None:
         slip = statement.number if decision.verdict == "wrong" else decision.slip
-        relations = statement.reread(decision.flipped) if decision.flipped and statement.reread else None
-        facts = [] if decision.is_from_head or premises.says_nothing(statement) else list(facts_of(statement, relations))
+        relations = (
+            statement.reread(decision.flipped) if decision.flipped and statement.reread else None
+        )
+        facts = (
+            []
+            if decision.is_from_head or premises.says_nothing(statement)
+            else list(facts_of(statement, relations))
+        )
         entries = [Entry(fact, slip) for fact in facts]
-        if (whole := statement.from_head) is not None and statement.kind == "relation" and not statement.is_either:
+        if (
+            (whole := statement.from_head) is not None
+            and statement.kind == "relation"
+            and not statement.is_either
+        ):
             behind = None if decision.is_from_head else self._slip_behind(statement)
             entries = [Entry(replace(fact, cost=0.3), slip) for fact in facts]
-            entries[:0] = (Entry(fact, behind if slip is None else slip) for fact in facts_of(statement, [whole]))
+            entries[:0] = (
+                Entry(fact, behind if slip is None else slip)
+                for fact in facts_of(statement, [whole])
+            )
         refutation = decision.refutation
         if refutation and refutation.edit and refutation.proof:
             sources, mended = refutation.proof.sources, refutation.edit.relation
-            if not any(entry.slip is not None for n in sources for entry in self.ledger.entries.get(n, ())[:1]):
+            if not any(
+                entry.slip is not None
+                for n in sources
+                for entry in self.ledger.entries.get(n, ())[:1]
+            ):
                 entries.append(Entry(Fact(mended, sources, 0.2), mends=True))
             if sources:
                 self.ledger.replaced[statement.number] = max(sources)
         if proof := decision.proof:
             self.explaining.update(number for number in proof.sources if number > statement.number)
             self.ledger.styles |= {proof.style}
-        self.ledger.record(statement, entries, decision.verdict == "given", proof.sources if proof else ())
+        self.ledger.record(
+            statement, entries, decision.verdict == "given", proof.sources if proof else ()
+        )
 
     def _decide(self, statement: Statement, new: frozenset[Spelling]) -> Decision:
         if statement.kind == "unread":
@@ -89,7 +110,12 @@ class Judge:
             return Decision("given", "definition")
         if role := premises.evident_role(self.ledger, statement, new):
             return Decision("given", role)
-        decisions = [self._decide_relation(statement, relation, new) for relation in statement.relations[: 1 if statement.is_either and _has_root(statement) else None]]
+        decisions = [
+            self._decide_relation(statement, relation, new)
+            for relation in statement.relations[
+                : 1 if statement.is_either and _has_root(statement) else None
+            ]
+        ]
         for verdict in ("wrong", "unread", "undecided", "given", "carried"):
             if found := next((d for d in decisions if d.verdict == verdict), None):
                 return found
@@ -98,7 +124,9 @@ class Judge:
             proof = proof and other.proof and proof.joined(other.proof)
         return replace(decisions[0], proof=proof)
 
-    def _decide_relation(self, statement: Statement, goal: Relation, new: frozenset[Spelling]) -> Decision:
+    def _decide_relation(
+        self, statement: Statement, goal: Relation, new: frozenset[Spelling]
+    ) -> Decision:
         ledger, behind = self.ledger, self._slip_behind(statement)
         whole = statement.from_head if behind is not None else None
         task = ledger.task(statement, whole or goal)
@@ -113,7 +141,12 @@ class Judge:
         if tainted := ledger.task(statement, goal, with_slips=True):
             findings.insert(0, find(tainted))
             if proof := findings[0].proof:
-                slips = [e.slip for n in proof.sources for e in ledger.entries.get(n, ()) if e.slip is not None]
+                slips = [
+                    e.slip
+                    for n in proof.sources
+                    for e in ledger.entries.get(n, ())
+                    if e.slip is not None
+                ]
                 slip = behind if behind is not None else max(slips, default=None)
                 return Decision("proved" if slip is None else "carried", proof=proof, slip=slip)
         if whole is None and self._is_after_a_case(statement) and (other := statement.from_head):
@@ -126,7 +159,10 @@ class Judge:
                 return Decision("proved", proof=proof, flipped=guess)
         if refutation and self._has_an_excuse(statement, goal, refutation):
             refutation = None
-        if refutation and not any(self.script.statements[n].doubts for n in (refutation.proof.sources if refutation.proof else ())):
+        if refutation and not any(
+            self.script.statements[n].doubts
+            for n in (refutation.proof.sources if refutation.proof else ())
+        ):
             return Decision("wrong", refutation=refutation)
         if statement.doubts and "brackets" in statement.doubts[0]:
             return Decision("unread", "Its brackets do not match.")
@@ -143,10 +179,16 @@ class Judge:
 
     def _is_after_a_case(self, statement: Statement) -> bool:
         statements = self.script.statements
-        return statement.before is not None and any(s.is_aside for s in statements[statement.before : statement.number])
+        return statement.before is not None and any(
+            s.is_aside for s in statements[statement.before : statement.number]
+        )
 
     def _guesses(self, statement: Statement, refutation: Refutation | None) -> list[Guess]:
-        own = [guess for guess in statement.guesses if refutation or guess.kind not in ("power", "argument")]
+        own = [
+            guess
+            for guess in statement.guesses
+            if refutation or guess.kind not in ("power", "argument")
+        ]
         sources = refutation.proof.sources if refutation and refutation.proof else ()
         others = [guess for number in sources for guess in self.script.statements[number].guesses]
         return list(dict.fromkeys([*own, *others]))[: _MOST_GUESSES if refutation else 1]
@@ -166,7 +208,9 @@ class Judge:
         goals: Sequence[Relation] = statement.reread(guess) if statement.reread else ()
         if len(goals) != 1:
             return None
-        return find(replace(task, goal=goals[0], facts=[own for fact in task.facts for own in reread(fact)])).proof
+        return find(
+            replace(task, goal=goals[0], facts=[own for fact in task.facts for own in reread(fact)])
+        ).proof
 
 
 def _has_root(statement: Statement) -> bool:

@@ -24,19 +24,31 @@ def _teacher(model: Model | None, passages: Sequence[Passage]) -> Teacher | None
 def _is_range(script: Script, statement: Statement, decision: Decision) -> bool:
     """A bound on parameters in the prose is a condition of the work, and no line of it."""
     is_bound = bool(statement.relations) and not any(r.is_equation for r in statement.relations)
-    return is_bound and statement.is_inline and decision.verdict == "given" and not script.setting.is_dated(statement.whole)
+    return (
+        is_bound
+        and statement.is_inline
+        and decision.verdict == "given"
+        and not script.setting.is_dated(statement.whole)
+    )
 
 
 def _checked(source: str, script: Script, decisions: Mapping[int, Decision]) -> Checked:
-    shown = [s for s in script.statements if s.scope and s.kind != "expression" and s.number in decisions]
+    shown = [
+        s for s in script.statements if s.scope and s.kind != "expression" and s.number in decisions
+    ]
     ranges = {s.number: s for s in shown if _is_range(script, s, decisions[s.number])}
     lines = [statement for statement in shown if statement.number not in ranges]
     wording = Wording(script, {statement.number: n for n, statement in enumerate(lines)})
     assumptions: list[Statement] = []
     for statement in ranges.values():
         if statement.before in ranges:  # the links of 0 < a < 1 are one assumption
-            assumptions[-1] = replace(assumptions[-1], text=f"{assumptions[-1].text} {statement.text}")
-        elif not assumptions or (assumptions[-1].display, assumptions[-1].text) != (statement.display, statement.text):
+            assumptions[-1] = replace(
+                assumptions[-1], text=f"{assumptions[-1].text} {statement.text}"
+            )
+        elif not assumptions or (assumptions[-1].display, assumptions[-1].text) != (
+            statement.display,
+            statement.text,
+        ):
             assumptions.append(statement)
     return Checked(
         source,
@@ -46,7 +58,9 @@ def _checked(source: str, script: Script, decisions: Mapping[int, Decision]) -> 
     )
 
 
-def check_document(source: str, passages: Sequence[Passage], model: Model | None, seconds: float) -> Checked:
+def check_document(
+    source: str, passages: Sequence[Passage], model: Model | None, seconds: float
+) -> Checked:
     teacher = _teacher(model, passages)
     script = read(passages, teacher.premises(), teacher.setting()) if teacher else read(passages)
     decisions = Judge(script, seconds).run()
@@ -68,13 +82,22 @@ def _names(texts: Sequence[str]) -> frozenset[Spelling]:
     words = [word for text in texts for word in text.replace(",", " ").split()]
     script = read(_passages(Document("--shocks", "\n".join(f"{word} = 0" for word in words))))
     for word, statement in zip(words, [*script.statements, *[None] * len(words)], strict=False):
-        if statement is None or not statement.relations or statement.relations[0].left.op != "symbol":
+        if (
+            statement is None
+            or not statement.relations
+            or statement.relations[0].left.op != "symbol"
+        ):
             raise InputError(f"'{word}' is not a name.", Place("--shocks"))
     return frozenset(statement.relations[0].left.name for statement in script.statements)
 
 
 def check_claim(
-    claim: str, given: Sequence[str], assume: Sequence[str], shocks: Sequence[str], model: Model | None, seconds: float
+    claim: str,
+    given: Sequence[str],
+    assume: Sequence[str],
+    shocks: Sequence[str],
+    model: Model | None,
+    seconds: float,
 ) -> Checked:
     """The options stand one on a line, in the order given, assume, claim."""
     texts = [" ".join(text.strip().strip("$").split()) for text in (*given, *assume, claim)]
@@ -85,12 +108,28 @@ def check_claim(
     known = replace(known, shocks=known.shocks | _names(shocks))
     script = read(passages, teacher.premises() if teacher else (), known, is_strict=True)
     for number, text in enumerate(texts, 1):
-        own = [s for s in script.statements if s.scope and s.place.line == number and s.kind != "expression"]
-        problems = (s.problem or ("Its brackets do not match." if any("brackets" in d for d in s.doubts) else "") for s in own)
-        if problem := next(filter(None, problems), "" if own else "This is not an equation or an inequality."):
+        own = [
+            s
+            for s in script.statements
+            if s.scope and s.place.line == number and s.kind != "expression"
+        ]
+        problems = (
+            s.problem
+            or ("Its brackets do not match." if any("brackets" in d for d in s.doubts) else "")
+            for s in own
+        )
+        if problem := next(
+            filter(None, problems), "" if own else "This is not an equation or an inequality."
+        ):
             raise InputError(problem, Place(document.name, number, 1, text))
         if number == len(texts) and not all(s.relations for s in own):
-            raise InputError("This claim is not an equation or an inequality.", Place(document.name, number, 1, text))
-    marked = [replace(s, directive="claim" if s.scope and s.place.line == len(texts) else "given") for s in script.statements]
+            raise InputError(
+                "This claim is not an equation or an inequality.",
+                Place(document.name, number, 1, text),
+            )
+    marked = [
+        replace(s, directive="claim" if s.scope and s.place.line == len(texts) else "given")
+        for s in script.statements
+    ]
     script = replace(script, statements=marked)
     return _checked(document.name, script, Judge(script, seconds).run())

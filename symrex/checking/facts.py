@@ -34,7 +34,7 @@ class Fact:
 
     @property
     def is_value(self) -> bool:
-        return is_value(self.relation)
+        return is_value(self.relation) and {"match", "optimize", "linearize"}.isdisjoint(self.moves)
 
 
 def is_value(relation: Relation) -> bool:
@@ -91,7 +91,9 @@ class Attempt:
     conditions: tuple[str, ...] = ()
     style: str = ""
     most_facts: int = 22
-    pieces: tuple[Term, ...] = ()  # what a correction may draw on, beyond the lines that it rests on
+    pieces: tuple[
+        Term, ...
+    ] = ()  # what a correction may draw on, beyond the lines that it rests on
 
     def parts(self, goal: Relation) -> Sequence[Relation]:
         return self.split(goal) if self.split else [goal.map(self.view)]

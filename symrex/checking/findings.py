@@ -83,7 +83,12 @@ def prove_order(task: Task) -> Proof | None:
     allow_work(task)
     statement = task.statement
     with suppress(OutOfWork, ZeroDivisionError):
-        return order.prove(task, may_assume=statement.head is not None or statement.before is not None or statement.is_implied)
+        return order.prove(
+            task,
+            may_assume=statement.head is not None
+            or statement.before is not None
+            or statement.is_implied,
+        )
     return None
 
 

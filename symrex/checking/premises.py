@@ -14,8 +14,20 @@ def says_nothing(statement: Statement) -> bool:
     """As t = 0 does, which picks a date and is no equation."""
     for relation in statement.relations:
         sides = (relation.left, relation.right)
-        is_counting = all(terms.as_index(side) is not None and set(side.letters) <= set(_COUNTERS) for side in sides)
-        if is_counting and (statement.is_inline or statement.is_aside or not relation.gap.letters.keys().isdisjoint("tsj")) and relation.gap.symbols and relation.is_equation:
+        is_counting = all(
+            terms.as_index(side) is not None and set(side.letters) <= set(_COUNTERS)
+            for side in sides
+        )
+        if (
+            is_counting
+            and (
+                statement.is_inline
+                or statement.is_aside
+                or not relation.gap.letters.keys().isdisjoint("tsj")
+            )
+            and relation.gap.symbols
+            and relation.is_equation
+        ):
             return statement.directive != "claim"
     return False
 
@@ -29,17 +41,49 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
     if statement.kind != "relation":
         return "objective" if statement.kind == "objective" else "declaration"
     relation = statement.relations[0]
-    if says_nothing(statement) or "infinity" in (relation.left.op, relation.right.op) and relation.left.op == "symbol":
+    if (
+        says_nothing(statement)
+        or "infinity" in (relation.left.op, relation.right.op)
+        and relation.left.op == "symbol"
+    ):
         return "case"
     is_first = statement.before is None and not statement.is_continued
     if not relation.is_equation:
-        is_range = len(relation.gap.symbols) < 2 and relation.gap.size < 7 and (statement.is_inline or statement.is_aside or not statement.is_implied)
-        previous = ledger.script.statements[statement.before] if statement.before is not None else None
-        is_chained = previous is not None and (previous.number not in ledger.given or previous.relations[0].is_equation if previous.relations else True)
+        is_range = (
+            len(relation.gap.symbols) < 2
+            and relation.gap.size < 7
+            and (statement.is_inline or statement.is_aside or not statement.is_implied)
+        )
+        previous = (
+            ledger.script.statements[statement.before] if statement.before is not None else None
+        )
+        is_chained = previous is not None and (
+            previous.number not in ledger.given or previous.relations[0].is_equation
+            if previous.relations
+            else True
+        )
         return "assumption" if is_range and not is_chained and bool(relation.gap.symbols) else ""
     for side in (relation.left, relation.right)[0 if is_first else 1 :]:
-        if side.op in ("symbol", "apply") and side.name in new and root(side.name) not in ledger.by_root:
-            if not statement.is_either and not (side.op == "symbol" and side.name.base in ("\\gamma", "\\sigma") and side.indices):
+        if (
+            side.op in ("symbol", "apply")
+            and side.name in new
+            and root(side.name) not in ledger.by_root
+        ):
+            is_slope = (
+                side.op == "symbol"
+                and side.name.below
+                and any(key[0] == root(side.name)[0] for key in ledger.by_root)
+                and side.name.base in "uUfFvV"
+            )  # type: ignore[index]
+            if (
+                not statement.is_either
+                and not is_slope
+                and not (
+                    side.op == "symbol"
+                    and side.name.base in ("\\gamma", "\\sigma")
+                    and side.indices
+                )
+            ):
                 return "value" if is_value(relation) else "definition"
     return ""
 
@@ -57,15 +101,34 @@ def is_beyond_blame(task: Task) -> bool:
     if statement.directive in ("claim", "step"):
         return False
     statements = task.script.statements
-    has_case = any(s.is_aside and s.place.line == statement.place.line and s.relations and s.relations[0].is_equation for s in statements[statement.number + 1 : statement.number + 3])
-    is_premise = statement.prose.is_supposing and not is_bound_to_follow(task) and not statement.is_implied
-    is_premise &= statement.is_inline or not any(other.display == statement.display and other.number not in task.given for other in task.nearby)
+    has_case = any(
+        s.is_aside
+        and s.place.line == statement.place.line
+        and s.relations
+        and s.relations[0].is_equation
+        for s in statements[statement.number + 1 : statement.number + 3]
+    )
+    is_premise = (
+        statement.prose.is_supposing and not is_bound_to_follow(task) and not statement.is_implied
+    )
+    is_premise &= statement.is_inline or not any(
+        other.display == statement.display and other.number not in task.given
+        for other in task.nearby
+    )
     is_taught = any(not s.scope for s in statements[:1])
-    return bool(statement.doubts) or statement.is_definition or statement.is_aside or has_case or (is_premise and not is_taught)
+    return (
+        bool(statement.doubts)
+        or statement.is_definition
+        or statement.is_aside
+        or has_case
+        or (is_premise and not is_taught)
+    )
 
 
 def _is_unspecified(term: Term) -> bool:
-    return term.op in ("apply", "symbol") or (term.op == "derivative" and term.parts[0].op in ("apply", "symbol"))
+    return term.op in ("apply", "symbol") or (
+        term.op == "derivative" and term.parts[0].op in ("apply", "symbol")
+    )
 
 
 def _resembles(statement: Statement, other: Statement) -> bool:
@@ -83,16 +146,38 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
     if statement.is_aside:
         return "case"
     cue = statement.prose.cue
-    strangers = {name for name in new & names_in(goal.gap).keys() if not any(root(name) == root(own) for other in task.nearby for own in other.names)}
+    strangers = {
+        name
+        for name in new & names_in(goal.gap).keys()
+        if not any(root(name) == root(own) for other in task.nearby for own in other.names)
+    }
     if statement.before is not None or statement.is_continued:
-        previous = task.script.statements[statement.before] if statement.before is not None else None
+        previous = (
+            task.script.statements[statement.before] if statement.before is not None else None
+        )
         is_set_up = previous is not None and previous.number in task.given
-        if goal.right is ZERO and (statement.head is None or statement.head.op != "symbol") and goal.is_equation and not statement.is_continued:
+        if (
+            goal.right is ZERO
+            and (statement.head is None or statement.head.op != "symbol")
+            and goal.is_equation
+            and not statement.is_continued
+        ):
             return "condition"
         if not goal.is_equation:
             return "assumption" if is_set_up else ""
-        is_naming = (goal.right.op in ("symbol", "apply") and goal.right.name in new) or (bool(new) and goal.right.size < 12 and not new.isdisjoint(names_in(goal.right)))
-        is_stating = is_set_up and not statement.is_continued and (_is_unspecified(goal.left) or "apply" in goal.left.ops or bool(strangers) or not goal.right.symbols)
+        is_naming = (goal.right.op in ("symbol", "apply") and goal.right.name in new) or (
+            bool(new) and goal.right.size < 12 and not new.isdisjoint(names_in(goal.right))
+        )
+        is_stating = (
+            is_set_up
+            and not statement.is_continued
+            and (
+                _is_unspecified(goal.left)
+                or "apply" in goal.left.ops
+                or bool(strangers)
+                or not goal.right.symbols
+            )
+        )
         return "definition" if is_naming or is_stating else ""
     if statement.is_implied and not strangers:
         return ""
@@ -102,6 +187,14 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
         return ""
     if is_value(goal) or not goal.is_equation or statement.is_inline:
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
-    earlier = [other for other in task.nearby if not other.is_inline and other.number < statement.number][:3]
+    earlier = [
+        other for other in task.nearby if not other.is_inline and other.number < statement.number
+    ][:3]
     is_opening = not earlier or earlier[0].scope != statement.scope
-    return "" if goal.gap.size > 9 and not is_opening and any(_resembles(statement, other) for other in earlier) else "premise"
+    return (
+        ""
+        if goal.gap.size > 9
+        and not is_opening
+        and any(_resembles(statement, other) for other in earlier)
+        else "premise"
+    )

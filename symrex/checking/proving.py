@@ -33,7 +33,9 @@ class Trial:
 
     def run(self) -> Proof | None:
         parts = self.attempt.parts(self.task.goal)
-        proof = Proof((), self.attempt.move, self.attempt.how, self.attempt.conditions, self.attempt.style)
+        proof = Proof(
+            (), self.attempt.move, self.attempt.how, self.attempt.conditions, self.attempt.style
+        )
         for part in parts:
             if (found := self._search(part)) is None:
                 return None
@@ -49,7 +51,12 @@ class Trial:
         if len(parts) != 1:
             return own.run()
         proof = own._try(parts[0], self.sieve.gap(parts[0])) or own._rounded_identity(parts[0])
-        if proof and self.attempt.needs and self.attempt.view(goal.gap) is goal.gap and not any(self.attempt.needs in f.moves for f in proof.facts):
+        if (
+            proof
+            and self.attempt.needs
+            and self.attempt.view(goal.gap) is goal.gap
+            and not any(self.attempt.needs in f.moves for f in proof.facts)
+        ):
             own.attempt = Attempt("", ())
         return proof and own._finished(proof)
 
@@ -57,8 +64,18 @@ class Trial:
         attempt = self.attempt
         if attempt.needs and not any(attempt.needs in fact.moves for fact in proof.facts):
             return None
-        conditions = (*attempt.conditions, *(c for fact in proof.facts for c in fact.conditions), *proof.conditions)
-        return replace(proof, move=attempt.move, how=attempt.how, style=attempt.style, conditions=tuple(dict.fromkeys(conditions)))
+        conditions = (
+            *attempt.conditions,
+            *(c for fact in proof.facts for c in fact.conditions),
+            *proof.conditions,
+        )
+        return replace(
+            proof,
+            move=attempt.move,
+            how=attempt.how,
+            style=attempt.style,
+            conditions=tuple(dict.fromkeys(conditions)),
+        )
 
     def _search(self, goal: Relation) -> Proof | None:
         """Of two facts that clash the first is kept, so a second pass starts with those left out."""
@@ -67,8 +84,18 @@ class Trial:
         if proof := (first.goal and self._rounded_identity(goal)) or self._sift(goal, first, []):
             return proof
         symbols = goal.gap.symbols.keys()
-        left_out = [f for f in first.refused if not f.is_value and len(symbols & f.relation.gap.symbols.keys()) > 1][:3]
-        if left_out and not self.attempt.move and (proof := self._sift(goal, self._new_sieve(goal), left_out)):
+        shares = {
+            f: len(symbols & f.relation.gap.symbols.keys()) for f in first.refused if not f.is_value
+        }
+        left_out = sorted(
+            (f for f in shares if shares[f] > 1),
+            key=lambda f: len(f.relation.gap.symbols) - shares[f],
+        )[:3]
+        if (
+            left_out
+            and not self.attempt.move
+            and (proof := self._sift(goal, self._new_sieve(goal), left_out))
+        ):
             return proof
         self.sieve = first
         return None
@@ -79,7 +106,11 @@ class Trial:
         return None if provisos is None else self._confirmed(goal, [], provisos, is_rounded=True)
 
     def _new_sieve(self, goal: Relation) -> Sieve:
-        below = (r.left if r.sign == "<" else r.right for r in referee.assumptions(self.task) if terms.ZERO is (r.right if r.sign == "<" else r.left))
+        below = (
+            r.left if r.sign == "<" else r.right
+            for r in referee.assumptions(self.task)
+            if terms.ZERO is (r.right if r.sign == "<" else r.left)
+        )
         return Sieve(self.task.algebra, goal, self.attempt.is_certain, set(below))
 
     def _sift(self, goal: Relation, sieve: Sieve, first: list[Fact]) -> Proof | None:
@@ -108,7 +139,9 @@ class Trial:
         assert self.sieve
         support = self.sieve.support(gap) if gap else []
         decimals: list[Term] = []
-        if support is None and rounding.inexact(self.task, goal, (f.relation for f in self.sieve.facts)):
+        if support is None and rounding.inexact(
+            self.task, goal, (f.relation for f in self.sieve.facts)
+        ):
             support = self.sieve.support(gap, _LOOSE)
             decimals = rounding.inexact(self.task, goal, (fact.relation for fact in support or ()))
             support = support if decimals else None
@@ -127,14 +160,24 @@ class Trial:
         yield support
         assert self.sieve
         # A fact that makes a quantity zero has no slope to show, where that quantity is squared.
-        if flat := [f for f in self.sieve.facts if f not in support and len(self.sieve.gap(f.relation)) == 1]:
+        if flat := [
+            f for f in self.sieve.facts if f not in support and len(self.sieve.gap(f.relation)) == 1
+        ]:
             yield [*support, *flat]
         if "expect" in self.task.goal.gap.ops:
             names = self.task.goal.gap.symbols.keys()
-            extra = [f for f in (*self.sieve.spare, *self.sieve.facts) if f not in support and "expect" in f.relation.gap.ops and len(names & f.relation.gap.symbols.keys()) > 1]
+            extra = [
+                f
+                for f in (*self.sieve.spare, *self.sieve.facts)
+                if f not in support
+                and "expect" in f.relation.gap.ops
+                and len(names & f.relation.gap.symbols.keys()) > 1
+            ]
             yield from ([*support, fact] for fact in extra[:2])
 
-    def _exact(self, goal: Relation, relations: Sequence[Relation], decimals: Sequence[Term]) -> Provisos | None:
+    def _exact(
+        self, goal: Relation, relations: Sequence[Relation], decimals: Sequence[Term]
+    ) -> Provisos | None:
         algebra = self.task.algebra
         region = Region(algebra, referee.assumptions(self.task))
         with suppress(ZeroDivisionError):
@@ -143,16 +186,46 @@ class Trial:
                     return rounding.prove_rounded(algebra, goal, relations, decimals)
                 poly = algebra.form(goal.gap)
                 if any(algebra.atoms[atom].kind == "abs" for atom in algebra.inside(poly)):
-                    poly = algebra.without_bars(poly, lambda inner: _sign(region, inner, not self.task.script.is_strict and "call" not in goal.gap.ops))
-                return Eliminator(algebra, is_negative=region.is_negative).prove(poly, [algebra.form(r.gap) for r in relations])
+                    poly = algebra.without_bars(
+                        poly,
+                        lambda inner: _sign(
+                            region,
+                            inner,
+                            not self.task.script.is_strict and "call" not in goal.gap.ops,
+                        ),
+                    )
+                return Eliminator(algebra, is_negative=region.is_negative).prove(
+                    poly, [algebra.form(r.gap) for r in relations]
+                )
             except OutOfWork:
                 if algebra.work > algebra.most_work:
                     raise
         return None
 
-    def _confirmed(self, goal: Relation, facts: list[Fact], provisos: Provisos, is_rounded: bool) -> Proof | None:
+    def _is_vacuous(self, goal: Relation, facts: Sequence[Fact]) -> bool:
+        """Whether the facts make terms of the goal zero, so that any coefficients on them would do."""
         assert self.sieve
-        ruling = referee.ruling(self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded)
+        point, gap = self.sieve.point, self.sieve.gap(goal)
+        if len(gap) < 2 or any(
+            terms.ZERO in fact.relation[::2] and fact.relation.left.op != "add" for fact in facts
+        ):
+            return False
+        atoms = self.task.algebra.atoms
+        zeros = [atoms[n].term for n in point.unknowns(gap) if abs(point.values.get(n, 1)) < 1e-9]
+        return any(
+            zero.op != "expect" and not all(map(self.task.setting.is_shock, zero.symbols))
+            for zero in zeros
+        )
+
+    def _confirmed(
+        self, goal: Relation, facts: list[Fact], provisos: Provisos, is_rounded: bool
+    ) -> Proof | None:
+        assert self.sieve
+        if facts and self._is_vacuous(goal, facts):
+            return None
+        ruling = referee.ruling(
+            self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded
+        )
         if ruling.obstacle:
             self.obstacle, self.divergent = ruling.obstacle, ruling.divergent
             return None
@@ -171,5 +244,11 @@ def _strengths(facts: Sequence[Fact]) -> Iterator[list[Relation]]:
     if weak:
         yield [fact.stronger or fact.relation for fact in facts]
     if len(weak) > 1:
-        yield [f.stronger if f.stronger and "expect" not in f.stronger.gap.ops else f.relation for f in facts]
-        yield [f.stronger if f.stronger and f.stronger.left.op == "symbol" else f.relation for f in facts]
+        yield [
+            f.stronger if f.stronger and "expect" not in f.stronger.gap.ops else f.relation
+            for f in facts
+        ]
+        yield [
+            f.stronger if f.stronger and f.stronger.left.op == "symbol" else f.relation
+            for f in facts
+        ]

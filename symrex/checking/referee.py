@@ -29,7 +29,13 @@ class Ruling(NamedTuple):
 def assumptions(task: Task) -> list[Relation]:
     """What the premises say of the parameters."""
     stated = (fact.relation for fact in task.orders if task.given.issuperset(fact.sources))
-    return [relation for relation in stated if not task.setting.is_dated(relation.gap) and relation != task.goal and relation.gap.ops.isdisjoint(("apply", "derivative", "limit"))]
+    return [
+        relation
+        for relation in stated
+        if not task.setting.is_dated(relation.gap)
+        and relation != task.goal
+        and relation.gap.ops.isdisjoint(("apply", "derivative", "limit"))
+    ]
 
 
 def _premises(facts: Iterable[Fact]) -> list[Relation]:
@@ -37,7 +43,9 @@ def _premises(facts: Iterable[Fact]) -> list[Relation]:
 
 
 def ratios(task: Task, relations: Iterable[Relation]) -> list[Term]:
-    return list(dict.fromkeys(r for relation in relations for r in task.algebra.convergence(relation.gap)))
+    return list(
+        dict.fromkeys(r for relation in relations for r in task.algebra.convergence(relation.gap))
+    )
 
 
 def diverges(task: Task, ratio: Term) -> bool | None:
@@ -45,7 +53,9 @@ def diverges(task: Task, ratio: Term) -> bool | None:
     algebra = task.algebra
     region = Region(algebra, assumptions(task))
     with suppress(ZeroDivisionError):
-        above, below = (region.sign(ring.add(algebra.form(ratio), ring.constant(n))) for n in (-1, 1))
+        above, below = (
+            region.sign(ring.add(algebra.form(ratio), ring.constant(n))) for n in (-1, 1)
+        )
         if (above and above.direction >= 0) or (below and below.direction <= 0):
             return True
         if above and below and above.is_strict and below.is_strict:
@@ -54,7 +64,12 @@ def diverges(task: Task, ratio: Term) -> bool | None:
 
 
 def ruling(
-    task: Task, goal: Relation, facts: Sequence[Fact], provisos: Provisos, hints: Mapping[Term, float], tolerance: float = 0.0
+    task: Task,
+    goal: Relation,
+    facts: Sequence[Fact],
+    provisos: Provisos,
+    hints: Mapping[Term, float],
+    tolerance: float = 0.0,
 ) -> Ruling:
     algebra, is_strict = task.algebra, task.script.is_strict
     region = Region(algebra, assumptions(task))
@@ -62,10 +77,18 @@ def ruling(
     for ratio in ratios(task, [goal, *(fact.relation for fact in facts)]):
         verdict = diverges(task, ratio)
         if verdict:
-            is_own = ratio in ratios(task, [goal]) or any("substitute" in f.moves and ratio in ratios(task, [f.relation]) for f in facts) and "sum" in goal.gap.ops
+            is_own = (
+                ratio in ratios(task, [goal])
+                or any(
+                    "substitute" in f.moves and ratio in ratios(task, [f.relation]) for f in facts
+                )
+                and "sum" in goal.gap.ops
+            )
             return Ruling(obstacle="divergent", divergent=ratio if is_own else None)
         if ratio.symbols:
-            bounds.append(Relation(terms.call("abs", ratio), "<", terms.number(ONE.value * 17 / 20, 2)))
+            bounds.append(
+                Relation(terms.call("abs", ratio), "<", terms.number(ONE.value * 17 / 20, 2))
+            )
         if verdict is None:
             conditions.append(f"{task.latex(terms.call('abs', ratio))} is below 1")
     for poly in provisos.positive:
@@ -74,12 +97,28 @@ def ruling(
                 return Ruling(obstacle="sign")
             conditions.append(f"{task.latex(algebra.term(poly))} is positive")
     divisors = _divisors(task, provisos)
-    conditions += [f"{task.latex(d)} is not zero" for d in divisors if d.size < 25 and d.op == "add" and not region.sign(algebra.form(d))][:3]
+    conditions += [
+        f"{task.latex(d)} is not zero"
+        for d in divisors
+        if d.size < 25 and d.op == "add" and not region.sign(algebra.form(d))
+    ][:3]
 
     premises = _premises(facts)
-    stated = assumptions(task) if is_strict or provisos.positive or "call" in goal.gap.ops else []
+    stated = (
+        assumptions(task)
+        if is_strict
+        or provisos.positive
+        or any(p.data in ("abs", "sqrt") for p in terms.find(goal.gap, "call"))
+        else []
+    )
     if is_strict:  # a claim must also make sense where all its premises hold
-        premises += [f.relation for f in task.facts if not f.moves and f.relation not in premises and not task.setting.is_dated(f.relation.gap)]
+        premises += [
+            f.relation
+            for f in task.facts
+            if not f.moves
+            and f.relation not in premises
+            and not task.setting.is_dated(f.relation.gap)
+        ]
     request = Request(task.setting, premises, [*stated, *bounds], hints, divisors)
     results = []
     for world in worlds(request, [goal.gap], tries=5):
@@ -89,7 +128,10 @@ def ruling(
     if "holds" not in results:
         return Ruling(obstacle=FAULT if "fails" in results else "unrefereed")
     for identity in dict.fromkeys(identity for fact in facts for identity in fact.evidence):
-        found = [outcome(w, identity) for w in worlds(Request(task.setting, [], (), hints), [identity.gap], tries=1)]
+        found = [
+            outcome(w, identity)
+            for w in worlds(Request(task.setting, [], (), hints), [identity.gap], tries=1)
+        ]
         if "fails" in found:
             return Ruling(obstacle=FAULT)
     if is_strict and not tolerance and counterexample(task, goal, facts, nonzero=divisors, tries=0):
@@ -99,10 +141,22 @@ def ruling(
 
 def _divisors(task: Task, provisos: Provisos) -> list[Term]:
     algebra = task.algebra
-    found = (factor for poly in provisos.nonzero if len(poly) < 30 for factor, _ in algebra.factored(poly).factors)
+    found = (
+        factor
+        for poly in provisos.nonzero
+        if len(poly) < 30
+        for factor, _ in algebra.factored(poly).factors
+    )
     singles = (p for p in provisos.nonzero if len(p) == 1 and task.script.is_strict)
     written = (algebra.term(poly) for poly in (*found, *singles))
-    return [term for term in dict.fromkeys(written) if term.symbols and not any(s.name.base.endswith(("~", *"0123456789")) and "~" in s.name.base for s in term.symbols)]
+    return [
+        term
+        for term in dict.fromkeys(written)
+        if term.symbols
+        and not any(
+            s.name.base.endswith(("~", *"0123456789")) and "~" in s.name.base for s in term.symbols
+        )
+    ]
 
 
 def counterexample(
@@ -115,11 +169,29 @@ def counterexample(
 ) -> Witness | None:
     """Values that satisfy the facts and the assumptions, and not the goal."""
     premises, stated = _premises(facts), assumptions(task)
+    if (
+        goal.is_equation and not task.script.is_strict
+    ):  # a document's other inequalities may be cases
+        stated = [
+            relation
+            for relation in stated
+            if len(relation.gap.symbols) == 1 or "call" in goal.gap.ops and relation.gap.size < 7
+        ]
     convergent = [r for r in ratios(task, [goal, *premises]) if r.symbols]
-    bounds = [Relation(terms.call("abs", r), "<", terms.number(ONE.value * 17 / 20, 2)) for r in convergent]
+    bounds = [
+        Relation(terms.call("abs", r), "<", terms.number(ONE.value * 17 / 20, 2))
+        for r in convergent
+    ]
     request = Request(task.setting, premises, [*stated, *bounds], hints or {}, nonzero)
     is_signed = not goal.is_equation or not goal.gap.ops.isdisjoint(("call", "power"))
-    wide = (40 if not goal.is_equation else 10) if (task.script.is_strict or not goal.is_equation) and is_signed and goal.gap.symbols and "sum" not in goal.gap.ops else 0
+    wide = (
+        (40 if not goal.is_equation else 10)
+        if (task.script.is_strict or not goal.is_equation)
+        and is_signed
+        and goal.gap.symbols
+        and "sum" not in goal.gap.ops
+        else 0
+    )
     for count, is_wide in ((tries, False), (wide, True)):
         for world in worlds(request, [goal.gap], count, is_wide):
             if outcome(world, goal) == "fails":

@@ -24,8 +24,14 @@ def inexact(task: Task, goal: Relation, others: Iterable[Relation] = ()) -> list
     """The goal's own results, and the earlier results that it or the others repeat."""
     left = decimals_in(goal.left)
     is_input = not goal.left.symbols and goal.left.op != "number"
-    own = [d for d in (*decimals_in(goal.right), *left) if not (is_input and d in left) and not (d in left and d in decimals_in(goal.right))]
-    repeated = (d for relation in (goal, *others) for d in decimals_in(relation.gap) if d in task.rounded)
+    own = [
+        d
+        for d in (*decimals_in(goal.right), *left)
+        if not (is_input and d in left) and not (d in left and d in decimals_in(goal.right))
+    ]
+    repeated = (
+        d for relation in (goal, *others) for d in decimals_in(relation.gap) if d in task.rounded
+    )
     return list(dict.fromkeys([*(d for d in own if d not in task.exact), *repeated]))
 
 
@@ -37,7 +43,9 @@ def _interval(decimal: Term) -> arb:
     return arb(fmpq(middle.numerator, middle.denominator), float(radius))
 
 
-def prove_rounded(algebra: Algebra, goal: Relation, facts: Sequence[Relation], decimals: Sequence[Term]) -> Provisos | None:
+def prove_rounded(
+    algebra: Algebra, goal: Relation, facts: Sequence[Relation], decimals: Sequence[Term]
+) -> Provisos | None:
     names = {decimal: terms.symbol(f"decimal~{n}") for n, decimal in enumerate(decimals)}
     balls = {name: _interval(decimal) for decimal, name in names.items()}
     kept = frozenset(next(iter(algebra.form(name)))[0][0] for name in balls)
@@ -53,8 +61,12 @@ def prove_rounded(algebra: Algebra, goal: Relation, facts: Sequence[Relation], d
     def may_vanish(remainder: Poly) -> bool:
         groups: dict[Monomial, Poly] = {}
         is_number = algebra.term(remainder).symbols.keys() <= balls.keys()
-        for monomial, coefficient in (remainder if is_number or len(remainder) < 2 else algebra.cleared(remainder)[1]).items():
-            outer, inner = algebra.split(monomial, lambda atom: not atom.term.symbols.keys() <= balls.keys())
+        for monomial, coefficient in (
+            remainder if is_number or len(remainder) < 2 else algebra.cleared(remainder)[1]
+        ).items():
+            outer, inner = algebra.split(
+                monomial, lambda atom: not atom.term.symbols.keys() <= balls.keys()
+            )
             key = next(iter(inner))
             groups[key] = ring.add(groups.get(key, {}), outer, coefficient)
         try:
@@ -63,4 +75,6 @@ def prove_rounded(algebra: Algebra, goal: Relation, facts: Sequence[Relation], d
             return False
         return all(value.is_finite() and value.contains(0) for value in values)
 
-    return Eliminator(algebra, may_vanish, kept=kept).prove(loosened(goal), [loosened(fact) for fact in facts])
+    return Eliminator(algebra, may_vanish, kept=kept).prove(
+        loosened(goal), [loosened(fact) for fact in facts]
+    )

@@ -29,7 +29,9 @@ class _Candidate:
     depth: int | None = None  # how many facts lie between it and the goal, if it was made to order
 
     def __post_init__(self) -> None:
-        self.variables = frozenset(key for key in self.keys if key.indices and any(index.parts for index in key.indices))
+        self.variables = frozenset(
+            key for key in self.keys if key.indices and any(index.parts for index in key.indices)
+        )
 
 
 class Search:
@@ -41,7 +43,9 @@ class Search:
         self.candidates: list[_Candidate] = []
         self.depths: dict[Key, int] = {}
         self.unused: list[Fact] = []  # the likeliest of those that were never offered
-        self.loose: set[Key] = set()  # what stands in one place only, so that something must cancel it
+        self.loose: set[Key] = (
+            set()
+        )  # what stands in one place only, so that something must cancel it
         self.kernels: set[Term] = set()
         self.tried: set[object] = set()
         self.depth = 0
@@ -49,12 +53,16 @@ class Search:
         for fact in self.facts:
             keys = keys_of(self.setting, fact.relation.gap)
             if HORIZON not in fact.relation.gap.letters:
-                self.candidates.append(_Candidate(0.6 * fact.cost, frozenset(keys), partial(instance, fact, (), None)))
+                self.candidates.append(
+                    _Candidate(0.6 * fact.cost, frozenset(keys), partial(instance, fact, (), None))
+                )
             for key in (key for key in keys if key.indices):
                 self.by_name[key.name].append((fact, key))
         self.own = frozenset(keys_of(self.setting, goal.gap))
         near = (goal, *(fact.relation for fact in self.facts[:3]))
-        offsets = [i.offset for r in near for key in keys_of(self.setting, r.gap) for i in key.indices]
+        offsets = [
+            i.offset for r in near for key in keys_of(self.setting, r.gap) for i in key.indices
+        ]
         self.window = min(offsets, default=0), max(offsets, default=0)
         self._learn(keys_of(self.setting, goal.gap))
         self.accept(goal)
@@ -82,22 +90,34 @@ class Search:
         algebra = self.task.algebra
         for number in sorted(algebra.inside(algebra.form(term))):
             atom = algebra.atoms[number]
-            is_seen_through = self.attempt.is_certain and atom.term.op == "expect" and atom.term.indices
+            is_seen_through = (
+                self.attempt.is_certain and atom.term.op == "expect" and atom.term.indices
+            )
             if atom.kind in ("kernel", "word", "function") and not is_seen_through:
                 yield atom.term
             if atom.kind == "kernel":
                 inner = terms.find(atom.term, "apply", "sum", "integral")
-                yield from (part for part in inner if part is not atom.term and part.letters.keys() <= atom.term.letters.keys())
+                yield from (
+                    part
+                    for part in inner
+                    if part is not atom.term and part.letters.keys() <= atom.term.letters.keys()
+                )
 
     def _provide(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
             if fact.relation not in self.tried and fact.relation.gap.size < _LARGEST:
                 self.tried.add(fact.relation)
                 keys = keys_of(self.setting, fact.relation.gap)
-                dates = dict.fromkeys(key.seen for key in self.depths if key.seen and key._replace(seen=None) in keys)
+                dates = dict.fromkeys(
+                    key.seen for key in self.depths if key.seen and key._replace(seen=None) in keys
+                )
                 for seen in (None, *dates):
                     own = moved_keys(self.setting, keys, (), seen)
-                    self.candidates.append(_Candidate(0.6 * fact.cost, own, partial(instance, fact, (), seen), self.depth))
+                    self.candidates.append(
+                        _Candidate(
+                            0.6 * fact.cost, own, partial(instance, fact, (), seen), self.depth
+                        )
+                    )
 
     def _want(self, wanted: Key) -> None:
         for fact, key in self.by_name.get(wanted.name, ())[:24]:
@@ -105,7 +125,11 @@ class Search:
             if changes is None or (changes and not fact.is_general) or not (changes or wanted.seen):
                 continue
             horizon = dict(changes).get(HORIZON)
-            is_far = horizon is not None and len(changes) == 1 and bool(horizon.parts or horizon.offset > 3)
+            is_far = (
+                horizon is not None
+                and len(changes) == 1
+                and bool(horizon.parts or horizon.offset > 3)
+            )
             if is_far or HORIZON not in fact.relation.gap.letters:
                 self._add_instance(fact, changes, wanted.seen)
 
@@ -117,7 +141,12 @@ class Search:
         keys = moved_keys(self.setting, own, changes, seen)
         if changes or keys != frozenset(own):
             low, high = self.window
-            strays = sum(not low <= i.offset <= high for key in keys for i in (*key.indices, *filter(None, [key.seen])) if i.parts or changes)
+            strays = sum(
+                not low <= i.offset <= high
+                for key in keys
+                for i in (*key.indices, *filter(None, [key.seen]))
+                if i.parts or changes
+            )
             cost = 0.6 * fact.cost + 0.7 * bool(changes) + 0.1 * bool(seen) + 0.6 * strays
             self.candidates.append(_Candidate(cost, keys, partial(instance, fact, changes, seen)))
 
@@ -150,7 +179,9 @@ class Search:
         """A fact can be of no use while it holds something that nothing else holds."""
         ready = waiting
         while ready:
-            counts = Counter(key for candidate in ready for key in candidate.keys if key not in settled)
+            counts = Counter(
+                key for candidate in ready for key in candidate.keys if key not in settled
+            )
             kept = [c for c in ready if all(key in settled or counts[key] > 1 for key in c.keys)]
             if len(kept) == len(ready):
                 break
@@ -164,7 +195,9 @@ class Search:
         settled, room = set(self.own), float(self.attempt.most_facts)
         for candidate, _ in self._chosen():
             self._learn(sorted(candidate.keys.difference(self.depths), key=repr))
-            self.loose.difference_update(key for key in candidate.keys if self.depths[key] < self.depth or key in seen)
+            self.loose.difference_update(
+                key for key in candidate.keys if self.depths[key] < self.depth or key in seen
+            )
             seen |= candidate.keys
             waiting.append(candidate)
             # The nearest lines go in at once: what is theirs alone may cancel, or be what the goal lacks.

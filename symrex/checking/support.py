@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from symrex.algebra.proving.normal import Algebra
-from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Relation, Spelling, Term
 from symrex.checking.facts import Fact, Task, is_value
+from symrex.checking.moves.functions import abbreviations
 from symrex.checking.reading.statements import Script, Statement, names_in
 from symrex.checking.rounding import decimals_in
 
@@ -27,13 +27,17 @@ class Entry(NamedTuple):
 
 def root(name: Spelling) -> tuple[str, tuple[str, ...]]:
     """What a level, its steady state and its deviation have in common."""
-    return name.base.lower(), tuple(label for label in (*name.below, *name.above) if label not in ("ss", "*"))
+    return name.base.lower(), tuple(
+        label for label in (*name.below, *name.above) if label not in ("ss", "*")
+    )
 
 
 def facts_of(statement: Statement, relations: Sequence[Relation] | None = None) -> Iterator[Fact]:
     for relation in statement.relations if relations is None else relations:
         if not statement.is_either and "infinity" not in (relation.left.op, relation.right.op):
-            is_particular = is_value(relation) and not any(i.parts and not i.offset for s in relation.gap.symbols for i in s.indices)
+            is_particular = is_value(relation) and not any(
+                i.parts and not i.offset for s in relation.gap.symbols for i in s.indices
+            )
             yield Fact(relation, (statement.number,), is_general=not is_particular)
 
 
@@ -57,11 +61,13 @@ class Ledger:
 
     def _reset(self, epoch: int) -> None:
         self.epoch = epoch
-        self.seen: set[Spelling] = {name for n in self.pinned for name in self.script.statements[n].names}
+        self.seen: set[Spelling] = {
+            name for n in self.pinned for name in self.script.statements[n].names
+        }
         self.order: dict[int, int] = {}  # counts only the statements that say something
         self.recent: list[int] = []
         self.by_root: dict[object, list[int]] = defaultdict(list)
-        self.by_subject: dict[Spelling, list[int]] = defaultdict(list)
+        self.by_subject: dict[object, list[int]] = defaultdict(list)
         self.by_label: dict[str, list[int]] = defaultdict(list)
         self.objectives: list[int] = []
 
@@ -72,9 +78,13 @@ class Ledger:
         self.introduced[statement.number] = frozenset(statement.names.keys() - self.seen)
         return self.introduced[statement.number]
 
-    def record(self, statement: Statement, entries: Sequence[Entry], is_given: bool, sources: Sequence[int]) -> None:
+    def record(
+        self, statement: Statement, entries: Sequence[Entry], is_given: bool, sources: Sequence[int]
+    ) -> None:
         number = statement.number
-        self.origins[number] = frozenset(sources).union(*(self.origins.get(n, ()) for n in sources)) & self.given
+        self.origins[number] = (
+            frozenset(sources).union(*(self.origins.get(n, ()) for n in sources)) & self.given
+        )
         if is_given:
             self._retire_rivals(statement)
         self.seen.update(statement.names)
@@ -91,13 +101,18 @@ class Ledger:
             return
         self.order[number] = len(self.recent)
         self.recent.append(number)
-        if statement.objective is not None or "optimum" in statement.whole.ops or _is_lagrangian(statement):
+        if (
+            statement.objective is not None
+            or "optimum" in statement.whole.ops
+            or _is_lagrangian(statement)
+        ):
             self.objectives.append(number)
         for own in dict.fromkeys(map(root, statement.names)):
             self.by_root[own].append(number)
         for name in dict.fromkeys(_subject(entry.fact.relation) for entry in entries):
             if name is not None:
                 self.by_subject[name].append(number)
+                self.by_subject[root(name)].append(number)
         for label in statement.labels:
             self.by_label[label].append(number)
 
@@ -106,17 +121,42 @@ class Ledger:
         setting = self.script.setting
 
         def variables(other: Statement) -> set[Spelling]:
-            return {s.name for s in other.whole.symbols if setting.date(s) is not None and not setting.is_shock(s)}
+            return {
+                s.name
+                for s in other.whole.symbols
+                if setting.date(s) is not None and not setting.is_shock(s)
+            }
 
         for relation in filter(is_value, statement.relations):
             for number in self.by_subject.get(_subject(relation) or Spelling(""), ())[-12:]:
-                if any(is_value(r) and r.left is relation.left and r.right is not relation.right for r in self.script.statements[number].relations):
+                if any(
+                    is_value(r) and r.left is relation.left and r.right is not relation.right
+                    for r in self.script.statements[number].relations
+                ):
                     self.retired.add(number)
-        for relation in (r for r in statement.relations if r.left.op == "symbol" and r.sign == "=" and setting.date(r.left) and not is_value(r)):
-            for other in (self.script.statements[n] for n in self.by_subject.get(relation.left.name, ())[-8:] if n in self.given):
-                is_alike = variables(other) <= variables(statement) or variables(other) >= variables(statement)
-                is_apart = other.scope != statement.scope[: len(other.scope)] and not statement.is_inline
-                if is_alike and is_apart and other.relations and other.relations[0].left is relation.left and other.relations[0] != relation:
+        for relation in (
+            r
+            for r in statement.relations
+            if r.left.op == "symbol" and r.sign == "=" and setting.date(r.left) and not is_value(r)
+        ):
+            for other in (
+                self.script.statements[n]
+                for n in self.by_subject.get(relation.left.name, ())[-8:]
+                if n in self.given
+            ):
+                is_alike = variables(other) <= variables(statement) or variables(
+                    other
+                ) >= variables(statement)
+                is_apart = (
+                    other.scope != statement.scope[: len(other.scope)] and not statement.is_inline
+                )
+                if (
+                    is_alike
+                    and is_apart
+                    and other.relations
+                    and other.relations[0].left is relation.left
+                    and other.relations[0] != relation
+                ):
                     self.retired.add(other.number)
 
     def _is_retired(self, number: int) -> bool:
@@ -137,9 +177,21 @@ class Ledger:
             numbers.update(dict.fromkeys(self.by_root.get(root(name), ())[-_FOR_EACH_NAME:]))
         # Whatever those lines leave to be explained is sought where it was last defined.
         defining: set[int] = set()
-        wanted = list({**names, **{n: None for k in (*cited, *self.recent[-3:]) for n in statements[k].names}})
+        wanted = list(
+            {**names, **{n: None for k in (*cited, *self.recent[-3:]) for n in statements[k].names}}
+        )
         for _ in range(2):
-            lines = [n for name in wanted for n in _definitions(self.by_subject.get(name, ()), self.given)]
+            lines = [
+                n
+                for name in wanted
+                for n in _definitions(self.by_subject.get(name, ()), self.given)
+            ]
+            lines += [
+                n
+                for name in wanted
+                if name.accents
+                for n in _definitions(self.by_subject.get(root(name), ()), self.given)
+            ]
             defining.update(lines)
             numbers.update(dict.fromkeys(lines))
             wanted = list(dict.fromkeys(name for n in lines for name in statements[n].names))[:30]
@@ -154,35 +206,75 @@ class Ledger:
             return min(found, 0.7) if number in cited else found
 
         current = (n for n in numbers if n in cited or n in self.pinned or not self._is_retired(n))
-        return sorted((cost(number), number) for number in current)[:_MOST_LINES + len(self.pinned)]
+        return sorted((cost(number), number) for number in current)[
+            : _MOST_LINES + len(self.pinned)
+        ]
 
     @staticmethod
     def _explains(statement: Statement) -> bool:
-        is_step = statement.head is not None or statement.is_implied or statement.prose.cue == "step"
+        is_step = (
+            statement.head is not None or statement.is_implied or statement.prose.cue == "step"
+        )
         return statement.is_definition or not is_step
 
     def explanations(self, statement: Statement) -> Iterator[Fact]:
         """Later lines that say what one of its new symbols is, or in which case it holds."""
         following = self.script.statements[statement.number + 1 : statement.number + 1 + _AHEAD]
         new = {name for name in self.introduced[statement.number] if root(name) not in self.by_root}
-        named = {r.left.name for other in following if self._explains(other) for r in other.relations if r.left.op == "symbol"}
+        named = {
+            r.left.name
+            for other in following
+            if self._explains(other)
+            for r in other.relations
+            if r.left.op == "symbol"
+        }
         is_explained = new <= named and _subject(statement.relations[0]) not in new
         for other in following:
             if other.scope != statement.scope or other.directive == "claim":
                 return
             for fact in facts_of(other):
                 relation = fact.relation
-                is_case = other.is_aside and other.display == statement.display and other.place.line == statement.place.line
-                is_bound = not relation.is_equation and other.display <= statement.display + 4 and (other.is_inline or other.is_aside)
-                is_named = relation.left.op == "symbol" and relation.left.name in new and is_explained and self._explains(other)
-                if is_case or (is_bound and not other.is_dated and other.prose.cue != "step") or (is_named and relation.is_equation and not is_value(relation)):
+                is_case = (
+                    other.is_aside
+                    and other.display == statement.display
+                    and other.place.line == statement.place.line
+                )
+                is_bound = (
+                    not relation.is_equation
+                    and other.display <= statement.display + 4
+                    and (other.is_inline or other.is_aside)
+                )
+                is_named = (
+                    relation.left.op == "symbol"
+                    and relation.left.name in new
+                    and is_explained
+                    and self._explains(other)
+                )
+                if (
+                    is_case
+                    or (is_bound and not other.is_dated and other.prose.cue != "step")
+                    or (is_named and relation.is_equation and not is_value(relation))
+                ):
                     yield replace(fact, cost=0.8)
 
-    def task(self, statement: Statement, goal: Relation, with_slips: bool = False, with_all_values: bool = False) -> Task | None:
+    def task(
+        self,
+        statement: Statement,
+        goal: Relation,
+        with_slips: bool = False,
+        with_all_values: bool = False,
+    ) -> Task | None:
         """With slips, the wrong lines stand in for the right ones. None if no slip is in view."""
         ranked = self._ranked(statement, goal)
         own = set(map(root, statement.names))
-        slips = {e.slip for cost, number in ranked for e in self.entries[number] if e.slip is not None and cost < 4 and not own.isdisjoint(map(root, self.script.statements[number].names))}
+        slips = {
+            e.slip
+            for cost, number in ranked
+            for e in self.entries[number]
+            if e.slip is not None
+            and cost < 4
+            and not own.isdisjoint(map(root, self.script.statements[number].names))
+        }
         if with_slips and not slips:
             return None
         hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()
@@ -195,14 +287,29 @@ class Ledger:
                     continue
                 if fact.is_value:
                     subject = next(iter(fact.relation.gap.symbols))
-                    if (subject in valued and valued[subject] != self.script.statements[number].display) or not (with_all_values or self._is_usable(fact, subject, goal, number, statement)):
+                    if (
+                        subject in valued
+                        and valued[subject] != self.script.statements[number].display
+                    ) or not (
+                        with_all_values or self._is_usable(fact, subject, goal, number, statement)
+                    ):
                         continue
                     valued.setdefault(subject, self.script.statements[number].display)
                 facts.append(replace(fact, cost=fact.cost + cost))
         facts.sort(key=lambda fact: fact.cost)
         equations = [fact for fact in facts if fact.relation.is_equation]
+        equations += abbreviations(
+            self.script.setting, [goal, *(fact.relation for fact in equations[:30])]
+        )
         statements = self.script.statements
-        nearby = sorted({*self.recent[-25:], *(n for n in self.objectives[-4:] if self.distance(n) < 90), *self.cited(statement)}, reverse=True)
+        nearby = sorted(
+            {
+                *self.recent[-25:],
+                *(n for n in self.objectives[-4:] if self.distance(n) < 90),
+                *self.cited(statement),
+            },
+            reverse=True,
+        )
         return Task(
             goal,
             statement,
@@ -211,19 +318,31 @@ class Ledger:
             equations,
             _consistent([fact for fact in facts if not fact.relation.is_equation], statements),
             [statements[number] for number in nearby],
-            frozenset({n for _, n in ranked if n in self.given} | {n for n in nearby if n in self.given} | {fact.sources[0] for fact in ahead}),
+            frozenset(
+                {n for _, n in ranked if n in self.given}
+                | {n for n in nearby if n in self.given}
+                | {fact.sources[0] for fact in ahead}
+            ),
             self.rounded,
             self.exact,
             self.styles,
             self.introduced,
         )
 
-    def _is_usable(self, value: Fact, subject: Term, goal: Relation, number: int, statement: Statement) -> bool:
+    def _is_usable(
+        self, value: Fact, subject: Term, goal: Relation, number: int, statement: Statement
+    ) -> bool:
         """A value from some numerical example must not prove a formula that is meant in general."""
         date = self.script.setting.date(subject)
         if self.script.is_strict or (date is not None and not date.parts):
             return True
-        if date is not None and self.script.statements[number].is_inline and self.distance(number) > 4 and ZERO is value.relation.right and not subject.name.accents:
+        if (
+            date is not None
+            and self.script.statements[number].is_inline
+            and self.distance(number) > 4
+            and ZERO is value.relation.right
+            and not subject.name.accents
+        ):
             return False
         new_side = goal.right if statement.head is not None or statement.is_continued else goal.gap
         if subject in new_side.symbols and not is_value(goal) and len(new_side.symbols) > 2:
@@ -235,7 +354,9 @@ class Ledger:
         setting = self.script.setting
         if statement.number in self.script.are_matricial:
             setting = replace(setting, matrices=self.script.matrices)
-        if "expect" in statement.whole.ops or any("expect" in f.relation.gap.ops for f in equations[:4]):
+        if "expect" in statement.whole.ops or any(
+            "expect" in f.relation.gap.ops for f in equations[:4]
+        ):
             stocks = {name for fact in equations if (name := _stock(setting, fact.relation))}
             setting = replace(setting, predetermined=setting.predetermined | stocks)
         if setting not in self._algebras or len(self._algebras[setting].atoms) > _MOST_ATOMS:
@@ -251,7 +372,9 @@ def _definitions(numbers: Sequence[int], given: set[int]) -> list[int]:
 
 def _subject(relation: Relation) -> Spelling | None:
     for side in (relation.left, relation.right) if relation.is_equation else ():
-        while side.op in ("expect", "derivative", "covariance", "power") or (side.op == "call" and side.data == "log"):
+        while side.op in ("expect", "derivative", "covariance", "power") or (
+            side.op == "call" and side.data == "log"
+        ):
             side = side.parts[0]
         if side.op in ("symbol", "apply"):
             return side.name
@@ -260,7 +383,9 @@ def _subject(relation: Relation) -> Spelling | None:
 
 def _is_lagrangian(statement: Statement) -> bool:
     head = statement.head or next((relation.left for relation in statement.relations), ZERO)
-    is_named = head.op in ("symbol", "apply") and head.name.base.startswith(("\\math", "\\pounds", "L", "H", "\\L", "\\cal"))
+    is_named = head.op in ("symbol", "apply") and head.name.base.startswith(
+        ("\\math", "\\pounds", "L", "H", "\\L", "\\cal")
+    )
     return is_named and statement.whole.size > 14
 
 
@@ -280,14 +405,23 @@ def _consistent(orders: Sequence[Fact], statements: Sequence[Statement]) -> list
     for fact in orders:
         own = fact.relation
         rivals = (k for k in kept if k.relation.gap.symbols.keys() == own.gap.symbols.keys())
-        if not any(_clash(own, k.relation) and statements[k.sources[0]].display != statements[fact.sources[0]].display for k in rivals if k.sources):
+        if not any(
+            _clash(own, k.relation)
+            and statements[k.sources[0]].display != statements[fact.sources[0]].display
+            for k in rivals
+            if k.sources
+        ):
             kept.append(fact)
     return kept
 
 
 def _clash(first: Relation, second: Relation) -> bool:
     def ends(relation: Relation) -> tuple[Term, Term]:
-        return (relation.left, relation.right) if relation.sign[0] == "<" else (relation.right, relation.left)
+        return (
+            (relation.left, relation.right)
+            if relation.sign[0] == "<"
+            else (relation.right, relation.left)
+        )
 
     if len(first.gap.symbols) > 1:
         return True

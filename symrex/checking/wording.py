@@ -49,12 +49,21 @@ _MOVES = {
 }
 _READINGS = {
     "function": ("${0}(\\cdot)$ is read as a product.", "${0}(\\cdot)$ is read as a function."),
-    "function of a sum": ("${0}(\\cdot)$ is read as a product.", "${0}(\\cdot)$ is read as a function."),
+    "function of a sum": (
+        "${0}(\\cdot)$ is read as a product.",
+        "${0}(\\cdot)$ is read as a function.",
+    ),
     "power": ("The raised ${0}$ is read as a label.", "The raised ${0}$ is read as a power."),
     "divisor": ("$a/bc$ is read as $(a/b)c$.", "$a/bc$ is read as $a/(bc)$."),
     "argument": ("$\\log a b$ is read as $(\\log a) b$.", "$\\log ab$ is read as $\\log(ab)$."),
-    "power under E": ("The power is read as standing outside $E$.", "The power is read as standing under $E$."),
-    "reach of E": ("$E$ is read as covering only its bracket.", "$E$ is read as covering the whole product."),
+    "power under E": (
+        "The power is read as standing outside $E$.",
+        "The power is read as standing under $E$.",
+    ),
+    "reach of E": (
+        "$E$ is read as covering only its bracket.",
+        "$E$ is read as covering the whole product.",
+    ),
 }
 
 
@@ -78,26 +87,40 @@ class Wording:
 
     def _lines(self, statement: Statement, numbers: Sequence[int]) -> list[int]:
         others = (self.script.statements[number] for number in numbers)
-        return sorted({other.place.line for other in others if other.scope and other is not statement})
+        return sorted(
+            {other.place.line for other in others if other.scope and other is not statement}
+        )
 
     def _origin(self, statement: Statement, numbers: Sequence[int]) -> str:
         lines = self._lines(statement, numbers)
         names = [f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"] * bool(lines)
-        return _listed(names + ["the model"] * any(not self.script.statements[n].scope for n in numbers))
+        return _listed(
+            names + ["the model"] * any(not self.script.statements[n].scope for n in numbers)
+        )
 
     def _proved(self, statement: Statement, proof: Proof) -> str:
         origin = self._origin(statement, proof.sources)
         how = "up to rounding" if proof.is_rounded else proof.how
         if not origin:
             return f"It is an identity{f', {how}' * (how != 'exactly')}."
-        moves = [_MOVES[move] for move in proof.moves if move in _MOVES and not how.startswith(("by", "on", "for"))]
+        moves = [
+            _MOVES[move]
+            for move in proof.moves
+            if move in _MOVES and not how.startswith(("by", "on", "for"))
+        ]
         return f"It follows from {origin}{f' by {_listed(moves)}' * bool(moves)}, {how}."
 
     def _conditions(self, proof: Proof) -> tuple[str, ...]:
         script = self.script
-        forecast = (p for fact in proof.facts for p in terms.find(fact.relation.gap, "expect", "covariance"))
-        shocks = dict.fromkeys(s.name for part in forecast for s in part.symbols if s.name in script.presumed_shocks)
-        presumed = (f"${script.printer.name(name, (terms.NOW,))}$ cannot be forecast" for name in shocks)
+        forecast = (
+            p for fact in proof.facts for p in terms.find(fact.relation.gap, "expect", "covariance")
+        )
+        shocks = dict.fromkeys(
+            s.name for part in forecast for s in part.symbols if s.name in script.presumed_shocks
+        )
+        presumed = (
+            f"${script.printer.name(name, (terms.NOW,))}$ cannot be forecast" for name in shocks
+        )
         return tuple(f"Provided that {condition}." for condition in (*proof.conditions, *presumed))
 
     def _slip(self, statement: Statement, refutation: Refutation) -> Slip | None:
@@ -106,12 +129,27 @@ class Wording:
         printer, mended = self.script.printer, edit.relation
         if statement.head is not None and mended.left is statement.relations[0].left:
             mended = mended._replace(left=statement.head)
-        place = next((statement.places[part] for part in terms.walk(edit.old) if part in statement.places and part.symbols), statement.place)
-        return Slip(edit.kind, KINDS[edit.kind], printer.term(edit.old), place, printer.relation(mended))
+        place = next(
+            (
+                statement.places[part]
+                for part in terms.walk(edit.old)
+                if part in statement.places and part.symbols
+            ),
+            statement.place,
+        )
+        return Slip(
+            edit.kind, KINDS[edit.kind], printer.term(edit.old), place, printer.relation(mended)
+        )
 
     def line(self, statement: Statement, decision: Decision) -> Line:
         proof, refutation = decision.proof, decision.refutation
-        numbers = proof.sources if proof else refutation.proof.sources if refutation and refutation.proof else ()
+        numbers = (
+            proof.sources
+            if proof
+            else refutation.proof.sources
+            if refutation and refutation.proof
+            else ()
+        )
         reason, slip, witness = decision.why, None, {}
         if decision.verdict == "given":
             reason = _ROLES[decision.why]
@@ -124,9 +162,15 @@ class Wording:
             reason = self._proved(statement, proof)
         elif refutation:
             slip, origin = self._slip(statement, refutation), self._origin(statement, numbers)
-            reason = refutation.reason or (f"It fails at values that satisfy {origin}." if origin else "It fails at the values shown.")
+            reason = refutation.reason or (
+                f"It fails at values that satisfy {origin}."
+                if origin
+                else "It fails at the values shown."
+            )
             reason += f" The slip is {slip.description}." if slip else ""
-            witness = {self.script.printer.term(term): f"{value:.6g}" for term, value in refutation.witness}
+            witness = {
+                self.script.printer.term(term): f"{value:.6g}" for term, value in refutation.witness
+            }
         return Line(
             statement.place,
             statement.text,

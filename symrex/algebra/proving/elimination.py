@@ -49,7 +49,11 @@ def essence(algebra: Algebra, poly: Poly) -> tuple[Poly, tuple[Poly, ...]]:
         is_sum = len(part) > 1
         is_signed = any(c < 0 for c in part.values()) and any(c > 0 for c in part.values())
         is_dated = any(map(algebra.setting.is_dated, held))
-        return is_sum and (is_signed or is_dated), is_dated, sum(t.op in ("symbol", "derivative") for t in held)
+        return (
+            is_sum and (is_signed or is_dated),
+            is_dated,
+            sum(t.op in ("symbol", "derivative") for t in held),
+        )
 
     chosen = max(parts, key=weight) if len(parts) > 1 else parts[0]
     return chosen, tuple(part for part in parts if part is not chosen)
@@ -108,7 +112,12 @@ class Eliminator:
         kept: frozenset[int] = frozenset(),
     ) -> None:
         """`is_done` may accept a remainder that is not zero. Atoms that are `kept` are never solved for."""
-        self.algebra, self.is_done, self.is_negative, self.kept = algebra, is_done, is_negative, kept
+        self.algebra, self.is_done, self.is_negative, self.kept = (
+            algebra,
+            is_done,
+            is_negative,
+            kept,
+        )
         self.steps = 0
 
     def prove(self, goal: Poly, equations: Sequence[Poly]) -> Provisos | None:
@@ -124,7 +133,11 @@ class Eliminator:
             return None  # the equations contradict each other
         if self.is_done is None:
             goal = algebra.cleared(goal)[1] if len(goal) > 1 else goal
-            if rows and len(goal) < 200 and any(f in rows for f, _ in algebra.factored(goal).factors):
+            if (
+                rows
+                and len(goal) < 200
+                and any(f in rows for f, _ in algebra.factored(goal).factors)
+            ):
                 return provisos
         elif self.is_done(goal):
             return provisos
@@ -156,10 +169,14 @@ class Eliminator:
                 family = {pivot.atom}
                 if found.kind in ("log", "bracket") and pivot.is_deep:
                     family |= algebra.within(pivot.atom)
-                users = [n for n, own in enumerate(holds) if n != row and not family.isdisjoint(own)]
+                users = [
+                    n for n, own in enumerate(holds) if n != row and not family.isdisjoint(own)
+                ]
                 if pivot.atom in self.kept or not users:
                     continue
-                bends = sum(self._is_bent((*rows, goal)[n], pivot.atom) for n in users if n < len(rows))
+                bends = sum(
+                    self._is_bent((*rows, goal)[n], pivot.atom) for n in users if n < len(rows)
+                )
                 needed = 0 if pivot.atom not in holds[-1] or len(rows) == 1 else 0.6
                 hidden = self._is_hidden(pivot.atom, goal, rows)
                 options.append(pivot._replace(cost=pivot.cost + bends + needed - 3 * hidden))
@@ -192,10 +209,17 @@ class Eliminator:
         degree = max((n for n in pivot.powers if n != 0), key=ring.value_of)
         provisos = Provisos((pivot.powers[degree],))
         if found.kind == "e":
-            ratio = isolated(algebra, pivot._replace(powers={0: pivot.powers.get(0, {}), 1: pivot.powers[degree]}))
+            ratio = isolated(
+                algebra,
+                pivot._replace(powers={0: pivot.powers.get(0, {}), 1: pivot.powers[degree]}),
+            )
             if ratio is None or len(pivot.powers) != 2:
                 raise ZeroDivisionError
-            return provisos, lambda poly: poly, [ring.add(ring.poly_of(degree), algebra.log(ratio), -1)]
+            return (
+                provisos,
+                lambda poly: poly,
+                [ring.add(ring.poly_of(degree), algebra.log(ratio), -1)],
+            )
         value = isolated(algebra, pivot)
         if value is None or (not pivot.is_deep and degree != 1):
             return provisos, lambda poly: self._remainder(poly, pivot, degree), []
@@ -223,7 +247,9 @@ class Eliminator:
             for n, part in pivot.powers.items()
             if n != degree
         )
-        value = algebra.multiply(ring.scaled(lower, -1), algebra.whole_power(pivot.powers[degree], -1))
+        value = algebra.multiply(
+            ring.scaled(lower, -1), algebra.whole_power(pivot.powers[degree], -1)
+        )
         poly = algebra.cleared(poly)[1] if len(poly) > 1 else poly
         for _ in range(30):
             high = {

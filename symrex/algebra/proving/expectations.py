@@ -38,7 +38,9 @@ def expected(algebra: "Algebra", poly: Poly, information: Information) -> Poly:
         outer, inner = algebra.split(monomial, is_random)
         (random,) = inner
         if random:
-            inner = words.expected(algebra, random, information) or _mean(algebra, random, information)
+            inner = words.expected(algebra, random, information) or _mean(
+                algebra, random, information
+            )
         results.append(ring.scaled(algebra.multiply(outer, inner), coefficient))
     return ring.total(results)
 

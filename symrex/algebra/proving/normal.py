@@ -90,7 +90,11 @@ class Algebra(Ring):
             for n, poly in enumerate(polys):
                 if 1 < len(poly) < 8 and not self.is_zero(poly):
                     whole = self.whole_power(self.whole_power(poly, -1), -1)
-                    if any(a in brackets and self.atoms[a].kind == "bracket" for m in whole for a, _ in m):
+                    if any(
+                        a in brackets and self.atoms[a].kind == "bracket"
+                        for m in whole
+                        for a, _ in m
+                    ):
                         polys[n] = whole
         return self.product(polys)
 
@@ -168,7 +172,8 @@ class Algebra(Ring):
                 return [(self.bracket(poly), 1)]
             pieces[pieces.index(odd)] = self.bracket(ring.scaled(ring.single(odd[0]), -1)), odd[1]
         return [
-            (self._bars(atom) if isinstance(n, int) and not n % 2 else atom, n) for atom, n in pieces
+            (self._bars(atom) if isinstance(n, int) and not n % 2 else atom, n)
+            for atom, n in pieces
         ]
 
     def _is_odd_symbol(self, atom: int, exponent: Exponent) -> bool:

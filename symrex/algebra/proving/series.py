@@ -34,7 +34,9 @@ def form(algebra: "Algebra", term: Term) -> Poly:
             body = body if count is None else _oriented(body, letter, count)
             if term.op == "product":
                 return _product(algebra, letter, body, count)
-            return _linear(algebra, term, letter, body, lambda b: _sum(algebra, term, letter, b, count))
+            return _linear(
+                algebra, term, letter, body, lambda b: _sum(algebra, term, letter, b, count)
+            )
     body = terms.reindex(body, {term.data: Index.of(letter)})
     if term.op == "limit" and algebra.setting.is_dated(body):
         return algebra.leaf(make("limit", letter, body, *ends))
@@ -42,7 +44,11 @@ def form(algebra: "Algebra", term: Term) -> Poly:
         return algebra.leaf(make("product", letter, algebra.term(algebra.form(body)), *ends))
     if term.op == "limit" and ends[0] is not INFINITY:
         whole = make("limit", letter, body, *ends)
-        return algebra.leaf(whole) if (found := calculus.closed(whole)) is None else algebra.form(found)
+        return (
+            algebra.leaf(whole)
+            if (found := calculus.closed(whole)) is None
+            else algebra.form(found)
+        )
     ends = [algebra.term(algebra.form(end)) if end is not INFINITY else end for end in ends]
     return _linear(algebra, term, letter, body, lambda b: _other(algebra, term, letter, b, ends))
 
@@ -51,7 +57,9 @@ def _oriented(body: Term, letter: str, count: Index) -> Term:
     """A finite sum may run either way. It runs so that its dates do not mention its length."""
 
     def mentions(term: Term) -> int:
-        indices = (index for symbol in term.symbols for index in symbol.indices if index.multiple(letter))
+        indices = (
+            index for symbol in term.symbols for index in symbol.indices if index.multiple(letter)
+        )
         return sum(bool(index.multiple(own)) for index in indices for own, _ in count.parts)
 
     backward = terms.reindex(body, {letter: count.plus(Index.of(letter, 1), -1)})
@@ -106,7 +114,9 @@ def _sum(algebra: "Algebra", whole: Term, letter: str, body: Term, count: Index 
             algebra.ratios[whole].append(algebra.term(ratio))
         else:
             head = ring.add(head, _at(algebra, body, letter, count), -1)
-        return algebra.multiply(head, algebra.whole_power(ring.add(ring.constant(1), ratio, -1), -1))
+        return algebra.multiply(
+            head, algebra.whole_power(ring.add(ring.constant(1), ratio, -1), -1)
+        )
     last = INFINITY if count is None else terms.index_term(count.plus(-1))
     if not any(index.multiple(letter) for part in terms.walk(body) for index in part.indices):
         return _elementary(algebra, whole, letter, body, last)
@@ -158,7 +168,9 @@ def _elementary(algebra: "Algebra", whole: Term, letter: str, body: Term, last: 
 def _product(algebra: "Algebra", letter: str, body: Term, count: Index | None) -> Poly:
     """The product of exponentials is the exponential of a sum, and so for every positive factor."""
     if count is None:
-        return algebra.leaf(make("product", letter, algebra.term(algebra.form(body)), ZERO, INFINITY))
+        return algebra.leaf(
+            make("product", letter, algebra.term(algebra.form(body)), ZERO, INFINITY)
+        )
     logs = make("sum", letter, terms.call("log", body), ZERO, terms.index_term(count.plus(-1)))
     return algebra.exp(algebra.form(logs))
 

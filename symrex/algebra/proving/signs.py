@@ -63,7 +63,9 @@ class Region:
                 rows = [(algebra.replaced(r, atom, value, is_deep=True), s) for r, s in rows]
         return poly, known
 
-    def _solved(self, row: Poly, is_strict: bool, known: dict[int, bool]) -> tuple[int, Poly] | None:
+    def _solved(
+        self, row: Poly, is_strict: bool, known: dict[int, bool]
+    ) -> tuple[int, Poly] | None:
         algebra = self.algebra
         signer = _Signer(algebra, known, False)
         content, top = algebra.cleared(row)
@@ -139,7 +141,9 @@ class _Signer:
         for pivot in pivots(algebra, poly) if len(poly) < 12 else ():
             if pivot.is_deep and set(pivot.powers) == {0, 1, 2}:
                 c, b, a = (pivot.powers[n] for n in range(3))
-                room = self.of(ring.add(ring.scaled(algebra.multiply(a, c), 4), algebra.multiply(b, b), -1))
+                room = self.of(
+                    ring.add(ring.scaled(algebra.multiply(a, c), 4), algebra.multiply(b, b), -1)
+                )
                 if room and room.direction > 0 and (lead := self.of(a)):
                     return _product([lead, room])
         return None
@@ -154,7 +158,9 @@ class _Signer:
             elif self.algebra.is_counter(exponent.poly):
                 signs.append(sign if sign and sign.direction > 0 else None)
             else:  # it could not be written if its base were negative
-                signs.append(Sign(1, atom.kind == "e" or self.may_assume or bool(sign and sign.is_strict)))
+                signs.append(
+                    Sign(1, atom.kind == "e" or self.may_assume or bool(sign and sign.is_strict))
+                )
         return _product(signs)
 
     def _of_atom(self, number: int) -> Sign | None:
@@ -170,7 +176,10 @@ class _Signer:
             return Sign(1, bool(inner and inner.is_strict))
         if atom.kind == "log":
             return self.of(ring.add(atom.parts[0], ring.constant(-1)))
-        is_plain = atom.kind == "symbol" and not atom.term.name.accents[:1] in (("hat",), ("tilde",))
+        is_plain = atom.kind == "symbol" and not atom.term.name.accents[:1] in (
+            ("hat",),
+            ("tilde",),
+        )
         if self.may_assume and is_plain and not self.algebra.setting.is_shock(atom.term):
             return Sign(1, True, (atom.term,))
         return None

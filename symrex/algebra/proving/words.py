@@ -82,7 +82,9 @@ def form(algebra: "Algebra", term: Term) -> Poly | None:
         return None
     base, exponent = algebra.form(term.parts[0]), algebra.exponent(algebra.form(term.parts[1]))
     if not isinstance(exponent, int) or abs(exponent) > 8:
-        return letter(algebra, terms.power(algebra.term(base), algebra.term(ring.poly_of(exponent))))
+        return letter(
+            algebra, terms.power(algebra.term(base), algebra.term(ring.poly_of(exponent)))
+        )
     if exponent < 0:
         whole = base if len(base) == 1 else letter(algebra, algebra.term(algebra.unique(base).poly))
         base = _reversed(algebra, whole, is_inverse=True)

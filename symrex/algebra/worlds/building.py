@@ -104,7 +104,9 @@ def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree |
     return Tree(boundaries, counts, setting.is_normal)
 
 
-def _start(ranges: Ranges, hints: Mapping[Term, float], rng: random.Random, is_wide: bool, symbol: Term) -> float:
+def _start(
+    ranges: Ranges, hints: Mapping[Term, float], rng: random.Random, is_wide: bool, symbol: Term
+) -> float:
     if is_wide and not symbol.indices:
         return ranges.any(symbol, rng)
     if symbol in hints:
@@ -116,7 +118,9 @@ def _window(setting: Setting, whole: Term, letters: Mapping[str, int]) -> tuple[
     if "sum" not in whole.ops:
         return FAR_PAST, -FAR_PAST
     dates = [date for symbol in whole.symbols if (date := setting.date(symbol)) is not None]
-    labels = [date.offset + sum(n * letters.get(letter, 0) for letter, n in date.parts) for date in dates]
+    labels = [
+        date.offset + sum(n * letters.get(letter, 0) for letter, n in date.parts) for date in dates
+    ]
     return min(labels, default=0) - 2, max(labels, default=0) + 3
 
 
@@ -130,14 +134,20 @@ def worlds(
     """
     setting = request.setting
     equations = [premise for premise in request.premises if premise.is_equation]
-    constants = [e for e in equations if not setting.is_dated(e.gap) and e.gap.ops.isdisjoint(("sum", "integral"))]
+    constants = [
+        e
+        for e in equations
+        if not setting.is_dated(e.gap) and e.gap.ops.isdisjoint(("sum", "integral"))
+    ]
     orders = [premise for premise in request.premises if not premise.is_equation]
     whole = terms.make("add", None, *about, *(premise.gap for premise in request.premises))
     bounds = [a for a in request.assumptions if a.gap.symbols.keys() <= whole.symbols.keys()]
     ranges = Ranges(setting, request.assumptions)
     for attempt in range(tries):
         rng = random.Random(1000 * seed + attempt)
-        letters = {letter: 2 + (n + attempt) % 3 for n, letter in enumerate(terms.index_letters(whole))}
+        letters = {
+            letter: 2 + (n + attempt) % 3 for n, letter in enumerate(terms.index_letters(whole))
+        }
         letters |= {"T": TODAY + 3} if "T" in letters else {}
         letters |= {TIME: TODAY} if TIME in letters or "expect" in whole.ops else {}
         try:
@@ -149,10 +159,13 @@ def worlds(
             # The parameters come first, since the sums among the variables need them in range.
             for draw in range(30 if bounds or orders else 1):
                 hints = request.hints if attempt < 2 and not draw else {}
-                start = partial(_start, ranges, hints, rng, is_wide or draw > 14)
-                world = World(setting, chance, letters, start, rng, _window(setting, whole, letters))
+                start = partial(_start, ranges, hints, rng, is_wide)
+                world = World(
+                    setting, chance, letters, start, rng, _window(setting, whole, letters)
+                )
                 if _solve(world, constants) and all(
-                    outcome(world, bound) == "holds" for bound in (*bounds, *(() if len(equations) > len(constants) else orders))
+                    outcome(world, bound) == "holds"
+                    for bound in (*bounds, *(() if len(equations) > len(constants) else orders))
                 ):
                     break
             is_built = world is not None and _solve(world, equations)
@@ -195,7 +208,9 @@ def _solve(world: World, equations: Sequence[Relation]) -> bool:
         for share in (1.0, 0.5, 0.2, 0.05):
             world.free[: len(point)] = (point + share * step).tolist()
             try:
-                if (reached := error()) < max(current * 1.5, 1e-9) or (share == 0.05 and reached < np.inf):
+                if (reached := error()) < max(current * 1.5, 1e-9) or (
+                    share == 0.05 and reached < np.inf
+                ):
                     break
             except Undefined:
                 continue

@@ -100,7 +100,9 @@ class Stationary:
 
     def variable(self, date: int, unknowns: Unknowns, centre: float) -> Value:
         values = unknowns(1 + self.sources * self.LAGS, 0.0, 0.3)
-        rows = [self.shock(s, date - lag)[0] for s in range(self.sources) for lag in range(self.LAGS)]
+        rows = [
+            self.shock(s, date - lag)[0] for s in range(self.sources) for lag in range(self.LAGS)
+        ]
         return centre + values[:, :1] + values[:, 1:] @ np.array(rows)
 
     def expect(self, value: Value, date: int) -> Value:

@@ -34,7 +34,11 @@ class Ranges:
             elif high is not None:
                 self._narrow(small, -math.inf, high)
             elif low is not None:
-                self._narrow(large.parts[0] if large.op == "call" and large.data == "abs" else large, low, math.inf)
+                self._narrow(
+                    large.parts[0] if large.op == "call" and large.data == "abs" else large,
+                    low,
+                    math.inf,
+                )
             if len(relation.sign) == 2 and (end := high if low is None else low) is not None:
                 self.closed_ends.setdefault(small if low is None else large, []).append(end)
 
@@ -71,5 +75,3 @@ class Ranges:
         if math.isinf(low) or math.isinf(high):
             return low + size if math.isinf(high) else high - size
         return low + (high - low) * rng.randint(1, 19) / 20
-
-

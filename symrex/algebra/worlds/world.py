@@ -154,7 +154,7 @@ class World:
         if draws[0] is None:
             return None
         return sum(
-            self._unknowns(("loading", own, n), 1, 0.5 if n == own else 0.15, 0.3) * draw
+            self._unknowns(("loading", own, n), 1, 0.5 if n == own else 0.15, 0.3, 30.0) * draw
             for n, draw in enumerate(draws)
         )
 
@@ -180,7 +180,9 @@ class World:
             base, exponent = (self.value(part, place) for part in parts)
             if isinstance(exponent, Square):
                 raise Undefined
-            return base.raised(np.ravel(exponent)[0]) if isinstance(base, Square) else base**exponent
+            return (
+                base.raised(np.ravel(exponent)[0]) if isinstance(base, Square) else base**exponent
+            )
         if self.work > _MOST_WORK:
             raise Undefined
         return self._other(term, place)
@@ -203,7 +205,9 @@ class World:
             size = _STEP * 3 ** len(place.nudges)
             for steps, weight in _STENCIL:
                 nudges = (*place.nudges, nudge._replace(step=steps * size))
-                result = self.value(parts[0], place._replace(nudges=nudges)) * (weight / size) + result
+                result = (
+                    self.value(parts[0], place._replace(nudges=nudges)) * (weight / size) + result
+                )
             return result
         if op == "infinity":
             return np.float64(math.inf)
@@ -247,7 +251,9 @@ class World:
         speeds, phases = self._waves[key]
         weights = self._unknowns(("function", key), _WAVES + 1, 0.0, 0.04, 0.3)
         points = [np.asarray(argument)[..., None] for argument in arguments]
-        angles = phases + len(by) * math.pi / 2 + sum(speeds[:, n] * x for n, x in enumerate(points))
+        angles = (
+            phases + len(by) * math.pi / 2 + sum(speeds[:, n] * x for n, x in enumerate(points))
+        )
         sizes = weights[:, None, 1:] * math.prod((speeds[:, n] for n in by), start=1)
         trend = 1 + weights[:, :1] + sum(arguments) if not by else float(len(by) == 1)
         return trend + (sizes * np.cos(angles)).sum(axis=-1)
@@ -267,7 +273,10 @@ class World:
         if last > first + _MOST_TERMS and (math.isfinite(last) or term.op == "product"):
             raise Undefined
         counts = range(int(first), int(min(last, first + _MOST_TERMS)) + 1)
-        parts = (self.value(term.parts[0], place.with_letter(term.data, n, np.float64(n))) for n in counts)
+        parts = (
+            self.value(term.parts[0], place.with_letter(term.data, n, np.float64(n)))
+            for n in counts
+        )
         if term.op == "product":
             return math.prod(parts, start=np.float64(1))
         return endless_sum(parts, self.reach) if math.isinf(last) else sum(parts, np.float64(0))
@@ -285,17 +294,28 @@ class World:
                 point, width = first + (last - first) * node, last - first
             # Firms are labelled apart from all dates and from the firm that a free index names.
             label = (n - 0.5 - _QUADRATURE) if letter == TIME else 100 + n + 50 * is_smooth
-            result = self.value(body, place.with_letter(letter, label, point)) * (weight * width) + result
+            result = (
+                self.value(body, place.with_letter(letter, label, point)) * (weight * width)
+                + result
+            )
         return result
 
     def _limit(self, term: Term, place: Place) -> Value:
         body, goal = term.parts
-        if self.setting.is_dated(body) or "apply" in body.ops or any(s.indices for s in body.symbols):
+        if (
+            self.setting.is_dated(body)
+            or "apply" in body.ops
+            or any(s.indices for s in body.symbols)
+        ):
             letters = tuple(place.labels.get(letter) for letter in term.letters)
             return self._unknowns((term, letters), 1, 0.8, 0.3)
         end = self.value(goal, place)
         is_far = np.all(np.isinf(end))
-        points = np.sign(end) * np.array([[200, 400], [1e9, 2e9]]) if is_far else [[end + 1e-5, end + 5e-6]]
+        points = (
+            np.sign(end) * np.array([[200, 400], [1e9, 2e9]])
+            if is_far
+            else [[end + 1e-5, end + 5e-6]]
+        )
         for pair in points:
             far, near = (self.value(body, place.with_letter(term.data, 0, x)) for x in pair)
             if np.all(np.abs(far + -near) < 1e-4 * (1 + np.abs(near))):

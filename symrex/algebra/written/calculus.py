@@ -118,7 +118,9 @@ def differential(term: Term, change: Callable[[Term], Term | None]) -> Term:
     if not _is_smooth(term) and ((found := change(term)) is not None or term.op == "symbol"):
         return found or ZERO
     parts = term.parts
-    moved = [(n, own) for n, part in enumerate(parts) if (own := differential(part, change)) is not ZERO]
+    moved = [
+        (n, own) for n, part in enumerate(parts) if (own := differential(part, change)) is not ZERO
+    ]
     if not moved:
         return ZERO
     if term.op == "add":

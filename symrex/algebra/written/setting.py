@@ -57,7 +57,9 @@ class Setting:
         return symbol.name in self.shocks and self.date(symbol) is not None
 
     def is_dated(self, term: Term) -> bool:
-        return any(symbol.data[1] and self.date_place(symbol) is not None for symbol in term.symbols)
+        return any(
+            symbol.data[1] and self.date_place(symbol) is not None for symbol in term.symbols
+        )
 
     def is_variable(self, symbol: Term) -> bool:
         """As opposed to a parameter. Without a date, custom is all there is to go by."""

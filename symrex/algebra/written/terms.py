@@ -302,7 +302,11 @@ def rewrite_upward(term: Term, rule: Callable[[Term], Term | None]) -> Term:
 def substitute(term: Term, changes: Mapping[Term, Term]) -> Term:
     """Put equals for equals. That is unsound under a derivative or a limit, which stay as they are."""
 
-    needed = {s for old in changes for s in old.symbols} if all(old.symbols for old in changes) else set()
+    needed = (
+        {s for old in changes for s in old.symbols}
+        if all(old.symbols for old in changes)
+        else set()
+    )
 
     def rule(part: Term) -> Term | None:
         if part in changes:

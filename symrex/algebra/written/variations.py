@@ -40,10 +40,15 @@ def variation(term: Term, target: Term) -> Term:
             return ONE if leaf is target else ZERO
         if leaf.op in ("sum", "integral"):
             body = leaf.parts[0]
-            own = [variation(terms.reindex(body, {leaf.data: value}), target) for value in _values(leaf, target)]
+            own = [
+                variation(terms.reindex(body, {leaf.data: value}), target)
+                for value in _values(leaf, target)
+            ]
             is_free = leaf.data not in target.letters and target in body.symbols
             lasting = variation(body, target) if is_free else ZERO  # a choice that stays in force
-            return terms.add(*own, ZERO if lasting is ZERO else leaf.with_parts((lasting, *leaf.parts[1:])))
+            return terms.add(
+                *own, ZERO if lasting is ZERO else leaf.with_parts((lasting, *leaf.parts[1:]))
+            )
         if leaf.op == "optimum":
             return variation(leaf.parts[0], target)
         return ZERO if leaf.op == "derivative" else None

@@ -14,8 +14,16 @@ from symrex.checking.diagnosis.edits import Edit, Site, inverse, is_arithmetic
 from symrex.checking.sifting.point import FAULTS
 from symrex.checking.sifting.sieve import Sieve
 
-_FUNCTIONS: dict[str, Callable[[float], float]] = {"log": math.log, "exp": math.exp, "sqrt": math.sqrt}
-_INVERSES: dict[str, Callable[[float], float]] = {"log": math.exp, "exp": math.log, "sqrt": lambda x: x * x}
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "log": math.log,
+    "exp": math.exp,
+    "sqrt": math.sqrt,
+}
+_INVERSES: dict[str, Callable[[float], float]] = {
+    "log": math.exp,
+    "exp": math.log,
+    "sqrt": lambda x: x * x,
+}
 
 
 class Gauge:
@@ -31,7 +39,10 @@ class Gauge:
             try:
                 self._values[term, seen] = self._value(term, seen)
             except (*FAULTS, OutOfWork) as error:
-                if isinstance(error, OutOfWork) and self.sieve.algebra.work > self.sieve.algebra.most_work:
+                if (
+                    isinstance(error, OutOfWork)
+                    and self.sieve.algebra.work > self.sieve.algebra.most_work
+                ):
                     raise
                 self._values[term, seen] = math.nan
         return self._values[term, seen]
@@ -39,7 +50,9 @@ class Gauge:
     def _value(self, term: Term, seen: Index | None) -> float:
         if term.op == "number":
             return float(term.value)
-        if not is_arithmetic(term, self.sieve.is_certain) or not (self.is_flat or term.op in ("add", "negate")):
+        if not is_arithmetic(term, self.sieve.is_certain) or not (
+            self.is_flat or term.op in ("add", "negate")
+        ):
             return self.sieve.value(self.view(term if seen is None else terms.expect(seen, term)))
         if term.op == "expect":
             return self(term.parts[0], earlier(term.data, seen))
@@ -58,8 +71,13 @@ class Gauge:
         return _FUNCTIONS[term.data](parts[0])
 
     def holds(self, relation: Relation) -> bool:
-        sides = [self(part) for side in (relation.left, relation.right) for part in terms.summands(side)]
-        return abs(self(relation.left) - self(relation.right)) <= self.tolerance * sum(map(abs, sides)) + 1e-13
+        sides = [
+            self(part) for side in (relation.left, relation.right) for part in terms.summands(side)
+        ]
+        return (
+            abs(self(relation.left) - self(relation.right))
+            <= self.tolerance * sum(map(abs, sides)) + 1e-13
+        )
 
     def needs(self, relation: Relation, sites: Sequence[Site]) -> Iterator[tuple[Site, float]]:
         """Each part that stands in arithmetic alone, with the value that would make the relation hold."""
@@ -68,7 +86,11 @@ class Gauge:
             parent = site.parent
             if parent is None:
                 found[id(site)] = self(relation.right if site.position else relation.left)
-            elif id(parent) in found and not site.is_enclosed and (self.is_flat or parent.term.op in ("add", "negate")):
+            elif (
+                id(parent) in found
+                and not site.is_enclosed
+                and (self.is_flat or parent.term.op in ("add", "negate"))
+            ):
                 with suppress(*FAULTS):
                     found[id(site)] = self._inverted(parent.term, site, found[id(parent)])
             if math.isfinite(found.get(id(site), math.nan)):
@@ -89,7 +111,9 @@ class Gauge:
                 return math.log(need) / math.log(others[0])
             case "power":
                 is_odd = others[0] % 2 == 1
-                sign = math.copysign(1, need if is_odd else self(site.term, site.seen) if others[0] % 2 == 0 else 1)
+                sign = math.copysign(
+                    1, need if is_odd else self(site.term, site.seen) if others[0] % 2 == 0 else 1
+                )
                 return sign * math.pow(abs(need) if is_odd else need, 1 / others[0])
             case "call":
                 return _INVERSES[whole.data](need)
@@ -100,14 +124,22 @@ class Stock:
     """Pieces of the lines around, by their values."""
 
     def __init__(self, gauge: Gauge, pieces: Iterable[Term], seen: Index | None) -> None:
-        rows = [(abs(value), n, value, piece) for n, piece in enumerate(pieces) if math.isfinite(value := gauge(piece, seen)) and abs(value) > 1e-9 and (piece is ONE or abs(value - 1) > 1e-9)]
+        rows = [
+            (abs(value), n, value, piece)
+            for n, piece in enumerate(pieces)
+            if math.isfinite(value := gauge(piece, seen))
+            and abs(value) > 1e-9
+            and (piece is ONE or abs(value - 1) > 1e-9)
+        ]
         self.rows, self.tolerance = sorted(rows, key=lambda row: row[:2]), gauge.tolerance * 30
 
     def like(self, wanted: float) -> Term | None:
         """The smallest piece that has this value, or the opposite one."""
         size = abs(wanted)
         start = bisect_left(self.rows, size * (1 - self.tolerance), key=lambda row: row[0])
-        found = [row for row in self.rows[start : start + 8] if row[0] <= size * (1 + self.tolerance)]
+        found = [
+            row for row in self.rows[start : start + 8] if row[0] <= size * (1 + self.tolerance)
+        ]
         if not found or not size:
             return None
         _, _, value, piece = min(found, key=lambda row: (row[2] * wanted < 0, row[3].size, row[1]))
@@ -116,7 +148,11 @@ class Stock:
 
 def _number(value: float, largest: int) -> Term | None:
     found = Fraction(value).limit_denominator(largest)
-    return terms.number(found) if found and abs(found - value) < 1e-9 * abs(value) and abs(found) < 1e6 else None
+    return (
+        terms.number(found)
+        if found and abs(found - value) < 1e-9 * abs(value) and abs(found) < 1e6
+        else None
+    )
 
 
 def _decimal(value: float, places: int) -> Term:
@@ -138,32 +174,75 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
     piece = stock.like(need)
     is_swap = piece is not None and term.op == "symbol" == piece.op
     # One piece for another is a single slip only if they are alike, or exponents.
-    is_alike = piece is not None and (site.is_exponent or (piece.symbols.keys() & term.symbols.keys() and piece.op == term.op))
-    if piece and (is_swap or is_alike) and piece.size <= 7 and term.size <= 7 and (site.parent or is_swap):
-        yield site.edit("symbol" if is_swap else "number" if site.is_exponent else "factor", piece, piece.size + term.size - 1)
+    is_alike = piece is not None and (
+        site.is_exponent
+        or (
+            piece.symbols.keys() & term.symbols.keys()
+            and piece.op == term.op
+            and not any(s.indices for s in piece.symbols)
+        )
+    )
+    if (
+        piece
+        and (is_swap or is_alike)
+        and piece.size <= 7
+        and term.size <= 7
+        and (site.parent or is_swap)
+    ):
+        yield site.edit(
+            "symbol" if is_swap else "number" if site.is_exponent else "factor",
+            piece,
+            piece.size + term.size - 1,
+        )
     if not math.isfinite(value) or not value:
         return
     if term.op != "number" and abs(need * value - 1) < stock.tolerance and site.parent:
         yield site.edit("number" if site.is_exponent else "factor", inverse(term), 2)
     if term.op == "symbol" and abs(need + value - 1) < stock.tolerance:
         yield site.edit("factor", terms.subtract(ONE, term), 2)
-    is_whole = site.is_summand or (site.parent is not None and site.parent.term.op in ("divide", "power"))
+    is_whole = site.is_summand or (
+        site.parent is not None and site.parent.term.op in ("divide", "power")
+    )
     if is_whole and need:
         ratio = need / value
         if (piece := stock.like(ratio)) and piece.op != "negate" and piece.size <= 14:
             parts = terms.factors(term.parts[0] if term.op == "negate" else term)
             if piece in parts:
-                yield site.edit("number", terms.substitute(term, {piece: terms.power(piece, terms.TWO)}), old=piece)
+                yield site.edit(
+                    "number",
+                    terms.substitute(term, {piece: terms.power(piece, terms.TWO)}),
+                    old=piece,
+                )
             else:
                 yield site.edit("factor", terms.multiply(piece, term), piece.size)
         elif (piece := stock.like(1 / ratio)) and piece.op != "negate" and piece.size <= 14:
             yield site.edit("factor", terms.divide(term, piece), piece.size + 1)
-        elif term.symbols and ratio > 0 and (whole := _number(ratio, 4)) and whole is not ONE and ratio < 5:
+        elif (
+            term.symbols
+            and ratio > 0
+            and (whole := _number(ratio, 4))
+            and whole is not ONE
+            and ratio < 5
+        ):
             yield site.edit("number", terms.multiply(whole, term), 2)
-    is_sum = term.op == "add" or site.parent is None or (site.parent.term.op in ("power", "divide") and site.position == 1)
+    is_sum = (
+        term.op == "add"
+        or site.parent is None
+        or (site.parent.term.op in ("power", "divide") and site.position == 1)
+    )
     if is_sum and (piece := stock.like(need - value)) and piece.size <= 16:
         yield site.edit("term", terms.add(*terms.summands(term), piece), piece.size + 1)
-    if site.parent and term.op in ("symbol", "add", "divide") and value > 0 and need > 0 and value != 1:
+    if (
+        site.parent
+        and term.op in ("symbol", "add", "divide")
+        and value > 0
+        and need > 0
+        and value != 1
+    ):
         exponent = math.log(need) / math.log(value)
-        if (piece := stock.like(exponent) or _number(exponent, 2)) and piece.size <= 7 and piece is not ONE:
+        if (
+            (piece := stock.like(exponent) or _number(exponent, 2))
+            and piece.size <= 7
+            and piece is not ONE
+        ):
             yield site.edit("number", terms.power(term, piece), piece.size + 1)

@@ -33,7 +33,11 @@ def _pieces(relations: Sequence[Relation]) -> list[Term]:
             for part in term.parts:
                 collect(part)
         elif term.op in terms.BINDERS:
-            found.update((p, None) for p in terms.walk(term.parts[0]) if p.size < 8 and p.symbols and term.data not in p.letters)
+            found.update(
+                (p, None)
+                for p in terms.walk(term.parts[0])
+                if p.size < 8 and p.symbols and term.data not in p.letters
+            )
 
     for relation in relations:
         collect(relation.left)
@@ -50,7 +54,9 @@ def _renamed(trial: Trial, edit: Edit) -> Edit:
     if edit.kind == "factor" and trial.attempt.move == "linearize":
         old = task.goal.gap.symbols
         is_steady = any(plain(s.name) != s.name for s in (*edit.relation.gap.symbols, *old))
-        if edit.relation.gap.size > task.goal.gap.size and (is_steady or edit.relation.gap.symbols.keys() - old.keys()):
+        if edit.relation.gap.size > task.goal.gap.size and (
+            is_steady or edit.relation.gap.symbols.keys() - old.keys()
+        ):
             return replace(edit, kind="weight")
     return edit
 
@@ -61,32 +67,69 @@ def _candidates(trial: Trial, has_fixed_left: bool) -> Iterator[Edit]:
     goal = task.goal
     sources = dict.fromkeys(n for fact in sieve.facts for n in fact.sources)
     around = [goal, *(r for n in list(sources)[:6] for r in task.script.statements[n].relations)]
-    around += [fact.relation for fact in sieve.facts[:10] if not fact.relation.gap.letters.keys() & {"h~", "n~"} and not any("~" in s.name.base or "Delta" in s.name.accents for s in fact.relation.gap.symbols) and trial.attempt.move != "linearize"]
+    around += [
+        fact.relation
+        for fact in sieve.facts[:10]
+        if not fact.relation.gap.letters.keys() & {"h~", "n~"}
+        and not any(
+            "~" in s.name.base or "Delta" in s.name.accents for s in fact.relation.gap.symbols
+        )
+        and trial.attempt.move != "linearize"
+    ]
     is_rounded = bool(rounding.inexact(task, goal, (fact.relation for fact in sieve.facts[:8])))
     gauge = Gauge(sieve, trial.attempt.view, 4e-4 if is_rounded else 1e-9)
     sites = sites_of(goal, sieve.is_certain, has_fixed_left)
     pieces = [*_pieces(around), *trial.attempt.pieces]
     if trial.attempt.how == "in the steady state":
-        pieces = [piece for piece in pieces if not task.setting.is_dated(piece) or piece.symbols.keys() <= goal.gap.symbols.keys()]
+        pieces = [
+            piece
+            for piece in pieces
+            if not task.setting.is_dated(piece) or piece.symbols.keys() <= goal.gap.symbols.keys()
+        ]
 
     @cache
     def stock(seen: Index | None) -> Stock:
         return Stock(gauge, pieces, seen)
 
-    found = [edit for site in sites if not site.is_enclosed for edit in own_edits(task.setting, site) if gauge.holds(edit.relation)]
+    found = [
+        edit
+        for site in sites
+        if not site.is_enclosed
+        for edit in own_edits(task.setting, site)
+        if gauge.holds(edit.relation)
+    ]
     for site, need in gauge.needs(goal, sites):
         found += filled(gauge, site, need, stock(site.seen))
-    yield from sorted(found, key=lambda e: (e.size > 2, e.relation.left is not goal.left, e.size, list(KINDS).index(e.kind)))
+    yield from sorted(
+        found,
+        key=lambda e: (
+            e.size > 2,
+            e.relation.left is not goal.left,
+            e.size,
+            list(KINDS).index(e.kind),
+        ),
+    )
 
     enclosed = [site for site in sites if site.is_enclosed or (not gauge.is_flat and site.parent)]
     symbols = [piece for piece in pieces if piece.op == "symbol"][:12]
-    factors = [p for p in pieces if p.size < 6 and p is not ONE and (not task.setting.is_dated(p) or p.op == "symbol")][:14]
+    factors = [
+        p
+        for p in pieces
+        if p.size < 6 and p is not ONE and (not task.setting.is_dated(p) or p.op == "symbol")
+    ][:14]
     edits = [edit for site in enclosed for edit in own_edits(task.setting, site)]
-    edits += [edit for site in enclosed for edit in borrowed_edits(site, symbols, factors)][: max(_MOST_ENCLOSED - len(edits), 0)]
+    edits += [edit for site in enclosed for edit in borrowed_edits(site, symbols, factors)][
+        : max(_MOST_ENCLOSED - len(edits), 0)
+    ]
     yield from (edit for edit in edits[: 2 * _MOST_ENCLOSED] if gauge.holds(edit.relation))
 
 
-def mendings(trial: Trial, has_fixed_left: bool, is_telling: Callable[[Edit], bool], prove: Callable[[Relation], Proof | None]) -> Iterator[Mending]:
+def mendings(
+    trial: Trial,
+    has_fixed_left: bool,
+    is_telling: Callable[[Edit], bool],
+    prove: Callable[[Relation], Proof | None],
+) -> Iterator[Mending]:
     trial.widen()
     tried: set[Relation] = {trial.task.goal}
     for edit in _candidates(trial, has_fixed_left):

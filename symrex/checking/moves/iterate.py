@@ -44,12 +44,19 @@ class Recursion(NamedTuple):
 
 def recursions(algebra: Algebra, relation: Relation) -> Iterator[Recursion]:
     setting, gap = algebra.setting, relation.gap
-    if not gap.ops.isdisjoint(("sum", "integral", "limit", "derivative", "covariance")) or algebra.join_words:
+    if (
+        not gap.ops.isdisjoint(("sum", "integral", "limit", "derivative", "covariance"))
+        or algebra.join_words
+    ):
         return
     dated = [s for s in gap.symbols if (date := setting.date(s)) and date.parts == NOW.parts]
-    subjects = [s for s in dated if not setting.is_shock(s) and sum(o.name == s.name for o in dated) == 2]
+    subjects = [
+        s for s in dated if not setting.is_shock(s) and sum(o.name == s.name for o in dated) == 2
+    ]
     subjects += [terms.call("log", s) for s in subjects if "call" in gap.ops]
-    if relation.left.op == "add" and len({s.name for s in relation.left.symbols}) < len(relation.left.symbols):
+    if relation.left.op == "add" and len({s.name for s in relation.left.symbols}) < len(
+        relation.left.symbols
+    ):
         subjects.append(relation.left)  # a difference
     for written in subjects:
         offset = max(date.offset for s in written.symbols if (date := setting.date(s)) is not None)
@@ -76,14 +83,22 @@ def _fitted(algebra: Algebra, gap: Term, blank: Recursion) -> Recursion | None:
 
     def coefficient(of: ring.Poly, without: ring.Poly) -> ring.Poly:
         monomial = next((m for m in of if m not in without), None)
-        return {} if monomial is None else ring.scaled(_coefficient(algebra, poly, monomial), 1 / of[monomial])
+        return (
+            {}
+            if monomial is None
+            else ring.scaled(_coefficient(algebra, poly, monomial), 1 / of[monomial])
+        )
 
     first, second = coefficient(own, other), coefficient(other, own)
     if not first or not second:
         return None
     inverse = algebra.whole_power(first, -1)
-    rest = ring.add(ring.add(poly, algebra.multiply(first, own), -1), algebra.multiply(second, other), -1)
-    ratio, forcing = (algebra.reduced(ring.scaled(algebra.multiply(p, inverse), -1)) for p in (second, rest))
+    rest = ring.add(
+        ring.add(poly, algebra.multiply(first, own), -1), algebra.multiply(second, other), -1
+    )
+    ratio, forcing = (
+        algebra.reduced(ring.scaled(algebra.multiply(p, inverse), -1)) for p in (second, rest)
+    )
     names = {s.name for s in blank.subject.symbols if algebra.setting.date(s)}
     if any(s.name in names for s in algebra.term(forcing).symbols):
         return None
@@ -99,11 +114,17 @@ def iterated(task: Task, facts: Sequence[Fact]) -> list[Fact]:
     setting = task.setting
     whole = terms.add(task.goal.gap, *(fact.relation.gap for fact in facts[:2]))
     dates = [d for own, _ in occurrences(setting, whole) if (d := setting.date(own)) is not None]
-    gaps = [date.plus(other, -1) for date in dict.fromkeys(dates) for other in (*dict.fromkeys(dates), NOW)]
+    gaps = [
+        date.plus(other, -1)
+        for date in dict.fromkeys(dates)
+        for other in (*dict.fromkeys(dates), NOW)
+    ]
     if not any(gap.parts or gap.offset > 3 for gap in gaps) and "sum" not in whole.ops:
         return []
     found: list[Fact] = []
-    for fact in [fact for fact in facts if fact.is_general and TIME in fact.relation.gap.letters][:2 * _NEAREST]:
+    for fact in [fact for fact in facts if fact.is_general and TIME in fact.relation.gap.letters][
+        : 2 * _NEAREST
+    ]:
         for recursion in recursions(task.algebra, fact.relation):
             found += _over_the_goal(task, fact, recursion)
         found += _factored(task, fact)
@@ -114,19 +135,31 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
     setting, goal = task.setting, task.goal.gap
     names = {s.name for s in recursion.subject.symbols}
     if recursion.step < 0:  # from t to any later date
-        ahead = recursion.over(Index.of(HORIZON)).map(lambda side: terms.shifted(side, Index.of(HORIZON)))
+        ahead = recursion.over(Index.of(HORIZON)).map(
+            lambda side: terms.shifted(side, Index.of(HORIZON))
+        )
         yield fact.giving(ahead, "iterate", 0.3)
     sums = terms.find(goal, "sum")
-    steps = {d.multiple(p.data) for p in sums for s in p.symbols if (d := setting.date(s)) is not None}
+    steps = {
+        d.multiple(p.data) for p in sums for s in p.symbols if (d := setting.date(s)) is not None
+    }
     if recursion.step > 0 and not recursion.is_expected and 1 not in steps:
         return
-    dates = list(dict.fromkeys(d for s in goal.symbols if s.name in names and (d := setting.date(s)) is not None))
+    dates = list(
+        dict.fromkeys(
+            d for s in goal.symbols if s.name in names and (d := setting.date(s)) is not None
+        )
+    )
     for start in dates:
         for end in dates:
             count = Index().plus(end.plus(start, -1), recursion.step)
             is_free = all(letter in goal.letters for letter, _ in (*count.parts, *start.parts))
-            if is_free and (count.plus(-3).is_positive or (count.parts and count.plus(9).is_positive)):
-                relation = recursion.over(count).map(lambda side, start=start: terms.reindex(side, {TIME: start}))  # type: ignore[misc]
+            if is_free and (
+                count.plus(-3).is_positive or (count.parts and count.plus(9).is_positive)
+            ):
+                relation = recursion.over(count).map(
+                    lambda side, start=start: terms.reindex(side, {TIME: start})
+                )  # type: ignore[misc]
                 yield replace(fact.giving(relation, "iterate", -0.5), is_general=False)
     outside = terms.rewrite(task.statement.whole, lambda part: ONE if part.op == "sum" else None)
     is_subject = any(symbol.name in names for symbol in outside.symbols)
@@ -144,19 +177,38 @@ def _factored(task: Task, fact: Fact) -> Iterator[Fact]:
     if own.op != "symbol" or task.setting.date(own) != NOW or not _has_endless_sum(goal.right):
         return
     past, ahead = terms.shifted(own, -1), terms.expect(NOW, terms.shifted(own, 1))
-    if past not in goal.right.symbols or not {past, ahead.parts[0]} <= fact.relation.gap.symbols.keys() or "sum" in fact.relation.gap.ops:
+    if (
+        past not in goal.right.symbols
+        or not {past, ahead.parts[0]} <= fact.relation.gap.symbols.keys()
+        or "sum" in fact.relation.gap.ops
+    ):
         return
     total = terms.find(goal.right, "sum")[0]
     weights = total.parts[0]
-    weights = terms.rewrite(weights, lambda part: ONE if part.op in ("symbol", "expect") and task.setting.is_dated(part) else None)
+    weights = terms.rewrite(
+        weights,
+        lambda part: (
+            ONE if part.op in ("symbol", "expect") and task.setting.is_dated(part) else None
+        ),
+    )
     with suppress(ZeroDivisionError):
-        ratio = algebra.term(algebra.form(terms.divide(terms.reindex(weights, {total.data: Index.of(total.data, 1)}), weights)))
-        root = algebra.term(_coefficient(algebra, algebra.form(goal.right), next(iter(algebra.form(past)))))
-        lead = algebra.term(_coefficient(algebra, algebra.form(fact.relation.gap), next(iter(algebra.form(ahead)))))
+        ratio = algebra.term(
+            algebra.form(
+                terms.divide(terms.reindex(weights, {total.data: Index.of(total.data, 1)}), weights)
+            )
+        )
+        root = algebra.term(
+            _coefficient(algebra, algebra.form(goal.right), next(iter(algebra.form(past))))
+        )
+        lead = algebra.term(
+            _coefficient(algebra, algebra.form(fact.relation.gap), next(iter(algebra.form(ahead))))
+        )
         subject = terms.subtract(own, terms.multiply(root, past))
         blank = Recursion(subject, 1, ratio, ZERO, True)
         rest = terms.subtract(subject, terms.multiply(ratio, blank.later(subject, Index(1))))
-        forcing = algebra.form(terms.add(rest, terms.divide(terms.multiply(ratio, fact.relation.gap), lead)))
+        forcing = algebra.form(
+            terms.add(rest, terms.divide(terms.multiply(ratio, fact.relation.gap), lead))
+        )
         if total.data not in ratio.letters:
             yield from endless(task, fact, blank._replace(forcing=algebra.term(forcing)))
 
@@ -164,7 +216,10 @@ def _factored(task: Task, fact: Fact) -> Iterator[Fact]:
 def endless(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fact]:
     if recursion.forcing is not ZERO:
         count = Index.of("n")
-        last = terms.multiply(terms.power(recursion.ratio, terms.symbol("n")), recursion.later(recursion.subject, count))
+        last = terms.multiply(
+            terms.power(recursion.ratio, terms.symbol("n")),
+            recursion.later(recursion.subject, count),
+        )
         condition = f"{task.latex(last)} goes to 0 as $n$ grows"
         yield fact.giving(recursion.over(None), "iterate", 0.3, condition)
 
@@ -173,9 +228,15 @@ def solved_forward(task: Task, facts: Sequence[Fact]) -> list[Fact]:
     """For a goal that has the sum closed already: each forward recursion of one of its variables."""
     names = {symbol.name for symbol in task.goal.gap.symbols}
     found: list[Fact] = []
-    for fact in [fact for fact in facts if fact.is_general and TIME in fact.relation.gap.letters][:_NEAREST]:
+    for fact in [fact for fact in facts if fact.is_general and TIME in fact.relation.gap.letters][
+        :_NEAREST
+    ]:
         for recursion in recursions(task.algebra, fact.relation):
-            if recursion.step > 0 and recursion.is_expected and any(s.name in names for s in recursion.subject.symbols):
+            if (
+                recursion.step > 0
+                and recursion.is_expected
+                and any(s.name in names for s in recursion.subject.symbols)
+            ):
                 found += endless(task, fact, recursion)
     return found
 
@@ -185,5 +246,9 @@ def attempts(task: Task) -> Iterator[Attempt]:
         if sums := solved_forward(task, task.facts):
             whole = replace(task, goal=sums[0].relation)
             used = {fact.sources for fact in sums}
-            facts = [*(replace(f, cost=f.cost - 1) for f in sums), *iterated(whole, [f for f in task.facts if f.sources not in used]), *task.facts]
+            facts = [
+                *(replace(f, cost=f.cost - 1) for f in sums),
+                *iterated(whole, [f for f in task.facts if f.sources not in used]),
+                *task.facts,
+            ]
             yield Attempt("iterate", facts, "by summing forward or backward", needs="iterate")

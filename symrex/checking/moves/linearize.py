@@ -41,7 +41,11 @@ class Frame:
         level = settled(setting, frozenset(), symbol)
         date = setting.date(symbol)
         if (date is None or not date.parts) and not (name in self.moving and not symbol.indices):
-            return terms.symbol(name) if name in self.moving and symbol.indices == (Index(),) else level
+            return (
+                terms.symbol(name)
+                if name in self.moving and symbol.indices == (Index(),)
+                else level
+            )
         twin = dict(self.twins).get(name)
         if twin is None:
             own = terms.symbol(name._replace(accents=(*name.accents, "Delta")), *symbol.indices)
@@ -51,12 +55,18 @@ class Frame:
         if self.style == "levels" or (self.style == "rates" and is_rate):
             return terms.add(level, change)
         if self.style == "gross" and is_rate:
-            return terms.subtract(terms.multiply(terms.add(ONE, level), terms.call("exp", change)), ONE)
+            return terms.subtract(
+                terms.multiply(terms.add(ONE, level), terms.call("exp", change)), ONE
+            )
         return terms.multiply(level, terms.call("exp", change))
 
     def scaled(self, term: Term) -> Term:
         def rule(part: Term) -> Term | None:
-            if part.op == "derivative" and part.parts[0].op == "symbol" and part.parts[1] is terms.symbol(TIME):
+            if (
+                part.op == "derivative"
+                and part.parts[0].op == "symbol"
+                and part.parts[1] is terms.symbol(TIME)
+            ):
                 first = _order(self, part.parts[0], 1)
                 moving = [s for s in first.symbols if TIME in s.letters and s is not first]
                 return terms.multiply(_SIZE, terms.derivative(first, part.parts[1], *moving))
@@ -71,12 +81,18 @@ class Frame:
 def _order(frame: Frame, term: Term, order: int) -> Term:
     term = frame.scaled(term)
     for _ in range(order):
-        term = calculus.differential(term, lambda leaf: ONE if leaf is _SIZE else None if _SIZE in leaf.symbols else ZERO)
+        term = calculus.differential(
+            term, lambda leaf: ONE if leaf is _SIZE else None if _SIZE in leaf.symbols else ZERO
+        )
     return terms.substitute(term, {_SIZE: ZERO})
 
 
 def _view(frame: Frame, term: Term) -> Term:
-    return terms.add(_order(frame, term, 0), _order(frame, term, 1)) if term.op == "symbol" else terms.rewrite(term, lambda p: _view(frame, p) if p.op == "symbol" else None)
+    return (
+        terms.add(_order(frame, term, 0), _order(frame, term, 1))
+        if term.op == "symbol"
+        else terms.rewrite(term, lambda p: _view(frame, p) if p.op == "symbol" else None)
+    )
 
 
 def _degree(frame: Frame, term: Term) -> int:
@@ -88,15 +104,24 @@ def _degree(frame: Frame, term: Term) -> int:
         return sum(degrees)
     if term.op == "power" and term.parts[1].op == "number" and not term.parts[1].data[1]:
         return degrees[0] * int(term.parts[1].value)
-    is_linear = term.op in ("add", "negate", "expect", "sum") or (term.op == "divide" and not degrees[1])
+    is_linear = term.op in ("add", "negate", "expect", "sum") or (
+        term.op == "divide" and not degrees[1]
+    )
     return max(degrees, default=0) if is_linear or not any(degrees) else 99
 
 
 def _parts(frame: Frame, goal: Relation) -> list[Relation]:
     degree = _degree(frame, goal.right)
-    highest = degree if goal.sign == "~" and degree in (2, 3) and _degree(frame, goal.left) > degree else 1
+    highest = (
+        degree
+        if goal.sign == "~" and degree in (2, 3) and _degree(frame, goal.left) > degree
+        else 1
+    )
     try:
-        return [goal.map(lambda side, n=n: _order(frame, side, n))._replace(sign="=") for n in range(highest + 1)]  # type: ignore[misc]
+        return [
+            goal.map(lambda side, n=n: _order(frame, side, n))._replace(sign="=")
+            for n in range(highest + 1)
+        ]  # type: ignore[misc]
     except calculus.NoClosedForm:
         return []
 
@@ -124,25 +149,50 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
     in_goal = {symbol.name for symbol in goal.symbols}
     twins: dict[Spelling, Spelling] = {}
     small, moving = set(), set()
-    for name in sorted(dict.fromkeys(s.name for s in symbols), key=lambda n: (not _is_deviation(n), n not in in_goal, "hat" not in n.accents)):
+    for name in sorted(
+        dict.fromkeys(s.name for s in symbols),
+        key=lambda n: (not _is_deviation(n), n not in in_goal, "hat" not in n.accents),
+    ):
         pool = dated if name in dated else undated if _is_deviation(name) else set()
         level = next((own for own in _levels(name) if own in pool), None)
-        is_used = any(s.name._replace(accents=s.name.accents[:-1]) == name and _is_deviation(s.name) for s in symbols)
+        is_used = any(
+            s.name._replace(accents=s.name.accents[:-1]) == name and _is_deviation(s.name)
+            for s in symbols
+        )
         if is_used:  # it has a deviation itself, so it is a level
             continue
         together = [gap for gap in gaps[1:] if {name, level} <= {s.name for s in gap.symbols}]
-        if _is_deviation(name) and (name in dated or level) and (level or name.accents[-1] != "tilde" or not any(_is_nonlinear_in(gap, name) for gap in gaps)):
+        if (
+            _is_deviation(name)
+            and (name in dated or level)
+            and (
+                level
+                or name.accents[-1] != "tilde"
+                or not any(_is_nonlinear_in(gap, name) for gap in gaps)
+            )
+        ):
             small.add(name)
-        if level is not None and level not in twins and not any(gap.size < 14 for gap in together) and not together:
+        if (
+            level is not None
+            and level not in twins
+            and not any(gap.size < 14 for gap in together)
+            and not together
+        ):
             twins[level] = name
             small.add(name)
         if level is not None and level not in dated:
             moving.add(level)
     # A level whose deviation is never written would have it by the same custom as the others.
     for level, twin in list(twins.items())[:1]:
-        for name in (n for n in dict.fromkeys(s.name for s in symbols) if n in dated and n not in twins and n not in small and n not in in_goal):
+        for name in (
+            n
+            for n in dict.fromkeys(s.name for s in symbols)
+            if n in dated and n not in twins and n not in small and n not in in_goal
+        ):
             base = name.base.lower() if twin.base != level.base else name.base
-            own = name._replace(base=base, accents=(*name.accents, *twin.accents[len(level.accents) :]))
+            own = name._replace(
+                base=base, accents=(*name.accents, *twin.accents[len(level.accents) :])
+            )
             if own not in dated and not any(_levels(other)[:2].count(name) for other in dated):
                 twins[name] = own
                 small.add(own)
@@ -154,7 +204,10 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
 
 
 def _is_nonlinear_in(term: Term, name: Spelling) -> bool:
-    inner = (part.parts[-1 if part.op == "divide" else 0] for part in terms.find(term, "power", "apply", "divide"))
+    inner = (
+        part.parts[-1 if part.op == "divide" else 0]
+        for part in terms.find(term, "power", "apply", "divide")
+    )
     return any(symbol.name == name for part in inner for symbol in part.symbols)
 
 
@@ -163,18 +216,34 @@ def _frames(task: Task, facts: Sequence[Fact]) -> Iterator[Frame]:
     names = {symbol.name for symbol in goal.gap.symbols}
     is_approximate = goal.sign == "~"
     has_deviations = not names.isdisjoint(frame.small)
-    follows_deviations = any(s.name in frame.small for fact in facts[:8] for s in fact.relation.gap.symbols)
+    follows_deviations = any(
+        s.name in frame.small for fact in facts[:8] for s in fact.relation.gap.symbols
+    )
     is_linear = _degree(frame, goal.gap) == 1
-    if has_deviations or is_approximate or (is_linear and follows_deviations and not task.script.is_strict):
+    if (
+        has_deviations
+        or is_approximate
+        or (is_linear and follows_deviations and not task.script.is_strict)
+    ):
         yield frame
         styles = ["rates", "gross"] if any(level.base in _RATES for level, _ in frame.twins) else []
-        styles += ["levels"] * bool(frame.twins and "logs" not in task.styles and not task.script.is_strict and not task.statement.prose.says("log"))
+        styles += ["levels"] * bool(
+            frame.twins
+            and "logs" not in task.styles
+            and not task.script.is_strict
+            and not task.statement.prose.says("log")
+        )
         for style in styles if has_deviations else ():
             yield Frame(setting, style, frame.twins, frame.small, frame.moving)
-    if is_approximate:
+    if is_approximate and not has_deviations:
         symbols = [s for s in goal.gap.symbols if s is not terms.symbol(TIME)]
         dated = {s.name for s in symbols if setting.date(s) is not None}
-        choices = (dated, {s.name for s in symbols if s.name.base in _RATES}, {s.name for s in symbols if setting.is_variable(s)}, names)
+        choices = (
+            dated,
+            {s.name for s in symbols if s.name.base in _RATES},
+            {s.name for s in symbols if setting.is_variable(s)},
+            names,
+        )
         for chosen in dict.fromkeys(frozenset(choice) for choice in choices if choice):
             yield Frame(setting, "small", frame.twins, frame.small | chosen, frame.moving)
 
@@ -187,17 +256,42 @@ def _expanded(frame: Frame, fact: Fact, highest: int) -> Iterator[Fact]:
                 yield fact.giving(relation, "linearize", 0.4 * (not order))
 
 
+def _says_something(task: Task, frame: Frame) -> bool:
+    """Any two products of small things agree to first order."""
+    sides = (side for part in _parts(frame, task.goal)[1:] for side in (part.left, part.right))
+    with suppress(ZeroDivisionError):
+        return any(task.algebra.form(side) for side in sides)
+    return False
+
+
 def _pieces(task: Task, frame: Frame) -> tuple[Term, ...]:
     """The deviations, and the steady-state values and their ratios, marked as the document marks them."""
-    marked = (s.name for other in (task.statement, *task.nearby) for s in other.whole.symbols if plain(s.name) != s.name)
+    marked = (
+        s.name
+        for other in (task.statement, *task.nearby)
+        for s in other.whole.symbols
+        if plain(s.name) != s.name
+    )
     model = next(marked, Spelling("", ("bar",)))
     bare = plain(model)
-    marks = [tuple(label for label in own if label not in other) for own, other in zip(model[1:], bare[1:], strict=True)]
-    names = [level for level, twin in frame.twins if any(s.name == twin for s in task.goal.gap.symbols)][:6]
-    levels = [terms.symbol(Spelling(n.base, n.accents + marks[0], n.below + marks[1], n.above + marks[2])) for n in names]
+    marks = [
+        tuple(label for label in own if label not in other)
+        for own, other in zip(model[1:], bare[1:], strict=True)
+    ]
+    names = [
+        level for level, twin in frame.twins if any(s.name == twin for s in task.goal.gap.symbols)
+    ][:6]
+    levels = [
+        terms.symbol(Spelling(n.base, n.accents + marks[0], n.below + marks[1], n.above + marks[2]))
+        for n in names
+    ]
     ratios = [terms.divide(top, bottom) for top in levels for bottom in levels if top is not bottom]
     dates = dict.fromkeys(s.indices for s in task.goal.gap.symbols if s.name in frame.small)
-    return (*levels, *ratios, *(terms.symbol(twin, *indices) for _, twin in frame.twins[:8] for indices in dates))
+    return (
+        *levels,
+        *ratios,
+        *(terms.symbol(twin, *indices) for _, twin in frame.twins[:8] for indices in dates),
+    )
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
@@ -206,7 +300,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
     facts = [fact for fact in task.facts if fact.relation.gap.size < 150][:_MOST_LINES]
     for frame in _frames(task, facts):
         highest = len(_parts(frame, task.goal)) - 1
-        if highest > 0:
+        if highest > 0 and _says_something(task, frame):
             remarks = [_REMARKS[frame.style]]
             if frame.style == "small":
                 near = (s for s in task.goal.gap.symbols if s.name in frame.small)

@@ -22,7 +22,12 @@ def _offset(task: Task, symbol: Term) -> int | None:
 def _is_rule(task: Task, fact: Fact) -> bool:
     """Whether it gives a variable in terms of the past and of other variables."""
     left, right = fact.relation.left, fact.relation.right
-    if left.op != "symbol" or (own := _offset(task, left)) is None or "sum" in right.ops or not fact.is_general:
+    if (
+        left.op != "symbol"
+        or (own := _offset(task, left)) is None
+        or "sum" in right.ops
+        or not fact.is_general
+    ):
         return False
     others = [(s, _offset(task, s)) for s in right.symbols if task.setting.date(s) is not None]
     return all(n is not None and n <= own - (s.name == left.name) for s, n in others)
@@ -30,12 +35,21 @@ def _is_rule(task: Task, fact: Fact) -> bool:
 
 def is_guess(task: Task, fact: Fact) -> bool:
     """A premise that gives a known variable, or a value function, by way of new constants."""
-    left, new = fact.relation.left, task.introduced.get(fact.sources[0], frozenset()) if fact.sources else frozenset()
+    left, new = (
+        fact.relation.left,
+        task.introduced.get(fact.sources[0], frozenset()) if fact.sources else frozenset(),
+    )
     if not task.given.issuperset(fact.sources) or not (left.op == "apply" or _is_rule(task, fact)):
         return False
-    has_constants = any(s.name in new and task.setting.date(s) is None for s in fact.relation.right.symbols)
+    has_constants = any(
+        s.name in new and task.setting.date(s) is None for s in fact.relation.right.symbols
+    )
     is_cued = task.script.statements[fact.sources[0]].prose.says("guess|conjectur")
-    return (has_constants or is_cued) and left.name not in new and "optimum" not in fact.relation.right.ops
+    return (
+        (has_constants or is_cued)
+        and left.name not in new
+        and "optimum" not in fact.relation.right.ops
+    )
 
 
 def _reduced(task: Task, term: Term, rules: Mapping[Spelling, Fact], used: list[Fact]) -> Term:
@@ -49,10 +63,19 @@ def _reduced(task: Task, term: Term, rules: Mapping[Spelling, Fact], used: list[
             if (rule := rules.get(symbol.name)) is None:
                 continue
             head, value = rule.relation.left, rule.relation.right
-            lags = [(_offset(task, head) or 0) - (_offset(task, s) or 0) for s in value.symbols if s.name == head.name]
+            lags = [
+                (_offset(task, head) or 0) - (_offset(task, s) or 0)
+                for s in value.symbols
+                if s.name == head.name
+            ]
             kin = [n for s, n in offsets.items() if s.name == symbol.name]
             is_unknown = any(symbol in part.symbols for part in terms.find(term, "expect"))
-            has_shock = any(task.setting.is_shock(s) and s.name in (o.name for o in value.symbols) and n >= offset for s, n in offsets.items())
+            has_shock = any(
+                task.setting.is_shock(s)
+                and s.name in (o.name for o in value.symbols)
+                and n >= offset
+                for s, n in offsets.items()
+            )
             if lags and offset - max(lags) < min(kin) and not is_unknown and not has_shock:
                 continue
             if (changes := unified(head.indices, symbol.indices)) is not None:
@@ -72,7 +95,9 @@ def _coefficients(task: Task, term: Term, states: set[Spelling]) -> list[Term]:
         return []
     groups: dict[Monomial, Poly] = {}
     for monomial, coefficient in algebra.expanded(poly).items():
-        outer, inner = algebra.split(monomial, lambda atom: any(s.name in states or s in dated for s in atom.term.symbols))
+        outer, inner = algebra.split(
+            monomial, lambda atom: any(s.name in states or s in dated for s in atom.term.symbols)
+        )
         key = next(iter(inner))
         groups[key] = ring.add(groups.get(key, {}), outer, coefficient)
     return [algebra.term(group) for group in groups.values() if group] if any(groups) else []
@@ -81,29 +106,62 @@ def _coefficients(task: Task, term: Term, states: set[Spelling]) -> list[Term]:
 def attempts(task: Task) -> Iterator[Attempt]:
     setting = task.setting
     guesses = [fact for fact in task.facts if is_guess(task, fact)]
-    if setting.matrices or len([s for s in task.goal.gap.symbols if setting.date(s) is not None]) > 0:
+    if (
+        setting.matrices
+        or len([s for s in task.goal.gap.symbols if setting.date(s) is not None]) > 0
+    ):
         return
     rules: dict[Spelling, Fact] = {}
     for fact in (*guesses, *(f for f in task.facts if task.given.issuperset(f.sources))):
         if _is_rule(task, fact):
             rules.setdefault(fact.relation.left.name, fact)
-    states = {s.name for g in guesses for s in g.relation.right.symbols if setting.date(s) is not None or s in g.relation.left.parts}
-    states |= {s.name for name in list(states) if name in rules for s in rules[name].relation.right.symbols if setting.date(s) is not None}
+    states = {
+        s.name
+        for g in guesses
+        for s in g.relation.right.symbols
+        if setting.date(s) is not None or s in g.relation.left.parts
+    }
+    states |= {
+        s.name
+        for name in list(states)
+        if name in rules
+        for s in rules[name].relation.right.symbols
+        if setting.date(s) is not None
+    }
     found = []
-    for fact in [f for f in task.facts if f not in guesses and "optimum" not in f.relation.gap.ops][:_LINES]:
+    for fact in [f for f in task.facts if f not in guesses and "optimum" not in f.relation.gap.ops][
+        :_LINES
+    ]:
         relation, used = fact.relation, [fact]
-        both = {s.name for s in relation.left.symbols if s in relation.right.symbols and setting.date(s) is not None}
-        if not guesses and (fact.cost > 2 or not both or task.given.issuperset(fact.sources) or task.script.is_strict):
+        both = {
+            s.name
+            for s in relation.left.symbols
+            if s in relation.right.symbols and setting.date(s) is not None
+        }
+        if not guesses and (
+            fact.cost > 2
+            or not both
+            or task.given.issuperset(fact.sources)
+            or task.script.is_strict
+        ):
             continue
         with suppress(ZeroDivisionError):
             gap = relation.gap
             for call in terms.find(gap, "apply"):
                 for value in list(values_of(task, guesses, call))[:1]:
                     gap, used = terms.substitute(gap, {call: value.relation.right}), [*used, value]
-            own = {name: rule for name, rule in rules.items() if rule is not fact} if guesses else {}
-            for coefficient in _coefficients(task, _reduced(task, gap, own, used), states if guesses else both):
-                sources = tuple(dict.fromkeys(n for one in (*used, *guesses[:1]) for n in one.sources))
-                found.append(Fact(terms.equation(coefficient), sources, fact.cost - 0.5, ("match",)))
+            own = (
+                {name: rule for name, rule in rules.items() if rule is not fact} if guesses else {}
+            )
+            for coefficient in _coefficients(
+                task, _reduced(task, gap, own, used), states if guesses else both
+            ):
+                sources = tuple(
+                    dict.fromkeys(n for one in (*used, *guesses[:1]) for n in one.sources)
+                )
+                found.append(
+                    Fact(terms.equation(coefficient), sources, fact.cost - 0.5, ("match",))
+                )
     if found:
         undated = [fact for fact in task.facts if not setting.is_dated(fact.relation.gap)]
         yield Attempt("match", [*found, *undated], needs="match")

@@ -20,41 +20,110 @@ def _convention(relation: terms.Relation, condition: str, cost: float = 0.5) -> 
 
 def _spreads(task: Task, shocks: list[Term], whole: Term) -> Iterator[Fact]:
     stated = [f.relation.gap for f in task.facts if task.given.issuperset(f.sources)]
-    laws = [gap for gap in stated if gap.ops.isdisjoint(("covariance", "expect")) and task.setting.is_dated(gap)]
-    moments = [gap for gap in stated if gap not in laws and any(p.op == "covariance" or p.parts[0].op in ("power", "multiply") for p in terms.find(gap, "covariance", "expect") if all(task.setting.is_shock(s) for s in p.symbols))]
+    laws = [
+        gap
+        for gap in stated
+        if gap.ops.isdisjoint(("covariance", "expect")) and task.setting.is_dated(gap)
+    ]
+    moments = [
+        gap
+        for gap in stated
+        if gap not in laws
+        and any(
+            p.op == "covariance" or p.parts[0].op in ("power", "multiply")
+            for p in terms.find(gap, "covariance", "expect")
+            if all(task.setting.is_shock(s) for s in p.symbols)
+        )
+    ]
     for shock in shocks:
-        if any({s.name for s in gap.symbols if task.setting.is_shock(s)} == {shock.name} for gap in moments):
+        if any(
+            {s.name for s in gap.symbols if task.setting.is_shock(s)} == {shock.name}
+            for gap in moments
+        ):
             continue
         letters = (shock.name.base, *shock.name.below, *shock.name.above)
-        sigmas = [s for s in whole.symbols if s.name.base == "\\sigma" and task.setting.date(s) is None]
-        own = [s for s in sigmas if any(label.replace("var", "") in (x.replace("var", "") for x in letters) for label in s.name.below)]
-        own = own or [s for s in sigmas if not s.name.below and len(shocks) == 1 and not task.script.is_strict]
+        sigmas = [
+            s for s in whole.symbols if s.name.base == "\\sigma" and task.setting.date(s) is None
+        ]
+        own = [
+            s
+            for s in sigmas
+            if any(
+                label.replace("var", "") in (x.replace("var", "") for x in letters)
+                for label in s.name.below
+            )
+        ]
+        own = own or [
+            s for s in sigmas if not s.name.below and len(shocks) == 1 and not task.script.is_strict
+        ]
         variance = _covariance(shock, shock)
         if own and not any(own[0] in law.symbols for law in laws):
-            yield _convention(terms.equation(variance, terms.power(own[0], TWO)), f"{task.latex(own[0])} is the standard deviation of {task.latex(shock)}")
-        elif not task.script.is_strict and not any(shock.name == s.name for p in terms.find(task.goal.gap, "covariance") for s in p.symbols):
-            yield _convention(terms.equation(variance, ONE), f"{task.latex(shock)} has variance 1", 1.5)
+            yield _convention(
+                terms.equation(variance, terms.power(own[0], TWO)),
+                f"{task.latex(own[0])} is the standard deviation of {task.latex(shock)}",
+            )
+        elif not task.script.is_strict and not any(
+            shock.name == s.name for p in terms.find(task.goal.gap, "covariance") for s in p.symbols
+        ):
+            yield _convention(
+                terms.equation(variance, ONE), f"{task.latex(shock)} has variance 1", 1.5
+            )
 
 
 def _independence(task: Task, sources: list[Term], whole: Term) -> Iterator[Fact]:
-    written = [{s.name for s in part.symbols} for part in terms.find(whole, "covariance") if part.parts[0] is not part.parts[1]]
+    written = [
+        {s.name for s in part.symbols}
+        for part in terms.find(whole, "covariance")
+        if part.parts[0] is not part.parts[1]
+    ]
     for first, second in combinations(sources[:5], 2):
         if {first.name, second.name} not in written:
-            yield _convention(terms.equation(_covariance(first, second), ZERO), f"{task.latex(first)} and {task.latex(second)} are uncorrelated")
+            yield _convention(
+                terms.equation(_covariance(first, second), ZERO),
+                f"{task.latex(first)} and {task.latex(second)} are uncorrelated",
+            )
 
 
 def _autocovariances(task: Task, whole: Term) -> Iterator[Fact]:
     def lag(symbol: Term) -> Index | None:
-        return symbol.indices[0] if symbol.name.base == "\\gamma" and len(symbol.indices) == 1 and not task.setting.date(symbol) else None
+        return (
+            symbol.indices[0]
+            if symbol.name.base == "\\gamma"
+            and len(symbol.indices) == 1
+            and not task.setting.date(symbol)
+            else None
+        )
 
-    laws = (f.relation for f in task.facts if task.given.issuperset(f.sources) and f.relation.left.op == "symbol")
-    process = next((r.left for r in laws if task.setting.date(r.left) and any(map(task.setting.is_shock, r.right.symbols))), None)
-    defined = any(lag(f.relation.left) and not f.relation.right.ops.isdisjoint(("covariance", "expect")) and task.given.issuperset(f.sources) for f in task.facts if f.relation.left.op == "symbol")
+    laws = (
+        f.relation
+        for f in task.facts
+        if task.given.issuperset(f.sources) and f.relation.left.op == "symbol"
+    )
+    process = next(
+        (
+            r.left
+            for r in laws
+            if task.setting.date(r.left) and any(map(task.setting.is_shock, r.right.symbols))
+        ),
+        None,
+    )
+    defined = any(
+        lag(f.relation.left)
+        and not f.relation.right.ops.isdisjoint(("covariance", "expect"))
+        and task.given.issuperset(f.sources)
+        for f in task.facts
+        if f.relation.left.op == "symbol"
+    )
     gamma = next((symbol for symbol in whole.symbols if lag(symbol) is not None), None)
     if process is not None and gamma is not None and not defined:
         today, horizon = task.setting.today(process), Index.of("h")
-        relation = terms.equation(gamma.with_indices([horizon]), _covariance(today, terms.shifted(today, Index().plus(horizon, -1))))
-        yield _convention(relation, f"{task.latex(relation.left)} is {task.latex(relation.right)}", 0.0)
+        relation = terms.equation(
+            gamma.with_indices([horizon]),
+            _covariance(today, terms.shifted(today, Index().plus(horizon, -1))),
+        )
+        yield _convention(
+            relation, f"{task.latex(relation.left)} is {task.latex(relation.right)}", 0.0
+        )
 
 
 def _lognormal(task: Task, whole: Term) -> Iterator[Fact]:
@@ -72,7 +141,9 @@ def _has_risk(task: Task, term: Term) -> bool:
         return True
     for part in terms.find(term, "expect"):
         inner = terms.find(part, "power", "call", "multiply")
-        if not part.indices or any(sum(map(task.setting.is_dated, p.parts)) > (p.op == "multiply") for p in inner):
+        if not part.indices or any(
+            sum(map(task.setting.is_dated, p.parts)) > (p.op == "multiply") for p in inner
+        ):
             return True
     return False
 
@@ -83,7 +154,9 @@ def _near(task: Task, count: int = 3) -> Term:
 
 def _shocks(task: Task) -> list[Term]:
     setting = task.setting
-    return list(dict.fromkeys(setting.today(s) for s in _near(task, 20).symbols if setting.is_shock(s)))
+    return list(
+        dict.fromkeys(setting.today(s) for s in _near(task, 20).symbols if setting.is_shock(s))
+    )
 
 
 def conventions(task: Task) -> list[Fact]:
@@ -91,8 +164,18 @@ def conventions(task: Task) -> list[Fact]:
     setting, near, shocks = task.setting, _near(task), _shocks(task)
     facts = [*_spreads(task, shocks, near), *_autocovariances(task, near)]
     if not task.script.is_strict:
-        alone = [p.parts[0] for p in terms.find(task.goal.right, "covariance") if p.parts[0].op == "symbol"]
-        primitive = [s for s in alone if s.name not in names_in(task.goal.left) and not setting.is_shock(s) and (not setting.date(s) or not task.statement.is_dated)]
+        alone = [
+            p.parts[0]
+            for p in terms.find(task.goal.right, "covariance")
+            if p.parts[0].op == "symbol"
+        ]
+        primitive = [
+            s
+            for s in alone
+            if s.name not in names_in(task.goal.left)
+            and not setting.is_shock(s)
+            and (not setting.date(s) or not task.statement.is_dated)
+        ]
         facts += _independence(task, list(dict.fromkeys([*shocks, *primitive])), near)
     if setting.is_normal and "covariance" in task.goal.gap.ops:
         facts += _lognormal(task, near)
@@ -104,7 +187,9 @@ def _halves(task: Task) -> tuple[Term, ...]:
     symbols = [s for s in _near(task).symbols if task.setting.date(s) is None and s.name.is_greek]
     squares = [terms.power(symbol, TWO) for symbol in symbols]
     spreads = [square for square in squares if square.parts[0].name.base == "\\sigma"]
-    products = [terms.multiply(other, spread) for spread in spreads for other in (ONE, *symbols, *squares)]
+    products = [
+        terms.multiply(other, spread) for spread in spreads for other in (ONE, *symbols, *squares)
+    ]
     return tuple(terms.divide(product, TWO) for product in products)
 
 
@@ -112,12 +197,23 @@ def attempts(task: Task) -> Iterator[Attempt]:
     goal, near = task.goal.gap, _near(task)
     has_gamma = any(s.name.base == "\\gamma" and s.indices for s in goal.symbols)
     has_sigma = any(s.name.base == "\\sigma" for s in goal.symbols)
-    is_plain = all(part.indices for part in terms.find(near, "expect")) and "covariance" not in near.ops
+    is_plain = (
+        all(part.indices for part in terms.find(near, "expect")) and "covariance" not in near.ops
+    )
     if not (_has_risk(task, goal) or has_gamma or (has_sigma and _has_risk(task, near))):
         return
     if is_plain and not _shocks(task):
         return
-    exponentials = (p for e in terms.find(near, "expect") for p in terms.find(e, "call") if p.data == "exp")
+    exponentials = (
+        p for e in terms.find(near, "expect") for p in terms.find(e, "call") if p.data == "exp"
+    )
     remarks = ("the shocks are normal",) * (task.setting.is_normal and any(exponentials))
     facts = [*rearrange.usable(task), *conventions(task)]
-    yield Attempt("moments", facts, is_certain=False, conditions=remarks, most_facts=34, pieces=_halves(task) if remarks else ())
+    yield Attempt(
+        "moments",
+        facts,
+        is_certain=False,
+        conditions=remarks,
+        most_facts=34,
+        pieces=_halves(task) if remarks else (),
+    )

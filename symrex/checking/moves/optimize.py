@@ -30,31 +30,57 @@ def _controls(task: Task, problem: Problem) -> list[Term]:
     found: dict[object, Term] = {}
     for symbol in problem.body.symbols:
         name = symbol.name
-        if (not symbol.indices and name.base in (*bound, TIME)) or setting.is_shock(symbol) or terms.is_opaque(symbol):
+        if (
+            (not symbol.indices and name.base in (*bound, TIME))
+            or setting.is_shock(symbol)
+            or terms.is_opaque(symbol)
+        ):
             continue
         if problem.chosen and not problem.is_chosen(symbol):
             continue
         if total is None or total.data not in symbol.letters:
-            is_wanted = symbol in task.goal.gap.symbols or symbol.indices or problem.chosen or setting.is_variable(symbol)
+            is_wanted = (
+                symbol in task.goal.gap.symbols
+                or symbol.indices
+                or problem.chosen
+                or setting.is_variable(symbol)
+            )
             if is_wanted or name.base in ("\\lambda", "\\mu", "\\xi", "\\theta"):
                 found[symbol] = symbol
             continue
-        own = symbol if total.data == TIME else terms.reindex(symbol, {total.data: Index() if TIME in symbol.letters else NOW})
-        if name not in found or any(a.plus(b, -1).is_positive for a, b in zip(own.indices, found[name].indices, strict=False)):
+        own = (
+            symbol
+            if total.data == TIME
+            else terms.reindex(symbol, {total.data: Index() if TIME in symbol.letters else NOW})
+        )
+        if name not in found or any(
+            a.plus(b, -1).is_positive
+            for a, b in zip(own.indices, found[name].indices, strict=False)
+        ):
             found[name] = own
     names = {symbol.name for symbol in task.goal.gap.symbols}
-    return sorted(found.values(), key=lambda symbol: symbol.name not in names and "~" not in symbol.name.base)[:_MOST_CONTROLS]
+    return sorted(
+        found.values(), key=lambda symbol: symbol.name not in names and "~" not in symbol.name.base
+    )[:_MOST_CONTROLS]
 
 
 def _slope(task: Task, problem: Problem, control: Term) -> Slope | None:
     with suppress(NoClosedForm, ZeroDivisionError):
         value = variation(problem.body, control)
         evidence: tuple[terms.Relation, ...] = ()
-        if problem.body.ops.isdisjoint(("integral", "expect", "derivative", "optimum")) and problem.body.size < 90 and "sum" not in problem.body.ops:
+        if (
+            problem.body.ops.isdisjoint(("integral", "expect", "derivative", "optimum"))
+            and problem.body.size < 90
+            and "sum" not in problem.body.ops
+        ):
             evidence = (terms.equation(terms.derivative(problem.body, control), value),)
         if problem.is_risky:
             date = task.setting.date(control)
-            others = [own for s in value.symbols if (own := task.setting.date(s)) and date and own.parts == date.parts]
+            others = [
+                own
+                for s in value.symbols
+                if (own := task.setting.date(s)) and date and own.parts == date.parts
+            ]
             is_today = date is None or date.multiple(TIME) or not others
             value = terms.expect(NOW if is_today else min(others), value)
         return Slope(control, value, evidence)
@@ -62,7 +88,9 @@ def _slope(task: Task, problem: Problem, control: Term) -> Slope | None:
 
 
 def _fact(problem: Problem, relation: terms.Relation, slope: Slope, cost: float) -> Fact:
-    return Fact(relation, problem.sources, cost, ("optimize",), (), problem.is_general, None, slope.evidence)
+    return Fact(
+        relation, problem.sources, cost, ("optimize",), (), problem.is_general, None, slope.evidence
+    )
 
 
 def _is_a_trade_off(task: Task, slope: Term) -> bool:
@@ -77,7 +105,13 @@ def _written_out(task: Task) -> Iterator[Fact]:
     """A derivative of a Lagrangian that a line has worked out is meant to be zero."""
     for fact in task.facts[:10]:
         left, right = fact.relation.left, fact.relation.right
-        if left.op == "derivative" and left.parts[0].op == "symbol" and _letter(left.parts[0].name) == "L" and right.size > 4 and not left.parts[0].indices:
+        if (
+            left.op == "derivative"
+            and left.parts[0].op == "symbol"
+            and _letter(left.parts[0].name) == "L"
+            and right.size > 4
+            and not left.parts[0].indices
+        ):
             yield fact.giving(terms.equation(right), "optimize")
 
 
@@ -91,11 +125,17 @@ def _stationarity(task: Task, problem: Problem, cost: float) -> Iterator[Fact]:
         if control in problem.states:
             if (costate := problem.states[control]) is None:
                 continue
-            right = terms.subtract(terms.multiply(problem.rate, costate), terms.derivative(costate, terms.symbol(TIME)))
+            right = terms.subtract(
+                terms.multiply(problem.rate, costate), terms.derivative(costate, terms.symbol(TIME))
+            )
         elif control in problem.states.values():
-            right = terms.derivative(next(k for k, v in problem.states.items() if v is control), terms.symbol(TIME))
+            right = terms.derivative(
+                next(k for k, v in problem.states.items() if v is control), terms.symbol(TIME)
+            )
         if control in problem.states or _is_a_trade_off(task, terms.subtract(slope.value, right)):
-            yield _fact(problem, terms.equation(slope.value, right), slope, cost - (control.name in marked))
+            yield _fact(
+                problem, terms.equation(slope.value, right), slope, cost - (control.name in marked)
+            )
     if (head := problem.head) is not None and head.op == "apply" and problem.is_value:
         for place, state in enumerate(head.parts):
             if state.op == "symbol" and (slope := _slope(task, problem, state)) is not None:
@@ -113,7 +153,10 @@ def _is_of(problem: Problem, body: Term) -> bool:
         return False
     if problem.head is not None and _letter(problem.head.name) == _letter(body.name):
         return True
-    return body.name.base not in {s.name.base for s in problem.body.symbols} and _letter(body.name) in "LHUVJ"
+    return (
+        body.name.base not in {s.name.base for s in problem.body.symbols}
+        and _letter(body.name) in "LHUVJ"
+    )
 
 
 def _letter(name: Spelling) -> str:
@@ -133,32 +176,80 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if not written and (facts := list(_written_out(task))):
         yield Attempt("optimize", [*facts, *task.facts], needs="optimize", most_facts=12)
     for problem in problems(task):
-        slopes = [slope for slope in written if _is_of(problem, slope.parts[0]) and slope.parts[1] is not terms.symbol(TIME)]
+        slopes = [
+            slope
+            for slope in written
+            if _is_of(problem, slope.parts[0]) and slope.parts[1] is not terms.symbol(TIME)
+        ]
         if not slopes:
             facts = list(_stationarity(task, problem, 0.3))
             if facts:
                 yield Attempt("optimize", [*facts, *task.facts], needs="optimize", most_facts=16)
             continue
-        values = [(own, slope) for own in slopes if (slope := _slope(task, problem, _as_in(problem, own.parts[1])))]
+        values = [
+            (own, slope)
+            for own in slopes
+            if (slope := _slope(task, problem, _as_in(problem, own.parts[1])))
+        ]
         if len(values) < len(slopes):
             continue
-        others = [fact for fact in task.facts if not any(own in terms.walk(fact.relation.gap) for own in slopes)]
-        is_zero = _ends_in_zero(task) or any(ZERO in (f.relation.left, f.relation.right) for f in task.facts[:2] if f not in others)
+        others = [
+            fact
+            for fact in task.facts
+            if not any(own in terms.walk(fact.relation.gap) for own in slopes)
+        ]
+        is_zero = _ends_in_zero(task) or any(
+            ZERO in (f.relation.left, f.relation.right) for f in task.facts[:2] if f not in others
+        )
         for is_discounted in (True, False):
             facts = []
             for own, slope in values:
                 factor = ONE if is_discounted else discount_of(problem.body, slope.control)
-                facts.append(replace(_fact(problem, terms.equation(terms.multiply(factor, own), slope.value), slope, -2), is_general=False))
+                facts.append(
+                    replace(
+                        _fact(
+                            problem,
+                            terms.equation(terms.multiply(factor, own), slope.value),
+                            slope,
+                            -2,
+                        ),
+                        is_general=False,
+                    )
+                )
                 if is_zero:
-                    facts.append(replace(_fact(problem, terms.equation(slope.value), slope, -1), is_general=False))
-            if is_discounted or (not is_zero and any(discount_of(problem.body, s.control) is not ONE for _, s in values)):
-                remark = () if is_discounted else ("the derivative is divided by the discount factor",)
-                yield Attempt("optimize", [*facts, *others], needs="optimize", conditions=remark, most_facts=12)
+                    facts.append(
+                        replace(
+                            _fact(problem, terms.equation(slope.value), slope, -1), is_general=False
+                        )
+                    )
+            if is_discounted or (
+                not is_zero
+                and any(discount_of(problem.body, s.control) is not ONE for _, s in values)
+            ):
+                remark = (
+                    () if is_discounted else ("the derivative is divided by the discount factor",)
+                )
+                yield Attempt(
+                    "optimize",
+                    [*facts, *others],
+                    needs="optimize",
+                    conditions=remark,
+                    most_facts=12,
+                )
         if problem.states:
-            yield Attempt("optimize", [*facts, *_stationarity(task, problem, 0.3), *others], needs="optimize", most_facts=12)
+            yield Attempt(
+                "optimize",
+                [*facts, *_stationarity(task, problem, 0.3), *others],
+                needs="optimize",
+                most_facts=12,
+            )
 
 
 def _as_in(problem: Problem, variable: Term) -> Term:
     """A derivative by c is by c_t, where the objective has only that."""
     twins = [s for s in problem.body.symbols if s.name == variable.name]
-    return twins[0] if len(twins) == 1 and not variable.indices and lifetime_sum(problem.body) is None else variable
+    return (
+        twins[0]
+        if len(twins) == 1 and not variable.indices and lifetime_sum(problem.body) is None
+        else variable
+    )

@@ -12,9 +12,20 @@ def usable(task: Task) -> list[Fact]:
     facts = [*task.facts, *iterate.iterated(task, task.facts)]
     for fact in () if task.script.is_strict else task.orders:
         relation = fact.relation
-        if relation.sign in ("<=", ">=") and len(relation.gap.symbols) > 2 and task.given.issuperset(fact.sources):
+        if (
+            relation.sign in ("<=", ">=")
+            and len(relation.gap.symbols) > 2
+            and task.given.issuperset(fact.sources)
+        ):
             line = task.script.statements[fact.sources[0]].place.line
-            facts.append(replace(fact, relation=relation._replace(sign="="), cost=fact.cost + 1, conditions=(f"the constraint on line {line} binds",)))
+            facts.append(
+                replace(
+                    fact,
+                    relation=relation._replace(sign="="),
+                    cost=fact.cost + 1,
+                    conditions=(f"the constraint on line {line} binds",),
+                )
+            )
     return facts
 
 

@@ -34,7 +34,11 @@ def _either(view: "partial[Term]", goal: Relation) -> list[Relation]:
 
 def _bare(symbol: Term) -> Term:
     """The letter of which it is one value, as lambda is of lambda_1."""
-    return terms.symbol(symbol.name.base, *(index for index in symbol.indices if index.parts)) if not symbol.name.accents else symbol
+    return (
+        terms.symbol(symbol.name.base, *(index for index in symbol.indices if index.parts))
+        if not symbol.name.accents
+        else symbol
+    )
 
 
 def _renamed(table: dict[Term, Term], term: Term) -> Term:
@@ -45,18 +49,33 @@ def _vieta(task: Task) -> Iterator[Fact]:
     algebra, goal = task.algebra, task.goal.gap
     near = terms.add(goal, *(fact.relation.gap for fact in task.facts[:4]))
     pairs: dict[Term, list[Term]] = {}
-    for symbol in (s for s in near.symbols if s.indices in ((Index(1),), (Index(2),)) or s.name.below in (("+",), ("-",))):
+    for symbol in (
+        s
+        for s in near.symbols
+        if s.indices in ((Index(1),), (Index(2),)) or s.name.below in (("+",), ("-",))
+    ):
         pairs.setdefault(_bare(symbol), []).append(symbol)
     for fact in task.facts[:16] if any(len(pair) == 2 for pair in pairs.values()) else ():
         for letter, pair in pairs.items():
-            if len(pair) != 2 or letter not in fact.relation.gap.symbols or task.setting.is_dated(fact.relation.gap):
+            if (
+                len(pair) != 2
+                or letter not in fact.relation.gap.symbols
+                or task.setting.is_dated(fact.relation.gap)
+            ):
                 continue
             for pivot in pivots(algebra, algebra.cleared(algebra.form(fact.relation.gap))[1]):
                 if algebra.atoms[pivot.atom].term is letter and set(pivot.powers) == {0, 1, 2}:
                     c, b, a = (algebra.term(pivot.powers[n]) for n in range(3))
                     remark = f"{task.latex(pair[0])} and {task.latex(pair[1])} are the two values of {task.latex(letter)}"
-                    yield fact.giving(terms.equation(terms.multiply(a, terms.add(*pair)), terms.negate(b)), "root", -1, remark)
-                    yield fact.giving(terms.equation(terms.multiply(a, *pair), c), "root", -1, remark)
+                    yield fact.giving(
+                        terms.equation(terms.multiply(a, terms.add(*pair)), terms.negate(b)),
+                        "root",
+                        -1,
+                        remark,
+                    )
+                    yield fact.giving(
+                        terms.equation(terms.multiply(a, *pair), c), "root", -1, remark
+                    )
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
@@ -67,9 +86,25 @@ def attempts(task: Task) -> Iterator[Attempt]:
         yield Attempt("root", [*sums, *task.facts], needs="root")
     if conjugate(goal) is None or task.is_claim or task.statement.head is not None:
         return
-    facts = [*task.facts, *(fact for attempt in match.attempts(task) for fact in attempt.facts if fact.moves)]
-    facts = [replace(fact, moves=(*fact.moves, "root")) for fact in facts if not _radicals(fact.relation.gap)]
+    facts = [
+        *task.facts,
+        *(fact for attempt in match.attempts(task) for fact in attempt.facts if fact.moves),
+    ]
+    facts = [
+        replace(fact, moves=(*fact.moves, "root"))
+        for fact in facts
+        if not _radicals(fact.relation.gap)
+    ]
     known = {symbol for fact in facts for symbol in fact.relation.gap.symbols}
-    for table in dict.fromkeys([(), tuple((s, _bare(s)) for s in goal.left.symbols if _bare(s) in known and _bare(s) is not s)]):
+    for table in dict.fromkeys(
+        [
+            (),
+            tuple(
+                (s, _bare(s)) for s in goal.left.symbols if _bare(s) in known and _bare(s) is not s
+            ),
+        ]
+    ):
         view = partial(_renamed, dict(table))
-        yield Attempt("root", facts, "for one choice of root", view, partial(_either, view), needs="root")
+        yield Attempt(
+            "root", facts, "for one choice of root", view, partial(_either, view), needs="root"
+        )

@@ -21,10 +21,15 @@ class Key(NamedTuple):
     seen: Index | None = None
 
 
-def occurrences(setting: Setting, term: Term, seen: Index | None = None) -> Iterator[tuple[Term, Index | None]]:
+def occurrences(
+    setting: Setting, term: Term, seen: Index | None = None
+) -> Iterator[tuple[Term, Index | None]]:
     """Each symbol, with the date of the E that it stands under if it is not known by then."""
     if term.op in ("symbol", "apply"):
-        yield term, None if seen is None or term.op == "apply" or setting.is_known(term, seen) else seen
+        yield (
+            term,
+            None if seen is None or term.op == "apply" or setting.is_known(term, seen) else seen,
+        )
     if term.op == "expect" and isinstance(term.data, Index):
         seen = earlier(term.data, seen)
     for part in term.parts:
@@ -34,13 +39,24 @@ def occurrences(setting: Setting, term: Term, seen: Index | None = None) -> Iter
 @lru_cache(maxsize=4096)
 def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
     """An unconditional moment has no date, so its symbols count as undated. A forecast shock is zero."""
-    bound = {part.data: Index() for part in terms.find(term, *terms.BINDERS) if part.data not in term.letters}  # type: ignore[arg-type]
+    bound = {
+        part.data: Index()
+        for part in terms.find(term, *terms.BINDERS)
+        if part.data not in term.letters
+    }  # type: ignore[arg-type]
     moments = [part for part in terms.find(term, "expect", "covariance") if part.data is None]
     found = [Key(symbol.name, ()) for part in moments for symbol in part.symbols]
-    for own, seen in occurrences(setting, terms.substitute(term, dict.fromkeys(moments, terms.ONE)) if moments else term):
-        if (own.indices or own.name.base not in bound) and not (seen and own.op == "symbol" and setting.is_shock(own)):
+    for own, seen in occurrences(
+        setting, terms.substitute(term, dict.fromkeys(moments, terms.ONE)) if moments else term
+    ):
+        if (own.indices or own.name.base not in bound) and not (
+            seen and own.op == "symbol" and setting.is_shock(own)
+        ):
             indices = tuple(index.moved(bound) for index in own.indices)
-            is_near = any(len(index.parts) > 1 and index.multiple(TIME) for index in own.indices) and indices != own.indices
+            is_near = (
+                any(len(index.parts) > 1 and index.multiple(TIME) for index in own.indices)
+                and indices != own.indices
+            )
             found.append(Key(own.name, indices, None if is_near else seen))
     return tuple(dict.fromkeys(found))
 
@@ -55,11 +71,18 @@ def unified(own: tuple[Index, ...], wanted: tuple[Index, ...]) -> Changes | None
             if len(index.parts) == 1 and len(own) > 1:
                 changes.setdefault(index.parts[0][0], Index.of(index.parts[0][0]))
             continue
-        free = [(letter, n) for letter, n in index.parts if abs(n) == 1 and letter not in changes and letter != "T"]
+        free = [
+            (letter, n)
+            for letter, n in index.parts
+            if abs(n) == 1 and letter not in changes and letter != "T"
+        ]
         if not free:
             return None
         # In x_{t+j} it is the horizon that takes a value, unless the date itself has moved.
-        letter, sign = max(free, key=lambda part: (part[0] != TIME) != bool(target.multiple(part[0]) and len(free) > 1))
+        letter, sign = max(
+            free,
+            key=lambda part: (part[0] != TIME) != bool(target.multiple(part[0]) and len(free) > 1),
+        )
         value = Index().plus(target.plus(index.moved({**changes, letter: Index()}), -1), sign)
         if letter != TIME and len(index.parts) > 1 and not Index().plus(value, -1).is_at_most_zero:
             return None
@@ -67,7 +90,9 @@ def unified(own: tuple[Index, ...], wanted: tuple[Index, ...]) -> Changes | None
     return tuple((letter, value) for letter, value in changes.items() if value != Index.of(letter))
 
 
-def moved_keys(setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: Index | None) -> frozenset[Key]:
+def moved_keys(
+    setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: Index | None
+) -> frozenset[Key]:
     table = dict(changes)
 
     def moved(key: Key) -> Key:
@@ -80,7 +105,9 @@ def moved_keys(setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: 
             own = None
         return Key(key.name, indices, own)
 
-    return frozenset(key for key in map(moved, keys) if not (key.seen and key.name in setting.shocks))
+    return frozenset(
+        key for key in map(moved, keys) if not (key.seen and key.name in setting.shocks)
+    )
 
 
 def instance(fact: Fact, changes: Changes, seen: Index | None) -> Fact:
@@ -89,6 +116,8 @@ def instance(fact: Fact, changes: Changes, seen: Index | None) -> Fact:
         fact = fact.giving(relation, "shift")
     if seen is not None:
         stronger = fact.relation
-        weaker = Relation(terms.expect(seen, stronger.left), stronger.sign, terms.expect(seen, stronger.right))
+        weaker = Relation(
+            terms.expect(seen, stronger.left), stronger.sign, terms.expect(seen, stronger.right)
+        )
         fact = replace(fact.giving(weaker, "expect"), stronger=stronger)
     return fact

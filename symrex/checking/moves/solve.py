@@ -29,11 +29,16 @@ def _variables(setting: Setting, term: Term) -> list[Term]:
 
 def is_linear(setting: Setting, term: Term) -> bool:
     if not setting.is_dated(term):
-        return term.ops.isdisjoint(("apply", "derivative", "covariance", "limit")) and terms.TIME not in term.letters
+        return (
+            term.ops.isdisjoint(("apply", "derivative", "covariance", "limit"))
+            and terms.TIME not in term.letters
+        )
     if term.op == "symbol":
         return (date := setting.date(term)) is not None and date.parts == NOW.parts
     dated = [part for part in term.parts if setting.is_dated(part)]
-    is_scaled = (term.op == "multiply" and len(dated) == 1) or (term.op == "divide" and dated == [term.parts[0]])
+    is_scaled = (term.op == "multiply" and len(dated) == 1) or (
+        term.op == "divide" and dated == [term.parts[0]]
+    )
     is_sum = term.op in ("add", "negate") or (term.op == "expect" and bool(term.indices))
     return (is_scaled or is_sum) and all(is_linear(setting, part) for part in term.parts)
 
@@ -41,8 +46,19 @@ def is_linear(setting: Setting, term: Term) -> bool:
 def closed_model(task: Task) -> list[Fact] | None:
     """The nearest premises that give one equation to each variable of the goal, and to each that those use."""
     setting = task.setting
-    premises = [f for f in task.facts if task.given.issuperset(f.sources) and f.is_general and not f.moves and not match.is_guess(task, f)]
-    rows = {f: own for f in premises if is_linear(setting, f.relation.gap) and (own := _variables(setting, f.relation.gap))}
+    premises = [
+        f
+        for f in task.facts
+        if task.given.issuperset(f.sources)
+        and f.is_general
+        and not f.moves
+        and not match.is_guess(task, f)
+    ]
+    rows = {
+        f: own
+        for f in premises
+        if is_linear(setting, f.relation.gap) and (own := _variables(setting, f.relation.gap))
+    }
     owners: dict[Term, Fact] = {}
 
     def assign(fact: Fact, visited: set[Term]) -> bool:
@@ -75,7 +91,9 @@ class Solution(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _solution(setting: Setting, equations: tuple[Relation, ...], bounds: tuple[Relation, ...]) -> Solution | None:
+def _solution(
+    setting: Setting, equations: tuple[Relation, ...], bounds: tuple[Relation, ...]
+) -> Solution | None:
     from symrex.model.model import build_model
     from symrex.model.system import linear_system
     from symrex.notation.rex import Equation, ModelText
@@ -89,7 +107,10 @@ def _solution(setting: Setting, equations: tuple[Relation, ...], bounds: tuple[R
         key = symbol if date is None else setting.today(symbol)
         # Its own letter lets the solver start from the usual value of a beta or a rho.
         word = "".join(filter(str.isalpha, key.name.base)) if key.name.is_greek else "q"
-        name = names.setdefault(key, Name(word if word not in names.values() and word != "q" else f"{word}_x{len(names)}"))
+        name = names.setdefault(
+            key,
+            Name(word if word not in names.values() and word != "q" else f"{word}_x{len(names)}"),
+        )
         return tree.Symbol(name) if date is None else tree.Variable(name, tree.Date(date.offset))
 
     def symbol(name: Name, indices: tuple[Index, ...]) -> Term:
@@ -99,12 +120,21 @@ def _solution(setting: Setting, equations: tuple[Relation, ...], bounds: tuple[R
         return terms.reindex(own, {terms.TIME: indices[0]}) if indices else own
 
     def written(relation: Relation) -> tree.Relation:
-        return tree.Relation((tree_of(relation.left, leaf), tree_of(relation.right, leaf)), (relation.sign.replace("~", "="),))
+        return tree.Relation(
+            (tree_of(relation.left, leaf), tree_of(relation.right, leaf)),
+            (relation.sign.replace("~", "="),),
+        )
 
     text = ModelText("", equations=[Equation(written(relation)) for relation in equations])
     text.shocks = [tree.Symbol(name) for term, name in names.items() if setting.is_shock(term)]
-    text.predetermined = [tree.Symbol(n) for term, n in names.items() if term.name in setting.predetermined and term.indices]
-    for bound in (bound for bound in bounds if bound.gap.symbols.keys() <= names.keys() and bound.sign != "!="):
+    text.predetermined = [
+        tree.Symbol(n)
+        for term, n in names.items()
+        if term.name in setting.predetermined and term.indices
+    ]
+    for bound in (
+        bound for bound in bounds if bound.gap.symbols.keys() <= names.keys() and bound.sign != "!="
+    ):
         with suppress(Untranslatable):
             text.assumptions.append(written(bound))
     closed = closed_form(linear_system(build_model(text)))
@@ -131,7 +161,10 @@ def _solution(setting: Setting, equations: tuple[Relation, ...], bounds: tuple[R
     for process, rule in closed.rules.items():
         if not rule or any(atom is not None and not isinstance(atom, Dated) for atom in rule):
             return None
-        parts = (terms.multiply(scalar(c), dated(a) if isinstance(a, Dated) else terms.ONE) for a, c in rule.items())
+        parts = (
+            terms.multiply(scalar(c), dated(a) if isinstance(a, Dated) else terms.ONE)
+            for a, c in rule.items()
+        )
         relations.append(terms.equation(dated(Dated(process)), terms.add(*parts)))
     return Solution(tuple(relations), closed.selection == "unique")
 
@@ -147,7 +180,9 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if model is None or not looks_ahead(setting, [fact.relation for fact in model]):
         return
     try:
-        solution = _solution(setting, tuple(fact.relation for fact in model), tuple(referee.assumptions(task)))
+        solution = _solution(
+            setting, tuple(fact.relation for fact in model), tuple(referee.assumptions(task))
+        )
     except LimitError:
         raise
     except (SymrexError, Untranslatable):
@@ -155,8 +190,20 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if solution is not None:
         sources = tuple(number for fact in model for number in fact.sources)
         rules = [Fact(relation, sources, 0.0, ("solve",)) for relation in solution.relations]
-        others = [fact for fact in task.facts if fact not in model and (not setting.is_dated(fact.relation.gap) or "covariance" in fact.relation.gap.ops)]
+        others = [
+            fact
+            for fact in task.facts
+            if fact not in model
+            and (not setting.is_dated(fact.relation.gap) or "covariance" in fact.relation.gap.ops)
+        ]
         facts = [*rules, *iterate.iterated(task, rules), *others]
         has_moments = "covariance" in task.goal.gap.ops
         facts += moments.conventions(task) if has_moments else []
-        yield Attempt("solve", facts, "on the stable solution", is_certain=not has_moments, needs="solve", most_facts=30)
+        yield Attempt(
+            "solve",
+            facts,
+            "on the stable solution",
+            is_certain=not has_moments,
+            needs="solve",
+            most_facts=30,
+        )

@@ -19,7 +19,9 @@ def plain(name: Spelling) -> Spelling:
     def kept(labels: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(label for label in labels if label not in _MARKS)
 
-    return Spelling(name.base, tuple(a for a in name.accents if a != "bar"), kept(name.below), kept(name.above))
+    return Spelling(
+        name.base, tuple(a for a in name.accents if a != "bar"), kept(name.below), kept(name.above)
+    )
 
 
 def distinct(setting: Setting, wholes: Iterable[Term]) -> frozenset[Spelling]:
@@ -28,7 +30,9 @@ def distinct(setting: Setting, wholes: Iterable[Term]) -> frozenset[Spelling]:
     for whole in wholes:
         for symbol in whole.symbols:
             if (bare := plain(symbol.name)) != symbol.name:
-                twins = (s for s in whole.symbols if plain(s.name) == bare and s.name != symbol.name)
+                twins = (
+                    s for s in whole.symbols if plain(s.name) == bare and s.name != symbol.name
+                )
                 if any(bool(setting.date(twin)) == bool(setting.date(symbol)) for twin in twins):
                     found.add(symbol.name)
     return frozenset(found)
@@ -44,7 +48,11 @@ def settled(setting: Setting, kept: frozenset[Spelling], term: Term) -> Term:
             return None
         if setting.is_shock(part):
             return ZERO
-        indices = (i for n, i in enumerate(part.indices) if not i.parts or not ((part.name, n) in setting.dated or i.multiple(TIME)))
+        indices = (
+            i
+            for n, i in enumerate(part.indices)
+            if not i.parts or not ((part.name, n) in setting.dated or i.multiple(TIME))
+        )
         return terms.symbol(part.name if part.name in kept else plain(part.name), *indices)
 
     return terms.rewrite(term, rule)
@@ -72,29 +80,62 @@ def _foreign(script: Script) -> frozenset[Spelling]:
     subjects: dict[int, list[Term]] = defaultdict(list)
     for statement in script.statements:
         if not statement.is_implied and statement.head is None:
-            subjects[statement.display] += (r.left for r in statement.relations if r.left.op == "symbol" and (r.right.size < 40))
-    sums = (part for s in script.statements for part in terms.find(s.whole, "add") if part is not s.whole and not any(p.op == "negate" for p in part.parts))
-    pairs = (terms.add(*own) for own in subjects.values() if len(dict.fromkeys(own)) > 1 and len(own) == len(dict.fromkeys(own)))
-    return frozenset(name for name in distinct(script.setting, [*sums, *pairs]) if "*" in name.above)
+            subjects[statement.display] += (
+                r.left for r in statement.relations if r.left.op == "symbol" and (r.right.size < 40)
+            )
+    sums = (
+        part
+        for s in script.statements
+        for part in terms.find(s.whole, "add")
+        if part is not s.whole and not any(p.op == "negate" for p in part.parts)
+    )
+    pairs = (
+        terms.add(*own)
+        for own in subjects.values()
+        if len(dict.fromkeys(own)) > 1 and len(own) == len(dict.fromkeys(own))
+    )
+    return frozenset(
+        name for name in distinct(script.setting, [*sums, *pairs]) if "*" in name.above
+    )
 
 
 def _at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fact]:
     """A process that only a shock moves is at zero, or its log is."""
-    moving = {s.name for s in fact.relation.gap.symbols if task.setting.date(s) and not task.setting.is_shock(s)}
+    moving = {
+        s.name
+        for s in fact.relation.gap.symbols
+        if task.setting.date(s) and not task.setting.is_shock(s)
+    }
     if len(moving) == 1 and any(map(task.setting.is_shock, fact.relation.gap.symbols)):
         left = view(fact.relation.left)
-        level, value = (left.parts[0], terms.ONE) if left.op == "call" and left.data == "log" else (left, ZERO)
+        level, value = (
+            (left.parts[0], terms.ONE) if left.op == "call" and left.data == "log" else (left, ZERO)
+        )
         with suppress(ZeroDivisionError):
-            if level.op == "symbol" and task.algebra.is_zero(task.algebra.form(terms.substitute(view(fact.relation.gap), {level: value}))):
+            if level.op == "symbol" and task.algebra.is_zero(
+                task.algebra.form(terms.substitute(view(fact.relation.gap), {level: value}))
+            ):
                 yield fact.giving(terms.equation(level, value), "steady state")
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
     setting, goal = task.setting, task.goal.gap
-    if not goal.symbols or not goal.ops.isdisjoint(("covariance", "expect")) and not task.statement.is_dated:
+    if (
+        not goal.symbols
+        or not goal.ops.isdisjoint(("covariance", "expect"))
+        and not task.statement.is_dated
+    ):
         return
     kept = distinct(setting, [goal]) | _foreign(task.script)
-    is_steady = not (task.statement.is_dated and setting.is_dated(goal)) and "derivative" not in goal.ops
+    is_numbered = any(
+        (date := setting.date(s)) is not None and not date.parts for s in goal.symbols
+    )
+    is_steady = (
+        not (task.statement.is_dated and setting.is_dated(goal))
+        and not is_numbered
+        and not setting.matrices
+        and "derivative" not in goal.ops
+    )
     view = partial(settled, setting, kept) if is_steady else partial(_unmarked, kept)
     names = {symbol.name for symbol in view(goal).symbols}
     related = [f for f in task.facts if any(plain(s.name) in names for s in f.relation.gap.symbols)]
@@ -104,6 +145,10 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if task.script.is_strict and view(goal) is goal:
         return
     is_dated = is_steady and any(map(setting.is_dated, changed))
-    facts = list(_viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else ""))
+    facts = list(
+        _viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else "")
+    )
     facts += (own for fact in task.facts for own in _at_rest(task, fact, view) if is_dated)
-    yield Attempt("" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view)
+    yield Attempt(
+        "" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view
+    )

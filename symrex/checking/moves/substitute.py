@@ -28,7 +28,10 @@ def _core(term: Term) -> Term | None:
 def solved_forms(algebra: Algebra, relation: Relation) -> list[tuple[Term, Term, float]]:
     """Each subject with its value, and with how far that is from the way that the line is written."""
     found: dict[Term, tuple[Term, float]] = {}
-    for subject, value, cost in ((relation.left, relation.right, 0.0), (relation.right, relation.left, 0.5)):
+    for subject, value, cost in (
+        (relation.left, relation.right, 0.0),
+        (relation.right, relation.left, 0.5),
+    ):
         if subject.op != "call" and _core(subject) and subject not in terms.walk(value):
             found.setdefault(subject, (value, cost))
     with suppress(ZeroDivisionError):
@@ -41,7 +44,16 @@ def solved_forms(algebra: Algebra, relation: Relation) -> list[tuple[Term, Term,
                     subject, value = atom.term, algebra.term(solution)
                     if atom.kind == "log":
                         subject, value = subject.parts[0], terms.call("exp", value)
-                    found.setdefault(subject, (value, 0.6 if atom.term in relation.left.symbols or atom.term in terms.walk(relation.left) else 1.5))
+                    found.setdefault(
+                        subject,
+                        (
+                            value,
+                            0.6
+                            if atom.term in relation.left.symbols
+                            or atom.term in terms.walk(relation.left)
+                            else 1.5,
+                        ),
+                    )
     return [(subject, value, cost) for subject, (value, cost) in found.items()]
 
 
@@ -52,13 +64,29 @@ def is_enclosing(term: Term) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _rewritten(algebra: Algebra, kernel: Term, relation: Relation, is_general: bool) -> list[tuple[Term, float]]:
+def _rewritten(
+    algebra: Algebra, kernel: Term, relation: Relation, is_general: bool
+) -> list[tuple[Term, float]]:
     body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
     inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
     found = []
     for subject, value, cost in solved_forms(algebra, relation):
-        if body is not kernel and not value.symbols and any(subject in end.symbols for end in kernel.parts[1:]):
-            found.append((kernel.with_parts((body, *(terms.substitute(end, {subject: value}) for end in kernel.parts[1:]))), -1.0))
+        if (
+            body is not kernel
+            and not value.symbols
+            and any(subject in end.symbols for end in kernel.parts[1:])
+        ):
+            found.append(
+                (
+                    kernel.with_parts(
+                        (
+                            body,
+                            *(terms.substitute(end, {subject: value}) for end in kernel.parts[1:]),
+                        )
+                    ),
+                    -1.0,
+                )
+            )
         core = _core(subject)
         assert core
         if cost > 1 and (not core.indices or HORIZON in relation.gap.letters):
@@ -69,13 +97,24 @@ def _rewritten(algebra: Algebra, kernel: Term, relation: Relation, is_general: b
             if changes is None or (changes and not is_general) or algebra.setting.is_shock(part):
                 continue
             own, new = (terms.reindex(term, dict(changes)) for term in (subject, value))
-            is_short = HORIZON in relation.gap.letters and not dict(changes).get(HORIZON, Index()).parts
+            is_short = (
+                HORIZON in relation.gap.letters and not dict(changes).get(HORIZON, Index()).parts
+            )
             if own in inner and not is_short:
                 table[own] = new
         is_recursive = any(s.name == core.name for s in value.symbols)
-        for chosen in [{old: new} for old, new in table.items()] if is_recursive else [table] * bool(table):
+        for chosen in (
+            [{old: new} for old, new in table.items()] if is_recursive else [table] * bool(table)
+        ):
             changed = terms.substitute(body, chosen)
-            found.append((kernel.with_parts((changed, *kernel.parts[1:])) if body is not kernel else changed, cost))
+            found.append(
+                (
+                    kernel.with_parts((changed, *kernel.parts[1:]))
+                    if body is not kernel
+                    else changed,
+                    cost,
+                )
+            )
     return found
 
 
@@ -89,5 +128,10 @@ def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact
             break
         for whole, cost in _rewritten(task.algebra, kernel, fact.relation, fact.is_general):
             if cost < 1 or fact.cost < 4:
-                found.append(replace(fact.giving(terms.equation(kernel, whole), "substitute", cost + 0.3), is_general=False))
+                found.append(
+                    replace(
+                        fact.giving(terms.equation(kernel, whole), "substitute", cost + 0.3),
+                        is_general=False,
+                    )
+                )
     yield from found

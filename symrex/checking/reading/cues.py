@@ -24,7 +24,8 @@ _PATTERNS: dict[Cue, str] = {
     ),
 }
 _ALL = re.compile(
-    "|".join(rf"\b(?P<{cue}>{words})(?![A-Za-z])" for cue, words in _PATTERNS.items()), re.IGNORECASE
+    "|".join(rf"\b(?P<{cue}>{words})(?![A-Za-z])" for cue, words in _PATTERNS.items()),
+    re.IGNORECASE,
 )
 # Such a verb governs the rest of its sentence, up to a clause that draws a conclusion.
 _GOVERNS = re.compile(
@@ -32,7 +33,9 @@ _GOVERNS = re.compile(
     r"(?:then|so|we|which|this|it|hence)\b|\bto (?:get|obtain|find)\b|\band"
     r" (?:substitut|plug|solv|tak|get)).)*$"
 )
-_AS_NOUN = re.compile(r"(?i)\b(?:the|our|this|my|that) (?:guess|conjecture|definition|assumption)\b(?! is)")
+_AS_NOUN = re.compile(
+    r"(?i)\b(?:the|our|this|my|that) (?:guess|conjecture|definition|assumption)\b(?! is)"
+)
 _CITATION = re.compile(
     r"\\(?:eq|auto|c|C|v)?ref\*?\s*\{([^{}]*)\}|\{(?:eq|math:numref)\}`([^`]*)`|@(eq-[\w-]+)"
     r"|\(([A-Z]{0,4}[-.]?\d+(?:\.\d+)?[a-z']?|[A-Z]{2,4}|\*+)\)"
@@ -64,7 +67,9 @@ class Prose:
     @property
     def is_supposing(self) -> bool:
         """Whether it says outright that what follows is new."""
-        return self.cue == "premise" and self.says(r"suppos|assum|let\b|defin|denote|instead|guess|conjectur|posit|postulat|subject to|s\.t\.|if\b")
+        return self.cue == "premise" and self.says(
+            r"suppos|assum|let\b|defin|denote|instead|guess|conjectur|posit|postulat|subject to|s\.t\.|if\b"
+        )
 
     def says(self, pattern: str) -> bool:
         return bool(re.search(rf"(?i)\b(?:{pattern})", self.sentence))
@@ -76,5 +81,7 @@ def last_sentence(text: str) -> str:
 
 
 def citations(text: str) -> tuple[str, ...]:
-    found = (name for match in _CITATION.finditer(text) for name in "".join(match.groups("")).split(","))
+    found = (
+        name for match in _CITATION.finditer(text) for name in "".join(match.groups("")).split(",")
+    )
     return tuple(dict.fromkeys(name.strip() for name in found))

@@ -43,11 +43,16 @@ class _Walk:
     def prose(self, text: str) -> None:
         self.text, self.recent = self.text[-2000:] + text, self.recent + text
         if self.found and len(self.found[-1].following) < 200:
-            self.found[-1] = replace(self.found[-1], following=self.found[-1].following + text[:200])
+            self.found[-1] = replace(
+                self.found[-1], following=self.found[-1].following + text[:200]
+            )
 
     def heading(self, passage: Passage) -> None:
         self.serial += 1
-        self.headings = [*(h for h in self.headings if h[0] < passage.depth), (passage.depth, self.serial)]
+        self.headings = [
+            *(h for h in self.headings if h[0] < passage.depth),
+            (passage.depth, self.serial),
+        ]
         self.text, self.recent = f"{self.text[-2000:]}. {passage.excerpt.text} ", "heading"
 
     def instruction(self, passage: Passage) -> None:
@@ -55,7 +60,11 @@ class _Walk:
         place = passage.excerpt.place()
         if passage.note == "reset":
             self.resets += 1
-        elif last and (end := last.excerpt.place(len(last.excerpt.text))).line == place.line and end.source == place.source:
+        elif (
+            last
+            and (end := last.excerpt.place(len(last.excerpt.text))).line == place.line
+            and end.source == place.source
+        ):
             self.found[-1] = replace(last, directive=passage.note)
         else:
             self.directive = passage.note
@@ -92,8 +101,12 @@ class _Walk:
         is_one = bool(re.search(r"\\begin\{(aligned|split|cases|gathered)", passage.excerpt.text))
         self.equations += passage.is_numbered and is_one
         for row, notes in rows.items():
-            named = [note.partition(":")[2] for note in notes if note.startswith(("label:", "tag:"))]
-            if passage.is_numbered and not any(note.startswith(("tag:", "unnumbered")) for note in notes):
+            named = [
+                note.partition(":")[2] for note in notes if note.startswith(("label:", "tag:"))
+            ]
+            if passage.is_numbered and not any(
+                note.startswith(("tag:", "unnumbered")) for note in notes
+            ):
                 self.equations += not is_one
                 named.append(str(self.equations))
             found[row] = (*named, *filter(None, [passage.label]))
@@ -118,6 +131,9 @@ def formulas_of(passages: Iterable[Passage], names: Iterable[str] = ()) -> list[
             walk.formula(passage)
     known = words.names_in((side for formula in walk.found for side in formula.sides), names)
     return [
-        replace(f, chains=tuple(_changed(c, lambda side: words.with_names(side, known)) for c in f.chains))
+        replace(
+            f,
+            chains=tuple(_changed(c, lambda side: words.with_names(side, known)) for c in f.chains),
+        )
         for f in walk.found
     ]

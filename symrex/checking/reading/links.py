@@ -26,7 +26,9 @@ class Links:
         self.found: list[Statement] = []
         self.typed: dict[Term, str] = {}
         self.distributions: list[tuple[Term, bool]] = []  # of mean zero, with whether it is normal
-        self._open: tuple[Tokens, Term | None, int | None, Formula] | None = None  # the chain so far
+        self._open: tuple[Tokens, Term | None, int | None, Formula] | None = (
+            None  # the chain so far
+        )
 
     def read(self, formulas: Sequence[Formula]) -> list[Statement]:
         for display, formula in enumerate(formulas):
@@ -49,7 +51,9 @@ class Links:
             for chain in formula.chains:
                 words += f" {chain.words}"
                 if chain.sides:
-                    is_main = not (chain.is_caption or chain.is_aside) and (chain.row not in rows or chain.is_implied)
+                    is_main = not (chain.is_caption or chain.is_aside) and (
+                        chain.row not in rows or chain.is_implied
+                    )
                     self._chain(formula, chain, _framed(blank, formula, chain, words), is_main)
                     words = ""
                     rows |= {chain.row} if is_main else set()
@@ -70,14 +74,24 @@ class Links:
             self._expression(formula, left, blank)
         for n, (sign, right) in enumerate(zip(chain.signs, chain.sides[1:], strict=True)):
             if left and right:
-                own = replace(blank, is_continued=not n and not chain.sides[0], is_implied=blank.is_implied and not n)
-                statement = self._link(formula, chain, own, left, sign, right, is_first=not n and bool(chain.sides[0]))
+                own = replace(
+                    blank,
+                    is_continued=not n and not chain.sides[0],
+                    is_implied=blank.is_implied and not n,
+                )
+                statement = self._link(
+                    formula, chain, own, left, sign, right, is_first=not n and bool(chain.sides[0])
+                )
                 if home is not formula:
                     statement = replace(statement, places={})
                 is_equal = sign.text in ("=", "~", ":=", "=:")
                 before = self._add(replace(statement, head=head, before=before))
                 is_plain = len(statement.relations) == 1 and statement.kind == "relation"
-                head = (head or (statement.relations[0].left if is_plain else None)) if is_equal else None
+                head = (
+                    (head or (statement.relations[0].left if is_plain else None))
+                    if is_equal
+                    else None
+                )
             left, home = right, formula
         if is_main and left and (chain.signs or not formula.is_inline):
             self._open = left, head, before, formula
@@ -89,10 +103,25 @@ class Links:
             if is_objective or (not formula.is_inline and term.size > 5):
                 place = formula.excerpt.place(tokens[0].start)
                 text = _text(formula, tokens[0], tokens[-1])
-                self._add(replace(blank, kind="objective" if is_objective else "expression", objective=term, place=place, text=text))
+                self._add(
+                    replace(
+                        blank,
+                        kind="objective" if is_objective else "expression",
+                        objective=term,
+                        place=place,
+                        text=text,
+                    )
+                )
 
     def _link(
-        self, formula: Formula, chain: Chain, blank: Statement, left: Tokens, sign: Token, right: Tokens, is_first: bool
+        self,
+        formula: Formula,
+        chain: Chain,
+        blank: Statement,
+        left: Tokens,
+        sign: Token,
+        right: Tokens,
+        is_first: bool,
     ) -> Statement:
         excerpt = formula.excerpt
         first = left[0] if is_first and not chain.is_caption else sign
@@ -104,16 +133,24 @@ class Links:
         blank = replace(blank, place=place, text=text)
         reading = Reading(self.habits)
         if sign.text in ("in", "sim", "other") or chain.is_list:
-            return replace(blank, kind="declaration", relations=self._declared(reading, left, sign, right))
+            return replace(
+                blank, kind="declaration", relations=self._declared(reading, left, sign, right)
+            )
         try:
             relations = _relations(reading, left, sign, right)
         except Unreadable as error:
-            return replace(blank, problem=f"{error.cause} (column {excerpt.place(error.at).column})")
+            return replace(
+                blank, problem=f"{error.cause} (column {excerpt.place(error.at).column})"
+            )
         except RecursionError:
             return replace(blank, problem="This formula is nested too deeply.")
         for term, (start_at, end_at) in reading.spans.items() if is_first else ():
             typed = excerpt.text[start_at:end_at].strip()
-            if term.op == "symbol" and typed.count("{") == typed.count("}") and re.fullmatch(r"[\\\w][^&$]*", typed):
+            if (
+                term.op == "symbol"
+                and typed.count("{") == typed.count("}")
+                and re.fullmatch(r"[\\\w][^&$]*", typed)
+            ):
                 if "\\" in typed or len(term.name.base) == 1:
                     self.typed.setdefault(term, re.sub(r"\\(left|right)\b", "", typed))
         doubts = [*reading.doubts, *["part of its row was not understood"] * chain.is_cut_short]
@@ -130,12 +167,23 @@ class Links:
             reread=partial(_reread, self.habits, left, sign, right),
         )
         own = relations[0]
-        if own.left.op == "optimum" and own.left.parts[0].op in ("symbol", "apply") and own.sign == "=":
+        if (
+            own.left.op == "optimum"
+            and own.left.parts[0].op in ("symbol", "apply")
+            and own.sign == "="
+        ):
             objective = own.left.with_parts((own.right, *own.left.parts[1:]))  # max U = ...
-            return replace(statement, kind="objective", relations=(own._replace(left=own.left.parts[0]),), objective=objective)
+            return replace(
+                statement,
+                kind="objective",
+                relations=(own._replace(left=own.left.parts[0]),),
+                objective=objective,
+            )
         return statement
 
-    def _declared(self, reading: Reading, left: Tokens, sign: Token, right: Tokens) -> tuple[Relation, ...]:
+    def _declared(
+        self, reading: Reading, left: Tokens, sign: Token, right: Tokens
+    ) -> tuple[Relation, ...]:
         bracket = right[-1]
         if bracket.kind != "bracket" or len(ends := items(bracket.inner[0])) != 2:
             return ()
@@ -146,7 +194,11 @@ class Links:
         if sign.text == "in" and len(right) == 1 and bracket.text != "{":
             signs = ("<" if mark in "()" else "<=" for mark in (bracket.text[0], bracket.text[-1]))
             bounds = zip((low, subject), signs, (subject, high), strict=True)
-            return tuple(Relation(*bound) for bound in bounds if INFINITY not in terms.walk(terms.add(bound[0], bound[2])))
+            return tuple(
+                Relation(*bound)
+                for bound in bounds
+                if INFINITY not in terms.walk(terms.add(bound[0], bound[2]))
+            )
         law = text_of(right[:-1])
         if sign.text != "sim" or subject.op != "symbol" or re.search(r"U|[Ll]og|LN|amma|eta", law):
             return ()
@@ -169,7 +221,9 @@ def _relations(reading: Reading, left: Tokens, sign: Token, right: Tokens) -> tu
     return found, read()
 
 
-def _reread(habits: Habits, left: Tokens, sign: Token, right: Tokens, guess: Guess) -> tuple[Relation, ...]:
+def _reread(
+    habits: Habits, left: Tokens, sign: Token, right: Tokens, guess: Guess
+) -> tuple[Relation, ...]:
     with suppress(Unreadable):
         return _relations(Reading(habits, frozenset([guess])), left, sign, right)
     return ()
@@ -186,7 +240,13 @@ def _framed(blank: Statement, formula: Formula, chain: Chain, words: str) -> Sta
         prose=Prose(words, blank.prose.length) if Prose(words).cue else blank.prose,
         directive=next(noted("directive"), blank.directive),
         is_implied=chain.is_implied,
-        is_aside=chain.is_aside or (bool(chain.words.strip()) and chain.row in formula.labels and chain is not next(c for c in formula.chains if c.row == chain.row and not c.is_caption)),
+        is_aside=chain.is_aside
+        or (
+            bool(chain.words.strip())
+            and chain.row in formula.labels
+            and chain
+            is not next(c for c in formula.chains if c.row == chain.row and not c.is_caption)
+        ),
         is_caption=chain.is_caption,
     )
 
@@ -194,8 +254,12 @@ def _framed(blank: Statement, formula: Formula, chain: Chain, words: str) -> Sta
 def _text(formula: Formula, first: Token, last: Token) -> str:
     """Its source, with the braces that were opened or closed beyond its tokens."""
     whole = formula.excerpt.text
-    start = first.start - len(re.search(r"(\\(?:left|[bB]igg?l?)\s*)?$", whole[max(first.start - 8, 0) : first.start])[0])  # type: ignore[index]
+    start = first.start - len(
+        re.search(r"(\\(?:left|[bB]igg?l?)\s*)?$", whole[max(first.start - 8, 0) : first.start])[0]
+    )  # type: ignore[index]
     text = whole[start : last.end]
     excess = len(re.findall(r"(?<!\\)\{", text)) - len(re.findall(r"(?<!\\)\}", text))
-    text = re.sub(r"\x01[a-z]+|\\label\{[^{}]*\}|\\nonumber|\\notag", "", "{" * -excess + text + "}" * excess)
+    text = re.sub(
+        r"\x01[a-z]+|\\label\{[^{}]*\}|\\nonumber|\\notag", "", "{" * -excess + text + "}" * excess
+    )
     return " ".join((text if "\\begin" in text else re.sub(r"\\\\|(?<!\\)&", " ", text)).split())

@@ -18,8 +18,13 @@ _OFTEN_SHOCKS = ("u", "v", "e", "\\eta", "\\nu", "\\xi", "\\zeta", "\\omega", "\
 
 def dates_in(whole: Term) -> frozenset[tuple[Spelling, int]]:
     operators = terms.find(whole, "expect", "covariance")
-    letters = {TIME, *(letter for part in operators for index in part.indices for letter, _ in index.parts[:1])}
-    letters |= {i.parts[0][0] for s in whole.symbols for i in s.indices if len(i.parts) == 1 and i.offset}
+    letters = {
+        TIME,
+        *(letter for part in operators for index in part.indices for letter, _ in index.parts[:1]),
+    }
+    letters |= {
+        i.parts[0][0] for s in whole.symbols for i in s.indices if len(i.parts) == 1 and i.offset
+    }
     letters &= {TIME, "s", "T", "\\tau"}
     return frozenset(
         (symbol.name, place)
@@ -52,13 +57,19 @@ def presumed_shocks(statements: Sequence[Statement], setting: Setting) -> frozen
                 added.add(dated[0].name)
         for part in terms.find(relation.gap, "sum"):
             if "expect" in relation.gap.ops:
-                others.update(s.name for s in part.symbols if (d := setting.date(s)) and d.multiple(part.data) > 0)
+                others.update(
+                    s.name
+                    for s in part.symbols
+                    if (d := setting.date(s)) and d.multiple(part.data) > 0
+                )
         for part in terms.find(relation.gap, "apply", "divide", "derivative"):
             others.update(s.name for s in part.parts[-1].symbols if part.op != "derivative")
     return frozenset(n for n in added - others if n.base in _OFTEN_SHOCKS and not n.accents)
 
 
-def named_shocks(formulas: Sequence[Formula], habits: Habits, setting: Setting) -> Iterator[Spelling]:
+def named_shocks(
+    formulas: Sequence[Formula], habits: Habits, setting: Setting
+) -> Iterator[Spelling]:
     """Those that the prose calls white noise, or the like."""
     for n, formula in enumerate(formulas):
         if not formula.is_inline or len(formula.chains) != 1 or formula.chains[0].signs:
@@ -66,7 +77,9 @@ def named_shocks(formulas: Sequence[Formula], habits: Habits, setting: Setting) 
         after = formula.following
         if re.fullmatch(r"\s*(,|and)\s*", after) and n + 1 < len(formulas):
             after = formulas[n + 1].following
-        is_named = re.match(rf"(?i)\s*(is|are|has|have|be|denotes?)?\s*(an? |the )?(\w+,? )?({SHOCK})", after)
+        is_named = re.match(
+            rf"(?i)\s*(is|are|has|have|be|denotes?)?\s*(an? |the )?(\w+,? )?({SHOCK})", after
+        )
         if is_named or re.search(rf"(?i)({SHOCK})( shocks?| process)?$", formula.prose.sentence):
             try:
                 term = Reading(habits).term(next(formula.sides, ()))
@@ -84,7 +97,9 @@ def random_names(whole: Term, setting: Setting) -> frozenset[Spelling]:
     found.update(own.name for own in undated if own.op == "symbol")
     for own in undated:
         if found.isdisjoint(s.name for s in own.symbols):
-            letters = [s.name for s in own.symbols if setting.is_variable(s) or s.name.base in EPSILONS]
+            letters = [
+                s.name for s in own.symbols if setting.is_variable(s) or s.name.base in EPSILONS
+            ]
             found.update([name for name in letters if name.base not in tuple("abc")] or letters)
     return frozenset(found)
 
@@ -92,9 +107,18 @@ def random_names(whole: Term, setting: Setting) -> frozenset[Spelling]:
 def _marked(term: Term) -> Iterator[Spelling]:
     yield from (s.name for s in term.symbols if s.name.base.startswith("\\mathbf"))
     for part in terms.find(term, "multiply"):  # nobody writes Q x Q^{-1} of numbers
-        inverted = (p.parts[0] for p in part.parts if p.op == "power" and p.parts[1] is terms.negate(terms.ONE))
-        if any(base.op == "symbol" and base in part.parts and base.name.base.isupper() for base in inverted):
-            yield from (s.name for s in part.symbols if _may_be_matrix(s.name) and s.name.base != TIME)
+        inverted = (
+            p.parts[0]
+            for p in part.parts
+            if p.op == "power" and p.parts[1] is terms.negate(terms.ONE)
+        )
+        if any(
+            base.op == "symbol" and base in part.parts and base.name.base.isupper()
+            for base in inverted
+        ):
+            yield from (
+                s.name for s in part.symbols if _may_be_matrix(s.name) and s.name.base != TIME
+            )
     for part in terms.find(term, "transpose"):
         yield from (s.name for s in part.symbols if _may_be_matrix(s.name))
 
@@ -113,7 +137,13 @@ def matrices_in(statements: Sequence[Statement]) -> tuple[frozenset[Spelling], f
         for symbol in statement.whole.symbols
         if _may_be_matrix(symbol.name) and symbol not in _scalars(statement.whole)
     }
-    others = (s for s in statements if len(own := [n for n in s.names if _may_be_matrix(n)]) > 1 and names.issuperset(own) and not marked.isdisjoint(own))
+    others = (
+        s
+        for s in statements
+        if len(own := [n for n in s.names if _may_be_matrix(n)]) > 1
+        and names.issuperset(own)
+        and not marked.isdisjoint(own)
+    )
     return frozenset(names), frozenset(s.number for s in (*sure, *others))
 
 
@@ -124,17 +154,23 @@ def _scalars(term: Term) -> set[Term]:
 
 
 def _outside(term: Term) -> Term:
-    return terms.rewrite(term, lambda p: terms.ONE if p.op in ("expect", "covariance", "sum") else None)
+    return terms.rewrite(
+        term, lambda p: terms.ONE if p.op in ("expect", "covariance", "sum") else None
+    )
 
 
 def _looks_ahead(part: Term) -> bool:
-    return any(index.plus(NOW, -1).is_positive for symbol in part.symbols for index in symbol.indices)
+    return any(
+        index.plus(NOW, -1).is_positive for symbol in part.symbols for index in symbol.indices
+    )
 
 
 def is_forecast(statement: Statement) -> bool:
     """Whether it has an undated E of the future, beside variables of the present."""
     whole = statement.whole
-    means = [part for part in terms.find(whole, "expect") if part.data is None and _looks_ahead(part)]
+    means = [
+        part for part in terms.find(whole, "expect") if part.data is None and _looks_ahead(part)
+    ]
     return bool(means) and any(NOW in symbol.indices for symbol in _outside(whole).symbols)
 
 
@@ -150,13 +186,21 @@ def with_moving_symbols(term: Term, slopes: Sequence[Term], setting: Setting) ->
     """In the derivative of a formula, a symbol moves if its own derivative stands nearby."""
 
     def rule(part: Term) -> Term | None:
-        if part.op != "derivative" or part.parts[0].op in ("symbol", "derivative") or part.parts[2:]:
+        if (
+            part.op != "derivative"
+            or part.parts[0].op in ("symbol", "derivative")
+            or part.parts[2:]
+        ):
             return None
         body, variable = part.parts
         near = {slope.parts[0] for slope in slopes if slope.parts[1] is variable}
         moving = [s for s in body.symbols if s in near and s is not variable]
         if not moving and not any(s.name == variable.name for s in body.symbols):
-            moving = [s for s in body.symbols if s.indices or (setting.is_variable(s) and not setting.is_dated(body))]
+            moving = [
+                s
+                for s in body.symbols
+                if s.indices or (setting.is_variable(s) and not setting.is_dated(body))
+            ]
         return terms.derivative(body, variable, *moving)
 
     return terms.rewrite_upward(term, rule) if "derivative" in term.ops else term
@@ -167,6 +211,8 @@ def with_own_lags(statements: Sequence[Statement], setting: Setting) -> set[Spel
     found = set()
     for relation in (r for statement in statements for r in statement.relations if r.sign == "="):
         left = _alone(relation.left) if relation.left.op == "call" else relation.left
-        if left.op == "symbol" and any(s.name == left.name and s is not left for s in relation.right.symbols):
+        if left.op == "symbol" and any(
+            s.name == left.name and s is not left for s in relation.right.symbols
+        ):
             found.add(left.name)
     return found

@@ -27,7 +27,10 @@ def read(
     is_strict: bool = False,
 ) -> Script:
     """`premises` come before the document's own statements, and `known` is what they declare."""
-    formulas = formulas_of(passages, {name.base for premise in premises for name in premise.names if name.base.isalpha()})
+    formulas = formulas_of(
+        passages,
+        {name.base for premise in premises for name in premise.names if name.base.isalpha()},
+    )
     habits = habits_of(side for formula in formulas for side in formula.sides)
     links = Links(habits)
     links.found += premises
@@ -42,7 +45,11 @@ def read(
     shocks -= roles.with_own_lags(statements, setting)
     shocks |= {symbol.name for symbol, _ in links.distributions if symbol.name in dated}
     shocks |= {*known.shocks, *roles.named_shocks(formulas, habits, setting)}
-    presumed = frozenset() if is_strict or premises else roles.presumed_shocks(statements, setting) - shocks
+    presumed = (
+        frozenset()
+        if is_strict or premises
+        else roles.presumed_shocks(statements, setting) - shocks
+    )
     prose = (passage.excerpt.text for passage in passages if passage.kind == "prose")
     setting = replace(
         setting,
@@ -53,8 +60,12 @@ def read(
         or any(re.search(r"(?i)\b(normal(ly)?|gaussian)\b", text) for text in prose),
     )
     matrices, matricial = roles.matrices_in(statements)
-    statements = [_changed(s, _without_identity) if s.number in matricial else s for s in statements]
-    return Script(statements, setting, Printer(links.typed), matrices, matricial, presumed, is_strict)
+    statements = [
+        _changed(s, _without_identity) if s.number in matricial else s for s in statements
+    ]
+    return Script(
+        statements, setting, Printer(links.typed), matrices, matricial, presumed, is_strict
+    )
 
 
 def _changed(statement: Statement, change: Callable[[Term], Term]) -> Statement:
@@ -69,17 +80,23 @@ def _changed(statement: Statement, change: Callable[[Term], Term]) -> Statement:
 
 
 def _without_identity(term: Term) -> Term:
-    units = (s for s in term.symbols if s.name.base in ("I", "\\mathbf{I}") and TIME not in s.letters)
+    units = (
+        s for s in term.symbols if s.name.base in ("I", "\\mathbf{I}") and TIME not in s.letters
+    )
     return terms.substitute(term, dict.fromkeys(units, ONE))
 
 
-def _settled(statements: Sequence[Statement], setting: Setting, has_primes: bool) -> list[Statement]:
+def _settled(
+    statements: Sequence[Statement], setting: Setting, has_primes: bool
+) -> list[Statement]:
     """With a date for each E that needs one, and with what moves in each derivative."""
     slopes: dict[int, list[Term]] = defaultdict(list)
     for statement in statements:
         slopes[statement.display] += terms.find(statement.whole, "derivative")
     forecasts = {statement.display for statement in statements if roles.is_forecast(statement)}
-    is_usual = (has_primes or bool(forecasts)) and not any("covariance" in s.whole.ops for s in statements)
+    is_usual = (has_primes or bool(forecasts)) and not any(
+        "covariance" in s.whole.ops for s in statements
+    )
     found = []
     for statement in statements:
         if is_usual or statement.display in forecasts:
@@ -87,7 +104,9 @@ def _settled(statements: Sequence[Statement], setting: Setting, has_primes: bool
             if dated.relations != statement.relations:
                 statement = replace(dated, notes=(*dated.notes, "$E$ is read as $E_t$."))
         if near := slopes[statement.display]:
-            statement = _changed(statement, lambda term, near=near: roles.with_moving_symbols(term, near, setting))  # type: ignore[misc]
+            statement = _changed(
+                statement, lambda term, near=near: roles.with_moving_symbols(term, near, setting)
+            )  # type: ignore[misc]
         found.append(statement)
     return found
 
@@ -95,8 +114,19 @@ def _settled(statements: Sequence[Statement], setting: Setting, has_primes: bool
 def _named_grid(relations: Iterable[Relation]) -> tuple[Term, Term] | None:
     for relation in relations:
         for name, grid in ((relation.left, relation.right), (relation.right, relation.left)):
-            is_grid = "matrix" in grid.ops and all(f.op == "matrix" or not ("matrix" in f.ops or f.symbols.keys() & name.symbols.keys()) for f in terms.factors(grid))
-            if name.op == "symbol" and relation.is_equation and is_grid and len(terms.find(grid, "matrix")) == 1 and grid.op in ("matrix", "multiply") and terms.factors(grid)[-1].op == "matrix":
+            is_grid = "matrix" in grid.ops and all(
+                f.op == "matrix"
+                or not ("matrix" in f.ops or f.symbols.keys() & name.symbols.keys())
+                for f in terms.factors(grid)
+            )
+            if (
+                name.op == "symbol"
+                and relation.is_equation
+                and is_grid
+                and len(terms.find(grid, "matrix")) == 1
+                and grid.op in ("matrix", "multiply")
+                and terms.factors(grid)[-1].op == "matrix"
+            ):
                 return name, grid
     return None
 
@@ -109,18 +139,26 @@ def _with_grids_worked_out(statements: Sequence[Statement]) -> list[Statement]:
 
     def worked_out(statement: Statement) -> Statement:
         def lookup(symbol: Term) -> Term | None:
-            usable = [d for d in definitions.get(symbol.name, ()) if len(d[1].indices) == len(symbol.indices)]
+            usable = [
+                d
+                for d in definitions.get(symbol.name, ())
+                if len(d[1].indices) == len(symbol.indices)
+            ]
             after = [d for d in usable if 0 <= d[0] - statement.number <= _DEFINED_WITHIN]
             before = [d for d in usable if d[0] < statement.number]
             for _, name, grid in after[:1] + before[::-1]:
                 if name is symbol:
                     return grid
                 if len(name.indices) == 1 and name.indices[0].multiple(TIME) == 1:
-                    return terms.reindex(grid, {TIME: NOW.plus(symbol.indices[0]).plus(name.indices[0], -1)})
+                    return terms.reindex(
+                        grid, {TIME: NOW.plus(symbol.indices[0]).plus(name.indices[0], -1)}
+                    )
             return None
 
         has_grid = "matrix" in statement.whole.ops
-        if len(statement.relations) != 1 or not (has_grid or any(map(lookup, statement.whole.symbols))):
+        if len(statement.relations) != 1 or not (
+            has_grid or any(map(lookup, statement.whole.symbols))
+        ):
             return statement
         if _named_grid(statement.relations):
             return replace(statement, kind="declaration", relations=(), head=None)
@@ -133,4 +171,6 @@ def _with_grids_worked_out(statements: Sequence[Statement]) -> list[Statement]:
 
 
 def _with_opaque_grids(term: Term) -> Term:
-    return terms.rewrite_upward(term, lambda p: terms.opaque("matrix", *p.parts) if p.op == "matrix" else None)
+    return terms.rewrite_upward(
+        term, lambda p: terms.opaque("matrix", *p.parts) if p.op == "matrix" else None
+    )

@@ -76,7 +76,10 @@ class Statement:
 @lru_cache(maxsize=4096)
 def names_in(term: Term) -> dict[Spelling, None]:
     """Of its symbols and functions, without the letters that only count."""
-    counters = {Spelling(terms.TIME), *(Spelling(part.data) for part in terms.find(term, *terms.BINDERS))}
+    counters = {
+        Spelling(terms.TIME),
+        *(Spelling(part.data) for part in terms.find(term, *terms.BINDERS)),
+    }
     found = {s.name: None for s in term.symbols if s.indices or s.name not in counters}
     return found | {part.name: None for part in terms.find(term, "apply")}
 

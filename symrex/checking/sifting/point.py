@@ -32,7 +32,9 @@ class Point:
         found = {} if found is None else found
         for monomial in poly:
             for number, exponent in monomial:
-                is_base = isinstance(exponent, Symbolic) and not self.algebra.is_counter(exponent.poly)
+                is_base = isinstance(exponent, Symbolic) and not self.algebra.is_counter(
+                    exponent.poly
+                )
                 if isinstance(exponent, Symbolic):
                     self.unknowns(exponent.poly, found)
                 atom = self.atoms[number]
@@ -61,7 +63,9 @@ class Point:
         if atom.kind == "bracket":
             return value, slopes
         factor = math.copysign(1, value) if atom.kind == "abs" else 1 / value
-        return abs(value) if atom.kind == "abs" else math.log(abs(value)), {a: s * factor for a, s in slopes.items()}
+        return abs(value) if atom.kind == "abs" else math.log(abs(value)), {
+            a: s * factor for a, s in slopes.items()
+        }
 
     def measure(self, poly: Poly) -> tuple[float, float, Slopes]:
         """Its value, the size of its terms, and its slopes."""
@@ -108,7 +112,10 @@ class Point:
     def _move(self, numbers: Sequence[int], steps: Sequence[float]) -> None:
         values = self.values
         # A positive unknown moves in logs, and no step of one goes far.
-        reach = max((abs(s / values[n]) for n, s in zip(numbers, steps, strict=True) if n in self.positive), default=0.0)
+        reach = max(
+            (abs(s / values[n]) for n, s in zip(numbers, steps, strict=True) if n in self.positive),
+            default=0.0,
+        )
         share = min(1.0, 1.5 / reach) if reach else 1.0
         for number, step in zip(numbers, steps, strict=True):
             if number in self.positive:
@@ -128,7 +135,9 @@ class Point:
             self._move(movable, [-value * step / length for step in eased])
         return False
 
-    def jacobian(self, polys: Sequence[Poly], numbers: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    def jacobian(
+        self, polys: Sequence[Poly], numbers: Sequence[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The residuals, and their slopes in these unknowns. Each row is scaled to length one."""
         columns = {number: (n, self._ease(number)) for n, number in enumerate(numbers)}
         rows, residuals = [], []
@@ -161,5 +170,7 @@ class Point:
             if stalls > 1:
                 return False
             step *= min(1.0, 6 / (np.abs(step).max() + 1e-300))
-            self._move(numbers, [s * self._ease(n) for n, s in zip(numbers, step.tolist(), strict=True)])
+            self._move(
+                numbers, [s * self._ease(n) for n, s in zip(numbers, step.tolist(), strict=True)]
+            )
         return False

@@ -15,7 +15,6 @@ from symrex.algebra.written.terms import Relation, Term
 from symrex.checking.facts import Fact, is_value
 from symrex.checking.sifting.point import FAULTS, Point
 
-
 _LONE = ("expect", "derivative", "apply", "covariance", "limit")
 
 
@@ -26,7 +25,9 @@ def _row(algebra: Algebra, gap: Term, is_certain: bool) -> Poly:
 
 
 class Sieve:
-    def __init__(self, algebra: Algebra, goal: Relation, is_certain: bool, negative: Container[Term] = ()) -> None:
+    def __init__(
+        self, algebra: Algebra, goal: Relation, is_certain: bool, negative: Container[Term] = ()
+    ) -> None:
         self.algebra, self.is_certain, self.negative = algebra, is_certain, negative
         self.point = Point(algebra)
         self.rows: list[Poly] = []
@@ -39,11 +40,27 @@ class Sieve:
         self._functions: list[int] = []
         self._twins: set[tuple[int, int]] = set()
         self.goal = self.gap(goal)
-        self._is_goal_dated = self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
-        inner = (p for side in (goal.left, goal.right) for top in terms.summands(side) for p in terms.find(top, "add") if p is not top)
-        dated = (p for p in dict.fromkeys(inner) if algebra.setting.is_dated(p) and p.size < 12 and p.letters.keys() <= goal.gap.letters.keys())
+        self._is_goal_dated = (
+            self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
+        )
+        inner = (
+            p
+            for side in (goal.left, goal.right)
+            for top in terms.summands(side)
+            for p in terms.find(top, "add")
+            if p is not top
+        )
+        dated = (
+            p
+            for p in dict.fromkeys(inner)
+            if algebra.setting.is_dated(p)
+            and p.size < 12
+            and p.letters.keys() <= goal.gap.letters.keys()
+        )
         is_product = terms.ZERO in (goal.left, goal.right) or "expect" in goal.gap.ops
-        self._brackets = [] if is_product else list(filter(None, map(self.flat, dated)))[:3]  # which must not be forced to zero
+        self._brackets = (
+            [] if is_product else list(filter(None, map(self.flat, dated)))[:3]
+        )  # which must not be forced to zero
         with suppress(*FAULTS):
             self._introduce(self.goal)
 
@@ -59,7 +76,10 @@ class Sieve:
         return [fact for fact in self.owners if fact is not None]
 
     def _is_dated(self, poly: Poly) -> bool:
-        return any(self.algebra.setting.is_dated(self.algebra.atoms[a].term) for a in self.algebra.inside(poly))
+        return any(
+            self.algebra.setting.is_dated(self.algebra.atoms[a].term)
+            for a in self.algebra.inside(poly)
+        )
 
     def _introduce(self, poly: Poly) -> list[int]:
         """Gives its unknowns values, and returns those that no equation holds yet."""
@@ -92,7 +112,9 @@ class Sieve:
             value = point.measure(content)[0]
             point.values[number] = value if value > 0 else 0.3
             point.positive.add(number)
-            if not self._impose(ring.add(content, ring.single(number), -1), None, None if value <= 0 else []) :
+            if not self._impose(
+                ring.add(content, ring.single(number), -1), None, None if value <= 0 else []
+            ):
                 del point.values[number]
                 raise ValueError
             self._used.add(number)
@@ -117,17 +139,23 @@ class Sieve:
                 return False
         point.values.update(before)
         with suppress(*FAULTS, np.linalg.LinAlgError):
-            if point.solve_all([*self.rows, row]) and self._is_generic(list(point.values), before, fact, row):
+            if point.solve_all([*self.rows, row]) and self._is_generic(
+                list(point.values), before, fact, row
+            ):
                 if fact is None or (self._may_join(row) and not self._freezes(row, before)):
                     return self._keep(row, fact, own)
         point.values.update(before)
         return False
 
     def _is_variable(self, number: int) -> bool:
-        return number not in self.point.fixed and self.algebra.setting.is_dated(self.algebra.atoms[number].term)
+        return number not in self.point.fixed and self.algebra.setting.is_dated(
+            self.algebra.atoms[number].term
+        )
 
     def _may_join(self, row: Poly) -> bool:
-        return not self._overdetermines(row) or (not self._is_goal_dated and self.point.holds(self.goal))
+        return not self._overdetermines(row) or (
+            not self._is_goal_dated and self.point.holds(self.goal)
+        )
 
     def _freezes(self, row: Poly, before: dict[int, float]) -> bool:
         """Whether it makes a variable the same at two dates, as rival laws of motion do."""
@@ -136,7 +164,12 @@ class Sieve:
         latest: dict[object, int] = {}
         for number, value in self.point.values.items():
             term = self.algebra.atoms[number].term
-            if self._is_variable(number) and term.op in ("symbol", "expect") and len(term.symbols) == 1 and abs(value) > 1e-9:
+            if (
+                self._is_variable(number)
+                and term.op in ("symbol", "expect")
+                and len(term.symbols) == 1
+                and abs(value) > 1e-9
+            ):
                 own = next(iter(term.symbols))
                 other = latest.setdefault((own.name, f"{value:.7e}"), number)
                 is_apart = own not in self.algebra.atoms[other].term.symbols
@@ -152,13 +185,31 @@ class Sieve:
             self._pinned.update(own)
         return True
 
-    def _is_generic(self, moved: list[int], before: dict[int, float], fact: Fact | None, row: Poly) -> bool:
+    def _is_generic(
+        self, moved: list[int], before: dict[int, float], fact: Fact | None, row: Poly
+    ) -> bool:
         """Rival premises agree only where a variable is zero, or a parameter is one."""
-        if fact and (fact.is_value or (terms.ZERO is fact.relation.right and fact.relation.left.op in _LONE and "optimize" not in fact.moves)):
+        if fact and (
+            fact.is_value
+            or (
+                terms.ZERO is fact.relation.right
+                and fact.relation.left.op in _LONE
+                and "optimize" not in fact.moves
+            )
+        ):
             return True
         values = self.point.values
-        has_zero = self._expects_zero or any(abs(before.get(n, 1)) < 1e-9 for n in self.algebra.inside(row))
-        is_forecast = fact is None or ("optimize" not in fact.moves and (not self.is_certain or len(row) == 1 or self.algebra.setting.is_linear(fact.relation.gap)))
+        has_zero = self._expects_zero or any(
+            abs(before.get(n, 1)) < 1e-9 for n in self.algebra.inside(row)
+        )
+        is_forecast = fact is None or (
+            "optimize" not in fact.moves
+            and (
+                not self.is_certain
+                or len(row) == 1
+                or self.algebra.setting.is_linear(fact.relation.gap)
+            )
+        )
         for number in moved:
             value, atom = abs(values[number]), self.algebra.atoms[number]
             if number in self._pinned or abs(value - abs(before[number])) < 1e-9:
@@ -167,9 +218,18 @@ class Sieve:
                 return False
             if value < 1e-6 and not has_zero and not (is_forecast and "expect" in atom.term.ops):
                 return False
-            if abs(value - 1) < 1e-7 and atom.kind == "symbol" and not self._pinned and not self._expects_zero:
+            if (
+                abs(value - 1) < 1e-7
+                and atom.kind == "symbol"
+                and not self._pinned
+                and not self._expects_zero
+            ):
                 return False
-        return has_zero or fact is None or not any(self.point.holds(bracket) for bracket in self._brackets)
+        return (
+            has_zero
+            or fact is None
+            or not any(self.point.holds(bracket) for bracket in self._brackets)
+        )
 
     def _overdetermines(self, row: Poly) -> bool:
         """Whether an equation among variables only restricts the parameters, given the rest."""
@@ -216,7 +276,8 @@ class Sieve:
             if other == number:
                 break
             if (found.term.data, len(found.parts)) == (atom.term.data, len(atom.parts)) and all(
-                self.point.holds(ring.add(a, b, -1)) for a, b in zip(atom.parts, found.parts, strict=True)
+                self.point.holds(ring.add(a, b, -1))
+                for a, b in zip(atom.parts, found.parts, strict=True)
             ):
                 return other
         return None
@@ -228,7 +289,9 @@ class Sieve:
                 self._twins.add((number, other))
                 row = ring.add(ring.single(number), ring.single(other), -1)
                 # With the arguments' difference in the row, a support takes in what makes them equal.
-                pairs = zip(self.algebra.atoms[number].parts, self.algebra.atoms[other].parts, strict=True)
+                pairs = zip(
+                    self.algebra.atoms[number].parts, self.algebra.atoms[other].parts, strict=True
+                )
                 for n, (a, b) in enumerate(pairs):
                     row = ring.add(row, ring.add(a, b, -1), ring.constant(n + 2)[()] / 7)
                 if not self.point.holds(row):
@@ -253,7 +316,9 @@ class Sieve:
         if miss > max(1e-5, tolerance):
             return None
         least = 1e-7 if miss < 1e-6 else miss
-        return [fact for fact, w in zip(self.owners, weights, strict=True) if fact and abs(w) > least]
+        return [
+            fact for fact, w in zip(self.owners, weights, strict=True) if fact and abs(w) > least
+        ]
 
     def value(self, term: Term) -> float:
         poly = self.flat(term)
@@ -265,4 +330,8 @@ class Sieve:
 
     def hints(self) -> dict[Term, float]:
         atoms = self.algebra.atoms
-        return {atoms[n].term: value for n, value in self.point.values.items() if atoms[n].kind == "symbol"}
+        return {
+            atoms[n].term: value
+            for n, value in self.point.values.items()
+            if atoms[n].kind == "symbol"
+        }

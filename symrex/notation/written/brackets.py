@@ -15,7 +15,9 @@ def nested(tokens: Iterable[Token], is_script: bool = False) -> Tokens:
         assert opener
         rest: list[Token] = []
         if is_mended:
-            stop = next((n for n, one in enumerate(body) if one.kind in ("relation", "arrow")), None)
+            stop = next(
+                (n for n, one in enumerate(body) if one.kind in ("relation", "arrow")), None
+            )
             body, rest = body[:stop], body[stop:] if stop is not None else []
         whole = replace(opener, kind="bracket", end=end, inner=(_bars(body),), is_mended=is_mended)
         stack[-1][1].extend([whole, *rest])
@@ -60,7 +62,11 @@ def _with_decimal_commas(tokens: list[Token]) -> list[Token]:
         is_tight = token.kind == "number" and not token.is_spaced and len(kept) > 1
         if is_tight and kept[-1].is_sign(",") and kept[-2].kind == "number":
             whole = f"{kept[-2].text},{token.text}"
-            is_list = n + 2 < len(tokens) and tokens[n + 1].is_sign(",") and tokens[n + 2].kind == "number"
+            is_list = (
+                n + 2 < len(tokens)
+                and tokens[n + 1].is_sign(",")
+                and tokens[n + 2].kind == "number"
+            )
             is_list |= len(kept) > 3 and kept[-3].is_sign(",") and kept[-4].kind == "number"
             if re.fullmatch(r"[1-9]\d*,\d{3}", whole):
                 kept[-2:] = [replace(kept[-2], text=whole.replace(",", ""), end=token.end)]
@@ -82,7 +88,9 @@ def _bars(tokens: Sequence[Token]) -> Tokens:
         elif token.is_sign("|", "norm"):
             if waiting is not None and waiting < len(kept) - 1 and kept[waiting].text == token.text:
                 body = tuple(kept[waiting + 1 :])
-                kept[waiting:] = [replace(kept[waiting], kind="bracket", end=token.end, inner=(body,))]
+                kept[waiting:] = [
+                    replace(kept[waiting], kind="bracket", end=token.end, inner=(body,))
+                ]
                 waiting = None
                 continue
             waiting = len(kept)

@@ -80,7 +80,10 @@ ACCENTS = {
     **_each("\\check \\Check \\widecheck", "check"),
     **_each("\\dot \\Dot", "dot"),
     **_each("\\underline \\underbar", "underline"),
-    **{name: name[1:] for name in ("\\ddot", "\\breve", "\\vec", "\\acute", "\\grave", "\\mathring")},
+    **{
+        name: name[1:]
+        for name in ("\\ddot", "\\breve", "\\vec", "\\acute", "\\grave", "\\mathring")
+    },
 }
 FONTS = {
     **_each("\\mathrm \\operatorname \\mathit \\mathsf \\mathtt \\mathnormal \\mathup", ""),

@@ -25,7 +25,9 @@ def _dated_information(below: tuple[Tokens, ...]) -> Information:
     return index if is_date else ",".join(map(text_of, below))
 
 
-def _conditioned(parser: "Parser", tokens: Tokens, information: Information) -> tuple[Tokens, Information]:
+def _conditioned(
+    parser: "Parser", tokens: Tokens, information: Information
+) -> tuple[Tokens, Information]:
     """What stands before a bar, and the information that the rest stands for."""
     body, *rest = split(tokens, lambda token: token.is_sign("|", "given"))
     if not rest:
@@ -55,7 +57,11 @@ def expectation(parser: "Parser", use: Use) -> Term | None:
     start = parser.at
     if is_bracket:
         inner, information = _conditioned(parser, token.inner[0], information)
-        parser.tokens = (*parser.tokens[:start], replace(token, text="(", inner=(inner,)), *parser.tokens[start + 1 :])
+        parser.tokens = (
+            *parser.tokens[:start],
+            replace(token, text="(", inner=(inner,)),
+            *parser.tokens[start + 1 :],
+        )
         body = parser.primary(parser.tokens[start])
         if _runs_on(parser, token, information):
             parser.at = start
@@ -77,13 +83,17 @@ def _runs_on(parser: "Parser", bracket: Token, information: Information) -> bool
         return False
     if parser.next.kind == "above":
         return parser.reading.choose(Guess("power under E"), bracket.text == "(")
-    if not isinstance(information, Index) or not (parser.starts_factor() or parser.next.is_sign("/", "*")):
+    if not isinstance(information, Index) or not (
+        parser.starts_factor() or parser.next.is_sign("/", "*")
+    ):
         return False
     start = parser.at
     parser.take("sign", "/", "*")
     rest = parser.product()
     parser.at = start
-    outside = terms.rewrite(rest, lambda part: terms.ONE if part.op in ("expect", "covariance") else None)
+    outside = terms.rewrite(
+        rest, lambda part: terms.ONE if part.op in ("expect", "covariance") else None
+    )
     is_ahead = any(i.plus(information, -1).is_positive for s in outside.symbols for i in s.indices)
     return is_ahead and parser.reading.choose(Guess("reach of E"), True)
 
@@ -91,7 +101,9 @@ def _runs_on(parser: "Parser", bracket: Token, information: Information) -> bool
 def difference(parser: "Parser", use: Use) -> Term | None:
     """None if this Delta is a quantity."""
     following = use_at(parser.tokens, parser.at)
-    if not parser.starts_factor() or (parser.habits.has_variable_delta and not (following and following.is_dated)):
+    if not parser.starts_factor() or (
+        parser.habits.has_variable_delta and not (following and following.is_dated)
+    ):
         return None
     times = index_of(use.above[0]) if use.above else Index(1)
     if times is None or times.parts or not 0 < times.offset < 5:
@@ -108,7 +120,9 @@ def _change(body: Term) -> Term:
     if TIME in body.letters and body is not terms.symbol(TIME):
         return terms.subtract(body, terms.shifted(body, -1))
     if body.op == "symbol":
-        return terms.symbol(body.name._replace(accents=(*body.name.accents, "Delta")), *body.indices)
+        return terms.symbol(
+            body.name._replace(accents=(*body.name.accents, "Delta")), *body.indices
+        )
     return opaque("\\Delta", body)
 
 
@@ -125,7 +139,9 @@ def is_slashed(parser: "Parser") -> bool:
 def slashed_derivative(parser: "Parser") -> Term:
     start = parser.at - 1
     rest = parser.tokens[start:]
-    slash = next((n for n, t in enumerate(rest[:-1]) if t.is_sign("/") and rest[n + 1].kind == "d"), None)
+    slash = next(
+        (n for n, t in enumerate(rest[:-1]) if t.is_sign("/") and rest[n + 1].kind == "d"), None
+    )
     if slash is None:
         return opaque("\\partial", *([parser.factor()] if parser.starts_factor() else []))
     parser.at = start + slash + 2
@@ -139,7 +155,11 @@ def derivative(parser: "Parser", top: Tokens, bottom: Tokens) -> Term:
     order = 1
     if top and top[0].kind == "above":
         order, top = int(text) if (text := text_of(top[0].inner[0])).isdigit() else 1, top[1:]
-    variables = [read(part[1:] if part[0].kind == "above" else part) for part in split(bottom, lambda t: t.kind == "d") if part]
+    variables = [
+        read(part[1:] if part[0].kind == "above" else part)
+        for part in split(bottom, lambda t: t.kind == "d")
+        if part
+    ]
     if len(variables) == 1 and 1 < order < 5:
         is_raised = variables[0].op == "power" and variables[0].parts[1] is terms.number(order)
         variables = [variables[0].parts[0] if is_raised else variables[0]] * order
@@ -160,31 +180,56 @@ def derivative(parser: "Parser", top: Tokens, bottom: Tokens) -> Term:
         elif variable.op != "symbol":
             return opaque("\\partial", body, *variables)
         else:
-            body = by_time(body) if variable is terms.symbol(TIME) else terms.derivative(body, variable)
+            body = (
+                by_time(body)
+                if variable is terms.symbol(TIME)
+                else terms.derivative(body, variable)
+            )
     return body
 
 
-def _partial_of_function(parser: "Parser", function: Term, variables: list[Term], bracket: Token) -> Term | None:
+def _partial_of_function(
+    parser: "Parser", function: Term, variables: list[Term], bracket: Token
+) -> Term | None:
     """As in dV/da (a, t). None if the bracket is a factor."""
-    if len(items(bracket.inner[0])) < 2 and (function.name.base, function.name.accents) not in parser.habits.functions:
+    if (
+        len(items(bracket.inner[0])) < 2
+        and (function.name.base, function.name.accents) not in parser.habits.functions
+    ):
         return None
     arguments = parser.reading.parts(bracket.inner[0])
     places = []
     for variable in variables:
         names = [[s.name for s in argument.symbols][:1] for argument in arguments]
         if variable.op != "symbol" or [variable.name] not in names:
-            return opaque("\\partial", function, *variables, *arguments) if len(arguments) > 1 else None
+            return (
+                opaque("\\partial", function, *variables, *arguments)
+                if len(arguments) > 1
+                else None
+            )
         places.append(names.index([variable.name]))
     return make("apply", (function.name, function.indices, tuple(sorted(places))), *arguments)
 
 
 def matrix(parser: "Parser", token: Token) -> Term:
-    rows = [row for row in split(token.inner[0], lambda t: t.kind == "break") if any(t.kind not in ("space", "note") for t in row)]
+    rows = [
+        row
+        for row in split(token.inner[0], lambda t: t.kind == "break")
+        if any(t.kind not in ("space", "note") for t in row)
+    ]
     cells = [split(row, lambda t: t.is_sign("&")) for row in rows]
     is_grid = "cases" not in token.text and len({len(row) for row in cells}) == 1
-    if not is_grid or any(t.kind in ("dots", "words", "relation") or t.text == "\\vdots" for t in token.inner[0]):
-        return opaque(token.text, *parser.reading.parts(t for t in token.inner[0] if t.kind != "words"))
-    whole = make("matrix", len(cells[0]), *(parser.reading.term(cell, token.start) for row in cells for cell in row))
+    if not is_grid or any(
+        t.kind in ("dots", "words", "relation") or t.text == "\\vdots" for t in token.inner[0]
+    ):
+        return opaque(
+            token.text, *parser.reading.parts(t for t in token.inner[0] if t.kind != "words")
+        )
+    whole = make(
+        "matrix",
+        len(cells[0]),
+        *(parser.reading.term(cell, token.start) for row in cells for cell in row),
+    )
     return terms.call("det", whole) if token.text == "vmatrix" else whole
 
 
@@ -273,7 +318,9 @@ def _integral(parser: "Parser", below: Tokens, above: Tokens) -> Term:
     rest = parser.tokens[parser.at :]
     depth, stop = 0, None
     for n, token in enumerate(rest):
-        depth += (token.kind == "operator" and token.text == "int") - (token.kind == "d" == token.text)
+        depth += (token.kind == "operator" and token.text == "int") - (
+            token.kind == "d" == token.text
+        )
         if depth < 0:
             stop = n
             break
@@ -284,7 +331,9 @@ def _integral(parser: "Parser", below: Tokens, above: Tokens) -> Term:
     else:
         after = rest[stop + 1 :]
         is_plain = bool(after) and after[0].kind in ("letter", "symbol")
-        is_plain &= not (after[1:] and after[1].kind in ("below", "bracket") and not after[1].is_spaced)
+        is_plain &= not (
+            after[1:] and after[1].kind in ("below", "bracket") and not after[1].is_spaced
+        )
         letter = after[0].text if is_plain else None
         parser.reading.bound.append(letter or "")
         body = parser.reading.term(rest[:stop]) if stop else terms.ONE

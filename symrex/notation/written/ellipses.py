@@ -29,13 +29,18 @@ def without_dots(term: Term) -> Term:
             found = None
             with suppress(ZeroDivisionError, LimitError):
                 found = _continued(done, rest)
-            done.append(found or terms.opaque("\\cdots", *done[-2:], *(r for r in rest[:1] if r.op != "dots")))
+            done.append(
+                found
+                or terms.opaque("\\cdots", *done[-2:], *(r for r in rest[:1] if r.op != "dots"))
+            )
         return make("add", None, *done)
 
     if "dots" not in term.ops:
         return term
     summed = terms.rewrite_upward(term, rule)
-    return terms.rewrite(summed, lambda part: terms.opaque("\\cdots") if part.op == "dots" else None)
+    return terms.rewrite(
+        summed, lambda part: terms.opaque("\\cdots") if part.op == "dots" else None
+    )
 
 
 def _continued(before: list[Term], after: list[Term]) -> Term | None:
@@ -54,11 +59,20 @@ def _continued(before: list[Term], after: list[Term]) -> Term | None:
     letter = next(name for name in ("j", "k", "n", "j~") if name not in whole.letters)
     last: Term | None = INFINITY if is_plain or is_confirmed else None
     if after and after[0].op != "dots":
-        count = next((n for n in _counts(before[-1], after[0]) if equal(pattern(n), after[0])), None)
+        count = next(
+            (n for n in _counts(before[-1], after[0]) if equal(pattern(n), after[0])), None
+        )
         if count is not None:
             after.pop(0)
-            last = INFINITY if after and after[0].op == "dots" and after.pop(0) else terms.index_term(count)
-        elif not any(own.op == "dots" for own in after[:5]) or next(_counts(ONE, after[0]), Index()).parts:
+            last = (
+                INFINITY
+                if after and after[0].op == "dots" and after.pop(0)
+                else terms.index_term(count)
+            )
+        elif (
+            not any(own.op == "dots" for own in after[:5])
+            or next(_counts(ONE, after[0]), Index()).parts
+        ):
             return None
     return last and make("sum", letter, pattern(Index.of(letter)), ONE, last)
 
@@ -67,17 +81,23 @@ def _pattern(algebra: Algebra, first: Term, second: Term) -> tuple[Pattern, bool
     """With whether two terms are enough to be sure of it."""
     steps: dict[Term, list[int]] = {}
     for symbol in (s for s in second.symbols if s.indices and s not in first.symbols):
-        twin = next((s for s in first.symbols if s.name == symbol.name and s not in second.symbols), None)
+        twin = next(
+            (s for s in first.symbols if s.name == symbol.name and s not in second.symbols), None
+        )
         twin = twin or next((s for s in first.symbols if s.name == symbol.name), None)
         if twin is not None and len(twin.indices) == len(symbol.indices):
-            gaps = [new.plus(old, -1) for new, old in zip(symbol.indices, twin.indices, strict=True)]
+            gaps = [
+                new.plus(old, -1) for new, old in zip(symbol.indices, twin.indices, strict=True)
+            ]
             steps[symbol] = [gap.offset for gap in gaps]
 
     def moved(count: Index) -> Term:
         def rule(part: Term) -> Term | None:
             if part not in steps:
                 return None
-            return part.with_indices(i.plus(count, n) for i, n in zip(part.indices, steps[part], strict=True))
+            return part.with_indices(
+                i.plus(count, n) for i, n in zip(part.indices, steps[part], strict=True)
+            )
 
         return terms.rewrite(second, rule)
 
@@ -85,7 +105,9 @@ def _pattern(algebra: Algebra, first: Term, second: Term) -> tuple[Pattern, bool
     written = algebra.term(ratio)
     if algebra.setting.is_dated(written) or "sum" in written.ops or not ratio:
         return None
-    is_plain = len(ratio) == 1 and (abs(next(iter(ratio.values()))) == 1 or ring.as_constant(ratio) is not None)
+    is_plain = len(ratio) == 1 and (
+        abs(next(iter(ratio.values()))) == 1 or ring.as_constant(ratio) is not None
+    )
 
     def pattern(count: Index) -> Term:
         factor = ONE if written is ONE else make("power", None, written, terms.index_term(count))

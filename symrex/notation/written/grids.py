@@ -61,7 +61,11 @@ def _times(first: Term | Grid, second: Term | Grid) -> Term | Grid:
         return ZERO if ZERO in (a, b) else terms.multiply(a, b)
 
     if isinstance(first, Term):
-        return terms.multiply(first, second) if isinstance(second, Term) else _each(second, lambda e: product(first, e))
+        return (
+            terms.multiply(first, second)
+            if isinstance(second, Term)
+            else _each(second, lambda e: product(first, e))
+        )
     if isinstance(second, Term):
         if any(s.name.base.startswith("\\mathbf") for s in second.symbols):
             raise _Misfit
@@ -82,7 +86,9 @@ def _minor(grid: Grid, row: int, column: int) -> Term:
 def _determinant(grid: Grid) -> Term:
     if len(grid) != len(grid[0]) or len(grid) > 4:
         raise _Misfit
-    return terms.add(*(terms.multiply(e, _minor(grid, 0, j)) for j, e in enumerate(grid[0]) if e is not ZERO))
+    return terms.add(
+        *(terms.multiply(e, _minor(grid, 0, j)) for j, e in enumerate(grid[0]) if e is not ZERO)
+    )
 
 
 def _power(grid: Grid, exponent: Term | Grid) -> Term | Grid:
@@ -122,7 +128,11 @@ def _value(term: Term, lookup: Lookup) -> Term | Grid:
         return [list(column) for column in zip(*first, strict=True)]
     if term.op == "call" and term.data == "det":
         return _determinant(first)
-    if term.op == "apply" and term.name.base.lower() in ("tr", "trace") and len(first) == len(first[0]):
+    if (
+        term.op == "apply"
+        and term.name.base.lower() in ("tr", "trace")
+        and len(first) == len(first[0])
+    ):
         return terms.add(*(row[n] for n, row in enumerate(first)))
     if term.op in ("negate", "divide", "expect", "derivative") and len(scalars) == len(rest):
         return _each(first, lambda entry: term.with_parts((entry, *scalars)))

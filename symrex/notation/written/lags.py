@@ -29,7 +29,10 @@ def applied(operator: Term, operand: Term, lag: Term) -> Term | None:
         return body and operator.with_parts((body, *parts[1:]))
     steps: list[Term] | None = list(parts) if operator.op == "multiply" else None
     if operator.op == "divide":
-        steps = [parts[0], *(terms.power(part, terms.negate(ONE)) for part in terms.factors(parts[1]))]
+        steps = [
+            parts[0],
+            *(terms.power(part, terms.negate(ONE)) for part in terms.factors(parts[1])),
+        ]
     elif operator.op == "power" and (times := terms.as_index(parts[1])) is not None:
         if parts[0].op == "multiply":
             steps = [terms.power(part, parts[1]) for part in parts[0].parts]
@@ -57,7 +60,9 @@ def _inverted(operator: Term, operand: Term, lag: Term) -> Term | None:
     ratio = terms.multiply(sign, *(part for part in parts if part is not lags[0]))
     if TIME not in operand.letters:
         return terms.divide(operand, terms.subtract(ONE, ratio))
-    letter = next(name for name in ("j", "k", "n", "j~") if name not in terms.add(operand, ratio).letters)
+    letter = next(
+        name for name in ("j", "k", "n", "j~") if name not in terms.add(operand, ratio).letters
+    )
     moved = lagged(operand, Index().plus(Index.of(letter), periods.offset))
     body = terms.multiply(terms.power(ratio, terms.symbol(letter)), moved)
     return make("sum", letter, body, ZERO, INFINITY)

@@ -44,7 +44,9 @@ class Reading:
         whole = parser.sum()
         if (token := parser.next) is not None:
             if not token.is_sign("|", "given"):
-                raise Unreadable(f"The '{token.text or token.kind}' cannot stand here.", token.start)
+                raise Unreadable(
+                    f"The '{token.text or token.kind}' cannot stand here.", token.start
+                )
             return opaque("|", whole, *self.parts(parser.tokens[parser.at + 1 :]))
         return whole
 
@@ -60,7 +62,9 @@ class Reading:
 
 
 def _is_separator(token: Token) -> bool:
-    return token.kind in ("relation", "arrow", "break") or token.is_sign(",", ";", ":", "|", "given", "&")
+    return token.kind in ("relation", "arrow", "break") or token.is_sign(
+        ",", ";", ":", "|", "given", "&"
+    )
 
 
 class Parser:
@@ -116,7 +120,12 @@ class Parser:
         while True:
             if self.take("sign", "/"):
                 factors = [terms.divide(self.joined(factors), self.divisor())]
-            elif self.take("sign", "*") or (self.next and self.next.is_sign(".") and self.tokens[self.at + 1 :] and self.take("sign")):
+            elif self.take("sign", "*") or (
+                self.next
+                and self.next.is_sign(".")
+                and self.tokens[self.at + 1 :]
+                and self.take("sign")
+            ):
                 factors.append(self.signed_factor())
             elif self.next and self.next.kind == "dots" and not self.tokens[self.at + 1 :]:
                 break
@@ -156,7 +165,11 @@ class Parser:
         while (use := use_at(self.tokens, self.at)) and use.base not in ("E", EXPECTATION):
             previous = self.tokens[self.at - 1]
             is_tight = not self.tokens[self.at].is_spaced or previous.text[:1] == "\\"
-            if not self.reading.choose(guess, is_tight and (guess.kind != "divisor" or not use.is_dated or previous.kind == "below")):
+            if not self.reading.choose(
+                guess,
+                is_tight
+                and (guess.kind != "divisor" or not use.is_dated or previous.kind == "below"),
+            ):
                 break
             found.append(self.factor())
         return found
@@ -183,8 +196,14 @@ class Parser:
 
     def raised(self, base: Term, script: Tokens) -> Term:
         text = text_of(script)
-        is_matrix = "matrix" in base.ops or any(s.name.base.startswith("\\mathbf") for s in base.symbols)
-        if text == "\\top" or (text == "'" and self.habits.has_transposes) or (text == "T" and is_matrix):
+        is_matrix = "matrix" in base.ops or any(
+            s.name.base.startswith("\\mathbf") for s in base.symbols
+        )
+        if (
+            text == "\\top"
+            or (text == "'" and self.habits.has_transposes)
+            or (text == "T" and is_matrix)
+        ):
             return make("transpose", None, base)
         if all(token.kind in ("sign", "words") for token in script):
             return opaque(f"^{{{text}}}", base)
@@ -199,7 +218,9 @@ class Parser:
         match token.kind:
             case "number":
                 if len(token.text) > limits.DIGITS:
-                    raise Unreadable(f"This number has more than {limits.DIGITS} digits.", token.start)
+                    raise Unreadable(
+                        f"This number has more than {limits.DIGITS} digits.", token.start
+                    )
                 return terms.number(Fraction(token.text), len(token.text.partition(".")[2]))
             case "sign" if token.text == "infinity":
                 return INFINITY
@@ -207,7 +228,11 @@ class Parser:
                 return opaque("\\cdot")
             case "dots":
                 return make("dots")
-            case "fraction" if token.inner[1] and token.inner[1][0].kind == "d" and not any(t.is_sign("/") for t in token.inner[1]):
+            case "fraction" if (
+                token.inner[1]
+                and token.inner[1][0].kind == "d"
+                and not any(t.is_sign("/") for t in token.inner[1])
+            ):
                 return constructs.derivative(self, *token.inner)
             case "fraction":
                 return make("divide", None, *(read(part, token.start) for part in token.inner))
@@ -230,12 +255,18 @@ class Parser:
                 return constructs.by_time(read(token.inner[0], token.start))
             case "accent" | "unknown":
                 name = "\\" + token.text.lstrip("\\")
-                return opaque(name, *(term for part in token.inner for term in self.reading.parts(part)))
-        raise Unreadable(f"A term is missing before '{text_of((token,)) or token.kind}'.", token.start)
+                return opaque(
+                    name, *(term for part in token.inner for term in self.reading.parts(part))
+                )
+        raise Unreadable(
+            f"A term is missing before '{text_of((token,)) or token.kind}'.", token.start
+        )
 
     def bracket(self, token: Token) -> Term:
         body = token.inner[0]
-        if token.text not in ("(", "[", "{", "|") or any(_is_separator(t) and not t.is_sign("&") and t.kind != "break" for t in body):
+        if token.text not in ("(", "[", "{", "|") or any(
+            _is_separator(t) and not t.is_sign("&") and t.kind != "break" for t in body
+        ):
             marks = "".join(t.text for t in body if _is_separator(t))
             return opaque(f"{token.text}{marks}", *self.reading.parts(body))
         term = self.reading.term(body, token.start)
@@ -278,7 +309,9 @@ class Parser:
     def variable(self, use: Use, scripts: Scripts) -> Term:
         habits, primes = self.habits, use.primes
         self.reading.has_written_dates |= any(index.parts for index in scripts.indices)
-        is_constant = "ss" in (*scripts.below, *scripts.above) or ("*" in scripts.above and use.family not in habits.primed)
+        is_constant = "ss" in (*scripts.below, *scripts.above) or (
+            "*" in scripts.above and use.family not in habits.primed
+        )
         is_undated = not any(index.parts for index in scripts.indices) and not is_constant
         if use.family in habits.primed and is_undated and not scripts.indices:
             scripts.indices, primes = [NOW.plus(primes)], 0
@@ -298,31 +331,46 @@ class Parser:
 
     def is_function(self, use: Use, bracket: Token, arguments: list[Tokens]) -> bool:
         habits, family = self.habits, use.family
-        if len(arguments) > 1 or any(t.is_sign("|", "given") or t.kind == "relation" for t in arguments[0]):
+        if len(arguments) > 1 or any(
+            t.is_sign("|", "given") or t.kind == "relation" for t in arguments[0]
+        ):
             return True
         if habits.lag_letters and text_of(arguments[0]) == "L":
             return True
-        if family not in habits.functions or (bracket.text != "(" and use.base not in FUNCTION_LETTERS):
+        if family not in habits.functions or (
+            bracket.text != "(" and use.base not in FUNCTION_LETTERS
+        ):
             return False
         is_named = use.base in FUNCTION_LETTERS
         if use.primes or not habits.bare[family]:
-            is_sure = use.primes or any(any(row) for row in habits.functions[family][1:]) or is_simple(arguments[0])
+            is_sure = (
+                use.primes
+                or any(any(row) for row in habits.functions[family][1:])
+                or is_simple(arguments[0])
+            )
             return bool(is_sure) or self.reading.choose(Guess("function", use.base), True)
         if is_simple(arguments[0]):
             return is_named or self.reading.choose(Guess("function", use.base), not use.is_dated)
         is_likely = (family, text_of(arguments[0])) in habits.arguments or (
-            not use.is_dated and habits.bare[family] * (1 if is_named else 4) < len(habits.functions[family])
+            not use.is_dated
+            and habits.bare[family] * (1 if is_named else 4) < len(habits.functions[family])
         )
         return self.reading.choose(Guess("function of a sum", use.base), is_likely)
 
     def applied(self, use: Use, bracket: Token) -> Term:
         arguments = self.reading.parts(bracket.inner[0])
         by = [0] * use.primes if len(arguments) == 1 else []
-        rows = [row for row in self.habits.functions.get(use.family, ()) if len(row) == len(arguments)]
+        rows = [
+            row for row in self.habits.functions.get(use.family, ()) if len(row) == len(arguments)
+        ]
         if use.below and (places := _places([t for item in use.below for t in item], rows)):
             by, use = places, replace(use, below=())
-        labels = [text_of(script) for script in use.above] + ["'" * use.primes] * (use.primes > len(by))
-        scripts = scripts_of(replace(use, above=()), self.habits, self.reading.bound, self.reading.choose)
+        labels = [text_of(script) for script in use.above] + ["'" * use.primes] * (
+            use.primes > len(by)
+        )
+        scripts = scripts_of(
+            replace(use, above=()), self.habits, self.reading.bound, self.reading.choose
+        )
         scripts.above = labels
         head = scripts.spelling(use), tuple(scripts.indices), tuple(sorted(by))
         term = make("apply", head, *arguments)
@@ -332,13 +380,26 @@ class Parser:
 def _places(subscript: list[Token], rows: list[list[str]]) -> list[int] | None:
     """The arguments that a subscript names, as in F_K(K, L) or u_{12}(c, l)."""
     text = "".join(token.text for token in subscript)
-    if rows and len(rows[0]) > 1 and text.isdigit() and all(0 < int(n) <= len(rows[0]) for n in text):
+    if (
+        rows
+        and len(rows[0]) > 1
+        and text.isdigit()
+        and all(0 < int(n) <= len(rows[0]) for n in text)
+    ):
         return [int(digit) - 1 for digit in text]
     found = [
-        next((n for row in rows for n, base in enumerate(row) if base.lower() == token.text.lower()), None)
+        next(
+            (n for row in rows for n, base in enumerate(row) if base.lower() == token.text.lower()),
+            None,
+        )
         for token in subscript
     ]
-    return None if None in found or text == TIME else [place for place in found if place is not None]
+    unnamed = [n for n in range(len(rows[0]) if rows else 0) if not any(row[n] for row in rows)]
+    if found == [None] and len(unnamed) == 1 and len(rows[0]) > 1 and text.isalpha():
+        found = [unnamed[0]]  # as in u_l(c, 1 - h)
+    return (
+        None if None in found or text == TIME else [place for place in found if place is not None]
+    )
 
 
 def _percent(term: Term) -> Term:

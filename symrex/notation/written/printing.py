@@ -73,14 +73,19 @@ class Printer:
             case "multiply":
                 text = ""
                 for n, part in enumerate(parts):
-                    own = show(part, _PRODUCT if n == len(parts) - 1 or part.op == "multiply" else _FACTOR)
+                    own = show(
+                        part, _PRODUCT if n == len(parts) - 1 or part.op == "multiply" else _FACTOR
+                    )
                     text += own if not n else f" \\cdot {own}" if own[0].isdigit() else f" {own}"
                 return text, _PRODUCT
             case "divide":
                 return f"\\frac{{{show(parts[0])}}}{{{show(parts[1])}}}", _FACTOR
             case "power":
                 exponent = show(parts[1]).replace(" + ", "+").replace(" - ", "-")
-                return f"{show(parts[0], _BASE)}^{exponent if len(exponent) == 1 else f'{{{exponent}}}'}", _FACTOR
+                return (
+                    f"{show(parts[0], _BASE)}^{exponent if len(exponent) == 1 else f'{{{exponent}}}'}",
+                    _FACTOR,
+                )
             case "transpose":
                 return f"{show(parts[0], _BASE)}^\\top", _FACTOR
             case "expect":
@@ -90,7 +95,9 @@ class Printer:
                 return f"{operator}\\left[{show(parts[0])}\\right]", _FACTOR
             case "covariance":
                 shown = dict.fromkeys(parts)
-                operator = self.dated(f"\\mathrm{{{'Var' if len(shown) == 1 else 'Cov'}}}", term.data)
+                operator = self.dated(
+                    f"\\mathrm{{{'Var' if len(shown) == 1 else 'Cov'}}}", term.data
+                )
                 return f"{operator}({', '.join(map(show, shown))})", _FACTOR
             case "derivative":
                 body, variable = show(parts[0], _FACTOR), show(parts[1])
@@ -111,10 +118,14 @@ class Printer:
                 name = name._replace(below=(*name.below, "".join(str(n + 1) for n in by)))
             head = self.name(name, indices, len(by) * (len(term.parts) == 1))
         elif term.data in ("sqrt", "abs"):
-            return f"\\sqrt{{{arguments}}}" if term.data == "sqrt" else f"\\left|{arguments}\\right|"
+            return (
+                f"\\sqrt{{{arguments}}}" if term.data == "sqrt" else f"\\left|{arguments}\\right|"
+            )
         else:
             head = f"\\{term.data}"
-        return f"{head}\\left({arguments}\\right)" if "\\frac" in arguments else f"{head}({arguments})"
+        return (
+            f"{head}\\left({arguments}\\right)" if "\\frac" in arguments else f"{head}({arguments})"
+        )
 
     def _binder(self, term: Term) -> str:
         body, *rest = term.parts

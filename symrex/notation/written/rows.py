@@ -43,7 +43,9 @@ def _flattened(tokens: Tokens) -> list[Token]:
     follows_rows = False
     for token in tokens:
         if token.kind == "environment" and _holds_rows(token):
-            while flat and (flat[-1].kind == "space" or (flat[-1].kind, flat[-1].text) == ("open", "{")):
+            while flat and (
+                flat[-1].kind == "space" or (flat[-1].kind, flat[-1].text) == ("open", "{")
+            ):
                 flat.pop()
             body = _flattened(token.inner[0])
             solid = _solid(flat)
@@ -69,7 +71,11 @@ def _holds_rows(environment: Token) -> bool:
             return True
         if any(cell and cell[0].kind == "relation" for cell in cells[1:]):
             return True
-    return any(_holds_rows(t) for t in environment.inner[0] if t.kind == "environment" and "align" in t.text)
+    return any(
+        _holds_rows(t)
+        for t in environment.inner[0]
+        if t.kind == "environment" and "align" in t.text
+    )
 
 
 def _lines(tokens: list[Token]) -> list[list[Token]]:
@@ -160,8 +166,12 @@ class _Row:
             if wants_more or (after and after.kind in ("below", "above")):
                 return False
             is_name = bool(re.fullmatch(r"\w+", token.text))
-            is_joined = after is not None and (after.kind == "relation" or after.is_sign("+", "*", "/"))
-            is_called = is_name and after is not None and after.kind == "bracket" and not after.is_spaced
+            is_joined = after is not None and (
+                after.kind == "relation" or after.is_sign("+", "*", "/")
+            )
+            is_called = (
+                is_name and after is not None and after.kind == "bracket" and not after.is_spaced
+            )
             if is_called and _has_relation(after.inner[0]):  # type: ignore[union-attr]
                 return True
             return not (is_called or (is_joined and (before is None or is_name)))
@@ -176,7 +186,9 @@ class _Row:
             return True
         if after.kind == "relation" or after.is_sign("+", "*", "/"):
             return False
-        rest = split(self.tokens[n + 1 :], lambda t: t.kind in ("arrow", "words") or t.is_sign(","))[0]
+        rest = split(
+            self.tokens[n + 1 :], lambda t: t.kind in ("arrow", "words") or t.is_sign(",")
+        )[0]
         if after.is_sign("-") and not _has_relation(rest):
             return False
         is_chosen = [t.kind for t in _solid(piece)[-2:]] == ["operator", "below"]
@@ -200,18 +212,34 @@ class _Row:
             if len(piece) == 1 and piece[0].kind == "bracket" and _has_relation(piece[0].inner[0]):
                 inner = _Row(piece[0].inner[0], False).chains()
                 found += [replace(chain, is_aside=bool(found)) for chain in inner]
-            elif _has_relation(piece) and mark and mark.is_sign(":") and len(piece) < 6 and not found:
+            elif (
+                _has_relation(piece) and mark and mark.is_sign(":") and len(piece) < 6 and not found
+            ):
                 lead = ()  # "s = 1:" only says which case follows
-                found.append(Chain(tuple(split(piece, lambda t: t.kind == "relation")), tuple(t for t in piece if t.kind == "relation"), is_list=True))
+                found.append(
+                    Chain(
+                        tuple(split(piece, lambda t: t.kind == "relation")),
+                        tuple(t for t in piece if t.kind == "relation"),
+                        is_list=True,
+                    )
+                )
             elif _has_relation(piece):
                 sides = split(piece, lambda token: token.kind == "relation")
                 signs = tuple(token for token in piece if token.kind == "relation")
-                chain = Chain(tuple(sides), signs, 0, words, "", (), self.is_implied, is_aside, lead=lead)
+                chain = Chain(
+                    tuple(sides), signs, 0, words, "", (), self.is_implied, is_aside, lead=lead
+                )
                 if signs[0].text not in ("=", ":=", "~") and sides[0]:
                     found += [replace(chain, sides=(one, *sides[1:])) for one in waiting]
                 elif waiting and last_mark and last_mark.is_sign(","):
                     chain = replace(chain, is_list=True)
-                if len(signs) == 1 and waiting == [] and found and last_mark and last_mark.is_sign(","):
+                if (
+                    len(signs) == 1
+                    and waiting == []
+                    and found
+                    and last_mark
+                    and last_mark.is_sign(",")
+                ):
                     chain = replace(chain, is_implied=found[-1].is_implied)
                 found.append(chain)
                 words, lead, waiting, self.is_implied = "", (), [], False
@@ -234,7 +262,9 @@ class _Row:
             elif mark and mark.kind == "words":
                 words += f" {mark.text}"
             is_aside |= bool(mark and mark.text == "\\forall")
-            last_mark = mark if piece or last_mark is None or (mark and mark.kind != "gap") else last_mark
+            last_mark = (
+                mark if piece or last_mark is None or (mark and mark.kind != "gap") else last_mark
+            )
         if found and words:
             found[-1] = replace(found[-1], remark=words)
         return iter(found)
@@ -263,7 +293,9 @@ def _without_tags(tokens: list[Token]) -> list[Token]:
         if is_tag or (re.fullmatch(r"[IVX]{2,}|i{2,3}|iv|\*+", text) and last.is_spaced):
             tokens = tokens[: solid[-1]]
     for n, token in enumerate(tokens):
-        if token.text == "s" and (found := _SUBJECT_TO.match("".join(t.text for t in tokens[n : n + 4]))):
+        if token.text == "s" and (
+            found := _SUBJECT_TO.match("".join(t.text for t in tokens[n : n + 4]))
+        ):
             words = replace(token, kind="words", text=" s.t. ")
             return [*tokens[:n], words, *tokens[n + len(found[0]) :]]
     return tokens

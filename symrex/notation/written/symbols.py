@@ -53,7 +53,9 @@ def index_of(tokens: Tokens) -> Index | None:
 
 def _apart(item: Tokens) -> list[Tokens]:
     """The items of a subscript that is written without commas, as in Y_{it+1} or c_{1t}."""
-    count = next((n for n, t in enumerate(item) if t.kind not in ("letter", "symbol", "number")), len(item))
+    count = next(
+        (n for n, t in enumerate(item) if t.kind not in ("letter", "symbol", "number")), len(item)
+    )
     head = "".join(token.text for token in item[:count])
     is_pair = count == 2 and item[1].text == "t"
     if count > 1 and (is_pair or re.fullmatch(r"[ijA-Z\d]+t|[ij]{2}|t[ij]", head)):
@@ -67,11 +69,22 @@ def scripts_of(use: Use, habits: Habits, bound: Container[str], choose: Choose) 
     for part in parts:
         text = text_of(part)
         is_letter = len(part) == 1 and part[0].kind != "number"
-        is_counter = text in habits.index_letters or text in bound or (text in ("i", "j") and len(parts) > 1)
+        is_counter = (
+            text in habits.index_letters or text in bound or (text in ("i", "j") and len(parts) > 1)
+        )
         index = index_of(part) if is_counter or not is_letter else None
         if index is not None and text[0] == "+" and not index.parts:
             found.indices.append(NOW.plus(index))
-        elif index is not None and not re.fullmatch(r"\d\d+", text) and not (part[0].kind == "number" and part[1:2] and part[1].kind == "letter" and len(part) == 2):
+        elif (
+            index is not None
+            and not re.fullmatch(r"\d\d+", text)
+            and not (
+                part[0].kind == "number"
+                and part[1:2]
+                and part[1].kind == "letter"
+                and len(part) == 2
+            )
+        ):
             found.indices.append(index)
         else:
             found.below.append("ss" if text.lower() in ("ss", "s.s.") else text)
@@ -85,7 +98,9 @@ def _place_above(
 ) -> None:
     text, first = text_of(script), script[0]
     is_dated = any(index.parts for index in found.indices)
-    if text == "\\top" or (text == "T" and habits.has_transposes and (use.base[-1] == "}" or use.base.isupper())):
+    if text == "\\top" or (
+        text == "T" and habits.has_transposes and (use.base[-1] == "}" or use.base.isupper())
+    ):
         found.is_transposed = True
         return
     if len(script) == 1 and first.kind == "letter":
@@ -97,12 +112,20 @@ def _place_above(
         if is_dated:
             is_power = text in habits.power_letters and not is_counter
         else:
-            is_power = is_counter or text in habits.power_letters or (is_greek and text in "tjn" and use.base != "\\tau")
+            is_power = (
+                is_counter
+                or text in habits.power_letters
+                or (is_greek and text in "tjn" and use.base != "\\tau")
+            )
             is_power &= not (use.base == "\\tau" and text not in bound)
         is_label = not choose(Guess("power", text), is_power) if text not in bound else False
     elif len(script) == 1 and first.kind == "number":
-        is_label = (use.base in habits.numbered and text.isdigit()) or bool(re.fullmatch("[12][12]", text) and use.base.isupper())
-    elif all(token.kind in ("letter", "symbol", "words") or token.is_sign(",", ".") for token in script):
+        is_label = (use.base in habits.numbered and text.isdigit()) or bool(
+            re.fullmatch("[12][12]", text) and use.base.isupper()
+        )
+    elif all(
+        token.kind in ("letter", "symbol", "words") or token.is_sign(",", ".") for token in script
+    ):
         counters = habits.index_letters | habits.power_letters
         is_greek = any(token.text[0] == "\\" for token in script)
         is_power = is_greek or all(t.text in counters or t.text in bound for t in script)
@@ -111,7 +134,12 @@ def _place_above(
         is_label = (
             all(token.kind == "sign" for token in script)
             or (len(script) == 1 and first.kind == "bracket" and len(first.inner[0]) == 1)
-            or (first.kind == "letter" and script[-1].kind == "above" and len(script) == 2 and script[1].inner[0][0].kind == "letter")
+            or (
+                first.kind == "letter"
+                and script[-1].kind == "above"
+                and len(script) == 2
+                and script[1].inner[0][0].kind == "letter"
+            )
             or any(token.is_sign(",") for token in script)
         )
     if is_label:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from symrex import limits
+from symrex.algebra.names import GREEK, NICKNAMES
 from symrex.errors import LimitError
 from symrex.notation.excerpt import Excerpt
 from symrex.notation.written import commands
-from symrex.algebra.names import GREEK, NICKNAMES
 
 Kind = Literal[
     "letter",  # one Latin letter, which may yet be part of a name
@@ -145,7 +145,10 @@ class _Lexer:
             level = 0
             while self.peek() and (level or not found):
                 level += (self.peek() == "(") - (self.peek() == ")")
-                found += (replace(token, is_spaced=True) if self.text[token.start - 1] == " " else token for token in self.item(depth + 1))
+                found += (
+                    replace(token, is_spaced=True) if self.text[token.start - 1] == " " else token
+                    for token in self.item(depth + 1)
+                )
             return tuple(found if level else found[1:-1])
         if text == "-" and re.match(r"-[\w\\]", self.text[start : start + 2]):
             return (*self.item(depth), *self.script(depth + 1))
@@ -191,7 +194,9 @@ class _Lexer:
                 return token("open" if size[1] == "left" else "close", "|")
             return () if found and found[0].is_sign(".") else found
         if text in commands.BREAKS:
-            self.at += len(re.match(r"\*?(\[-?[\d.]+\s*[a-z]*\])?", self.text[self.at : self.at + 20])[0])  # type: ignore[index]
+            self.at += len(
+                re.match(r"\*?(\[-?[\d.]+\s*[a-z]*\])?", self.text[self.at : self.at + 20])[0]
+            )  # type: ignore[index]
             return token("break", "")
         if text in commands.FRACTIONS:
             return token("fraction", "", self.argument(depth), self.argument(depth))

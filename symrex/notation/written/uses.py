@@ -26,7 +26,9 @@ class Use:
 
     @property
     def is_dated(self) -> bool:
-        return any(token.kind == "letter" and token.text == "t" for item in self.below for token in item)
+        return any(
+            token.kind == "letter" and token.text == "t" for item in self.below for token in item
+        )
 
 
 def text_of(tokens: Tokens) -> str:
@@ -40,7 +42,9 @@ def text_of(tokens: Tokens) -> str:
             own = f"({inner[0]})"
         elif inner:
             name = {"accent": f"\\{token.text}", "fraction": "\\frac", "root": "\\sqrt"}
-            own = name.get(token.kind, token.text) + "".join(f"{{{part}}}" for part in inner if part)
+            own = name.get(token.kind, token.text) + "".join(
+                f"{{{part}}}" for part in inner if part
+            )
         elif token.kind == "words":
             own = re.sub(r"[^\w]", "", token.text)
         else:
@@ -73,7 +77,9 @@ def with_scripts(use: Use, tokens: Tokens) -> Use:
     below, above, primes, at = list(use.below), list(use.above), use.primes, use.stop
     while at < len(tokens):
         token = tokens[at]
-        body = tuple(t for part in token.inner for t in part if t.kind not in ("space", "gap", "note"))
+        body = tuple(
+            t for part in token.inner for t in part if t.kind not in ("space", "gap", "note")
+        )
         if token.kind == "below":
             below += filter(None, split(body, lambda t: t.is_sign(",", ";", "|", "given")))
         elif token.kind == "above":
@@ -88,7 +94,11 @@ def with_scripts(use: Use, tokens: Tokens) -> Use:
                 above.append(body)
         elif token.is_sign("'"):
             primes += 1
-        elif token.is_sign("*") and _ends_operand(tokens[at + 1 : at + 2]) and token.end - token.start == 1:
+        elif (
+            token.is_sign("*")
+            and _ends_operand(tokens[at + 1 : at + 2])
+            and token.end - token.start == 1
+        ):
             above.append((token,))
         else:
             break

@@ -26,7 +26,9 @@ def _runs(tokens: Tokens) -> Iterator[tuple[int, int]]:
 
 
 def _is_d(tokens: Tokens) -> bool:
-    return bool(tokens) and tokens[0].kind in ("letter", "d") and tokens[0].text in ("d", "\\partial")
+    return (
+        bool(tokens) and tokens[0].kind in ("letter", "d") and tokens[0].text in ("d", "\\partial")
+    )
 
 
 def _with_differentials(tokens: Tokens) -> Tokens:
@@ -35,19 +37,39 @@ def _with_differentials(tokens: Tokens) -> Tokens:
     for n, token in enumerate(tokens):
         rest = tokens[n + 1 :]
         is_operand = bool(rest) and rest[0].kind in ("letter", "symbol", "accent", "operator")
-        if token.kind == "fraction" and all(map(_is_d, token.inner)) and not any(t.is_sign("/") for t in token.inner[1]):
+        if (
+            token.kind == "fraction"
+            and all(map(_is_d, token.inner))
+            and not any(t.is_sign("/") for t in token.inner[1])
+        ):
             top, bottom = token.inner
             if len(bottom) > 1 and bottom[1].kind in ("letter", "symbol", "accent", "operator"):
-                bottom = tuple(replace(t, kind="d") if _is_d((t,)) else t for t in bottom[:-1]) + bottom[-1:]
+                bottom = (
+                    tuple(replace(t, kind="d") if _is_d((t,)) else t for t in bottom[:-1])
+                    + bottom[-1:]
+                )
                 found[n] = replace(token, inner=((replace(top[0], kind="d"), *top[1:]), bottom))
         elif token.kind == "operator" and token.text == "int":
             open_integrals += 1
         elif token.text == "d" and token.kind == "letter" and is_operand:
             slash = next((k for k, t in enumerate(rest[:5]) if t.is_sign("/")), None)
-            if slash and _is_d(rest[slash + 1 :]) and rest[slash + 2 :] and rest[slash + 2].kind not in _SCRIPTS:
+            if (
+                slash
+                and _is_d(rest[slash + 1 :])
+                and rest[slash + 2 :]
+                and rest[slash + 2].kind not in _SCRIPTS
+            ):
                 if not any(t.is_sign("+", "-") for t in rest[:slash]):
-                    found[n], found[n + slash + 2] = replace(token, kind="d"), replace(rest[slash + 1], kind="d")
-            elif open_integrals and not (rest[1:] and rest[1].kind == "letter" and not rest[1].is_spaced and rest[1].text != "d"):
+                    found[n], found[n + slash + 2] = (
+                        replace(token, kind="d"),
+                        replace(rest[slash + 1], kind="d"),
+                    )
+            elif open_integrals and not (
+                rest[1:]
+                and rest[1].kind == "letter"
+                and not rest[1].is_spaced
+                and rest[1].text != "d"
+            ):
                 found[n] = replace(token, kind="d")
                 open_integrals -= 1
     return tuple(found)
@@ -65,7 +87,9 @@ def _known_word(word: str, first: Token, last: Token, following: Tokens) -> Toke
         return (token("sign", "infinity"),)
     if word in commands.OPERATORS and after is not None and word not in ("inf", "sup"):
         name = commands.OPERATORS[word]
-        has_range = after.kind == "below" and any(t.kind in ("relation", "arrow") for t in after.inner[0])
+        has_range = after.kind == "below" and any(
+            t.kind in ("relation", "arrow") for t in after.inner[0]
+        )
         if name not in _BINDERS or has_range:
             return (token("operator", name),)
     if word in commands.NAMED_FUNCTIONS and is_called:
@@ -86,7 +110,9 @@ def with_known_words(tokens: Tokens) -> Tokens:
     found = list(tokens)
     for start, stop in reversed(list(_runs(tokens))):
         word = "".join(token.text for token in tokens[start:stop])
-        if len(word) > 1 and (known := _known_word(word, tokens[start], tokens[stop - 1], tokens[stop:])):
+        if len(word) > 1 and (
+            known := _known_word(word, tokens[start], tokens[stop - 1], tokens[stop:])
+        ):
             found[start:stop] = known
     return tuple(
         replace(token, inner=tuple(map(with_known_words, token.inner)))
@@ -123,7 +149,10 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
         for tokens in _sequences(formula):
             for start, stop in _runs(tokens):
                 word = "".join(token.text for token in tokens[start:stop])
-                is_scripted = any(t.kind == "below" for t in tokens[stop : stop + 2][: 1 + _is_above(tokens, stop)])
+                is_scripted = any(
+                    t.kind == "below"
+                    for t in tokens[stop : stop + 2][: 1 + _is_above(tokens, stop)]
+                )
                 if len(word) > 1:
                     words[word] = words.get(word, True) and is_scripted
                 elif not is_scripted:
@@ -141,13 +170,19 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
             free.add(pair[0])
     for word in sorted(words, key=lambda word: (len(word), word)):
         parts = pieces(word, names)
-        strangers = [p for p in parts[: -1 if words[word] else None] if len(p) == 1 and p not in free]
+        strangers = [
+            p for p in parts[: -1 if words[word] else None] if len(p) == 1 and p not in free
+        ]
         is_word = len(word) > 2 and re.fullmatch(r"[A-Z]?[a-z]{4,}|[A-Z]HS|MP[KLN]|MRS|GDP", word)
         is_capitals = word.isupper() and words[word] and len(parts) == len(word) and word[-1] != "E"
-        is_capitals &= word[-1] not in scripted or (word[0] in scripted and word[0] not in "AR" and word not in spaced)
+        is_capitals &= word[-1] not in scripted or (
+            word[0] in scripted and word[0] not in "AR" and word not in spaced
+        )
         if not (strangers or is_word or is_capitals) or word in names:
             continue
-        if (not words[word] and word.islower() and len(word) < 4 and len(strangers) < len(word)) and not is_word:
+        if (
+            not words[word] and word.islower() and len(word) < 4 and len(strangers) < len(word)
+        ) and not is_word:
             free.update(word)  # as in 4ab, where a is known
         elif word[-1] == "E" and words[word]:
             free.update(strangers)
@@ -185,7 +220,9 @@ def with_names(tokens: Tokens, names: frozenset[str]) -> Tokens:
         joined, at = [], start
         for piece in pieces("".join(token.text for token in tokens[start:stop]), names):
             last = tokens[at + len(piece) - 1]
-            joined.append(replace(tokens[at], kind="symbol", text=piece, end=last.end) if piece[1:] else last)
+            joined.append(
+                replace(tokens[at], kind="symbol", text=piece, end=last.end) if piece[1:] else last
+            )
             at += len(piece)
         found[start:stop] = joined
     return tuple(found)
