@@ -149,9 +149,14 @@ class Judge:
                 ]
                 slip = behind if behind is not None else max(slips, default=None)
                 return Decision("proved" if slip is None else "carried", proof=proof, slip=slip)
-        if whole is None and self._is_after_a_case(statement) and (other := statement.from_head):
-            if (own := ledger.task(statement, other)) and (proof := find(own).proof):
-                return Decision("proved", proof=proof, is_from_head=True)
+        if (
+            whole is None
+            and self._is_after_a_case(statement)
+            and (other := statement.from_head)
+            and (own := ledger.task(statement, other))
+            and (proof := find(own).proof)
+        ):
+            return Decision("proved", proof=proof, is_from_head=True)
         refutation = None if premises.is_beyond_blame(task) else evidence.refutation(findings)
         guesses = self._guesses(statement, refutation)
         for guess in guesses:

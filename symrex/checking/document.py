@@ -18,7 +18,8 @@ from symrex.notation.excerpt import Document
 
 
 def _teacher(model: Model | None, passages: Sequence[Passage]) -> Teacher | None:
-    return model and Teacher(model, " ".join(p.excerpt.text for p in passages if p.kind != "prose"))
+    formulas = " ".join(p.excerpt.text for p in passages if p.kind != "prose")
+    return None if model is None else Teacher(model, formulas)
 
 
 def _is_range(script: Script, statement: Statement, decision: Decision) -> bool:

@@ -1,4 +1,4 @@
-"""When a line that was not proved may be called wrong: it needs a witness, and a sign that it was meant to follow."""
+"""When a line may be called wrong: it needs a witness, and a sign that it was meant to follow."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -74,7 +74,7 @@ def _keeps_its_parts(task: Task, edit: Edit) -> bool:
         poly = algebra.form(term)
         whole = (
             poly
-            if term is not goal.gap and term is not mended.gap or len(poly) < 2
+            if (term is not goal.gap and term is not mended.gap) or len(poly) < 2
             else algebra.cleared(poly)[1]
         )
         return {algebra.atoms[atom].term for atom in algebra.inside(algebra.reduced(whole))}
@@ -375,9 +375,8 @@ def _reversed(task: Task) -> Refutation | None:
             proof
             and not proof.conditions
             and (task.is_claim or not any(_same(task, opposite, f.relation) for f in proof.facts))
-        ):
-            if found := referee.counterexample(task, goal, proof.facts):
-                return Refutation(found, Edit("sign", goal.left, order.flipped(goal)), proof)
+        ) and (found := referee.counterexample(task, goal, proof.facts)):
+            return Refutation(found, Edit("sign", goal.left, order.flipped(goal)), proof)
     return None
 
 

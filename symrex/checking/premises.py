@@ -41,10 +41,8 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
     if statement.kind != "relation":
         return "objective" if statement.kind == "objective" else "declaration"
     relation = statement.relations[0]
-    if (
-        says_nothing(statement)
-        or "infinity" in (relation.left.op, relation.right.op)
-        and relation.left.op == "symbol"
+    if says_nothing(statement) or (
+        "infinity" in (relation.left.op, relation.right.op) and relation.left.op == "symbol"
     ):
         return "case"
     is_first = statement.before is None and not statement.is_continued
@@ -74,7 +72,7 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
                 and side.name.below
                 and any(key[0] == root(side.name)[0] for key in ledger.by_root)
                 and side.name.base in "uUfFvV"
-            )  # type: ignore[index]
+            )
             if (
                 not statement.is_either
                 and not is_slope

@@ -77,11 +77,8 @@ def ruling(
     for ratio in ratios(task, [goal, *(fact.relation for fact in facts)]):
         verdict = diverges(task, ratio)
         if verdict:
-            is_own = (
-                ratio in ratios(task, [goal])
-                or any(
-                    "substitute" in f.moves and ratio in ratios(task, [f.relation]) for f in facts
-                )
+            is_own = ratio in ratios(task, [goal]) or (
+                any("substitute" in f.moves and ratio in ratios(task, [f.relation]) for f in facts)
                 and "sum" in goal.gap.ops
             )
             return Ruling(obstacle="divergent", divergent=ratio if is_own else None)
@@ -175,7 +172,7 @@ def counterexample(
         stated = [
             relation
             for relation in stated
-            if len(relation.gap.symbols) == 1 or "call" in goal.gap.ops and relation.gap.size < 7
+            if len(relation.gap.symbols) == 1 or ("call" in goal.gap.ops and relation.gap.size < 7)
         ]
     convergent = [r for r in ratios(task, [goal, *premises]) if r.symbols]
     bounds = [

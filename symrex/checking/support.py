@@ -66,7 +66,7 @@ class Ledger:
         }
         self.order: dict[int, int] = {}  # counts only the statements that say something
         self.recent: list[int] = []
-        self.by_root: dict[object, list[int]] = defaultdict(list)
+        self.by_root: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
         self.by_subject: dict[object, list[int]] = defaultdict(list)
         self.by_label: dict[str, list[int]] = defaultdict(list)
         self.objectives: list[int] = []

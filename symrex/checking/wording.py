@@ -25,8 +25,8 @@ _ROLES = {
 FAULT = "A proof of it was found, but failed a numerical check. That is a fault of symrex."
 _OBSTACLES = {
     "unsupported": "No earlier lines were found from which it follows, nor a small slip that would explain it.",
-    "unproved": "It holds numerically where risk is ignored and its support holds, but no exact proof was found.",
-    "unrefereed": "It follows formally, but no values were found at which its support holds and it has a value.",
+    "unproved": "It holds numerically if risk is ignored, but no exact proof was found.",
+    "unrefereed": "It follows formally, but no values were found at which to check the proof.",
     "refuted": FAULT,
     "sign": "It holds only for one sign of a quantity, which the assumptions leave open.",
     "divergent": "It rests on a sum that does not converge under the assumptions.",

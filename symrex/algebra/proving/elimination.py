@@ -234,7 +234,8 @@ class Eliminator:
         if found.kind == "bracket":
             more.append(ring.add(found.parts[0], value, -1))
         elif found.kind == "abs":
-            more.append(ring.add(*(algebra.whole_power(p, 2) for p in (found.parts[0], value)), -1))
+            squares = [algebra.whole_power(poly, 2) for poly in (found.parts[0], value)]
+            more.append(ring.add(squares[0], squares[1], -1))
         return provisos, lambda poly: algebra.replaced(poly, atom, value, pivot.is_deep), more
 
     def _remainder(self, poly: Poly, pivot: Pivot, degree: Exponent) -> Poly:

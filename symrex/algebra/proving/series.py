@@ -133,10 +133,10 @@ def _sum(algebra: "Algebra", whole: Term, letter: str, body: Term, count: Index 
         outer, inner = algebra.split(monomial, lambda atom: letter in atom.term.letters)
         kernel = algebra.leaf(make("sum", letter, algebra.term(inner), ZERO, last))
         result = ring.add(result, algebra.multiply(outer, kernel), coefficient)
-    for start, steps, sign in ((Index(), offset, -1), (plain, extra, 1)):
-        for n in range(min(steps, 0), max(steps, 0)) if start is not None else ():
-            assert start is not None
-            peeled = _at(algebra, moved, letter, start.plus(n))
+    edges = [(Index(), offset, -1)] + ([] if plain is None else [(plain, extra, 1)])
+    for edge, steps, sign in edges:
+        for n in range(min(steps, 0), max(steps, 0)):
+            peeled = _at(algebra, moved, letter, edge.plus(n))
             result = ring.add(result, peeled, sign if steps > 0 else -sign)
     return result
 

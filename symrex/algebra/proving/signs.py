@@ -126,7 +126,7 @@ class _Signer:
         return _product([Sign(1 if coefficient > 0 else -1), *signs]) if coefficient else None
 
     def _of_sum(self, poly: Poly) -> Sign | None:
-        signs = []
+        signs: list[Sign] = []
         for monomial, coefficient in poly.items():
             sign = _product([Sign(1 if coefficient > 0 else -1), self._of_product(monomial)])
             if sign is None or (signs and sign.direction != signs[0].direction):
@@ -176,7 +176,7 @@ class _Signer:
             return Sign(1, bool(inner and inner.is_strict))
         if atom.kind == "log":
             return self.of(ring.add(atom.parts[0], ring.constant(-1)))
-        is_plain = atom.kind == "symbol" and not atom.term.name.accents[:1] in (
+        is_plain = atom.kind == "symbol" and atom.term.name.accents[:1] not in (
             ("hat",),
             ("tilde",),
         )

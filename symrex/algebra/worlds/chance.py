@@ -35,7 +35,7 @@ class Tree:
                 nodes, weights = np.polynomial.hermite_e.hermegauss(_NORMAL_NODES[count])
                 grids = np.meshgrid(*[nodes] * count, indexing="ij")
                 self._patterns.append(np.array([grid.ravel() for grid in grids]))
-                whole = math.prod(np.meshgrid(*[weights] * count, indexing="ij")).ravel()  # type: ignore[attr-defined]
+                whole = np.prod(np.meshgrid(*[weights] * count, indexing="ij"), axis=0).ravel()
             else:
                 # The rows of a Hadamard matrix have mean zero and are uncorrelated.
                 signs = np.ones((1, 1))

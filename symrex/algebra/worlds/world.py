@@ -64,7 +64,7 @@ class World:
         rng: random.Random,
         window: tuple[int, int] = (FAR_PAST, -FAR_PAST),
     ) -> None:
-        """Beyond the `window` of dates a variable stays as it is at the edge, so that sums end in a geometric tail."""
+        """Beyond the `window` of dates a variable stays put, so that sums end in a geometric tail."""
         self.setting, self.chance, self.start, self.rng = setting, chance, start, rng
         self.window, self.reach = window, min(window[1] - window[0], 40)
         self.top = Place(letters, {letter: np.float64(n) for letter, n in letters.items()})
@@ -114,9 +114,13 @@ class World:
                 slopes = tuple(sorted((*slopes, variable), key=repr))
                 return value + step * self._symbol(symbol, before, slopes)
             return value
-        if not slopes and not symbol.indices and not any(symbol.name[1:]):
-            if (number := place.numbers.get(symbol.name.base)) is not None:
-                return number
+        if (
+            not slopes
+            and (not symbol.indices)
+            and (not any(symbol.name[1:]))
+            and ((number := place.numbers.get(symbol.name.base)) is not None)
+        ):
+            return number
         if (key, slopes) not in self._cells:
             if self.setting.is_matrix(symbol):
                 parts = (self._cell(symbol, place, (key, slopes, n), n) for n in range(4))
@@ -248,11 +252,11 @@ class World:
             rows = [[self.rng.uniform(-2.5, 2.5) for _ in arguments] for _ in range(_WAVES)]
             phases = [self.rng.uniform(0, 6.28) for _ in range(_WAVES)]
             self._waves[key] = np.array(rows), np.array(phases)
-        speeds, phases = self._waves[key]
+        speeds, offsets = self._waves[key]
         weights = self._unknowns(("function", key), _WAVES + 1, 0.0, 0.04, 0.3)
         points = [np.asarray(argument)[..., None] for argument in arguments]
         angles = (
-            phases + len(by) * math.pi / 2 + sum(speeds[:, n] * x for n, x in enumerate(points))
+            offsets + len(by) * math.pi / 2 + sum(speeds[:, n] * x for n, x in enumerate(points))
         )
         sizes = weights[:, None, 1:] * math.prod((speeds[:, n] for n in by), start=1)
         trend = 1 + weights[:, :1] + sum(arguments) if not by else float(len(by) == 1)

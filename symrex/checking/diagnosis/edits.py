@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from symrex.algebra.written import terms
@@ -88,6 +89,10 @@ def _rebuilt(term: Term, position: int, new: Term) -> Term:
     return build[term.op](*parts) if term.op in build else term.with_parts(parts)  # type: ignore[operator]
 
 
+def _put_within(site: Site, position: int, new: Term) -> Relation:
+    return site.put(_rebuilt(site.term, position, new))
+
+
 def sites_of(relation: Relation, is_certain: bool, has_fixed_left: bool) -> list[Site]:
     """The right side first, since that is where the work is done."""
 
@@ -106,7 +111,7 @@ def sites_of(relation: Relation, is_certain: bool, has_fixed_left: bool) -> list
         for position, part in enumerate(
             dict.fromkeys(term.parts) if term.op == "covariance" else term.parts[:count]
         ):
-            put = lambda new, position=position: site.put(_rebuilt(term, position, new))  # noqa: E731
+            put = partial(_put_within, site, position)
             yield from within(Site(part, put, site, position, seen, is_enclosed))
 
     right = Site(relation.right, lambda new: relation._replace(right=new))

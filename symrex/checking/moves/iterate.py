@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from symrex.algebra.proving import ring
@@ -157,9 +158,7 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
             if is_free and (
                 count.plus(-3).is_positive or (count.parts and count.plus(9).is_positive)
             ):
-                relation = recursion.over(count).map(
-                    lambda side, start=start: terms.reindex(side, {TIME: start})
-                )  # type: ignore[misc]
+                relation = recursion.over(count).map(partial(terms.reindex, changes={TIME: start}))
                 yield replace(fact.giving(relation, "iterate", -0.5), is_general=False)
     outside = terms.rewrite(task.statement.whole, lambda part: ONE if part.op == "sum" else None)
     is_subject = any(symbol.name in names for symbol in outside.symbols)
@@ -242,13 +241,16 @@ def solved_forward(task: Task, facts: Sequence[Fact]) -> list[Fact]:
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
-    if task.setting.is_dated(task.goal.gap) and not _has_endless_sum(task.goal.gap):
-        if sums := solved_forward(task, task.facts):
-            whole = replace(task, goal=sums[0].relation)
-            used = {fact.sources for fact in sums}
-            facts = [
-                *(replace(f, cost=f.cost - 1) for f in sums),
-                *iterated(whole, [f for f in task.facts if f.sources not in used]),
-                *task.facts,
-            ]
-            yield Attempt("iterate", facts, "by summing forward or backward", needs="iterate")
+    if (
+        task.setting.is_dated(task.goal.gap)
+        and (not _has_endless_sum(task.goal.gap))
+        and (sums := solved_forward(task, task.facts))
+    ):
+        whole = replace(task, goal=sums[0].relation)
+        used = {fact.sources for fact in sums}
+        facts = [
+            *(replace(f, cost=f.cost - 1) for f in sums),
+            *iterated(whole, [f for f in task.facts if f.sources not in used]),
+            *task.facts,
+        ]
+        yield Attempt("iterate", facts, "by summing forward or backward", needs="iterate")

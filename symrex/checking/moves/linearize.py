@@ -119,9 +119,8 @@ def _parts(frame: Frame, goal: Relation) -> list[Relation]:
     )
     try:
         return [
-            goal.map(lambda side, n=n: _order(frame, side, n))._replace(sign="=")
-            for n in range(highest + 1)
-        ]  # type: ignore[misc]
+            goal.map(partial(_order, frame, order=n))._replace(sign="=") for n in range(highest + 1)
+        ]
     except calculus.NoClosedForm:
         return []
 
@@ -251,7 +250,7 @@ def _frames(task: Task, facts: Sequence[Fact]) -> Iterator[Frame]:
 def _expanded(frame: Frame, fact: Fact, highest: int) -> Iterator[Fact]:
     with suppress(calculus.NoClosedForm):
         for order in range(highest + 1):
-            relation = fact.relation.map(partial(lambda n, side: _order(frame, side, n), order))
+            relation = fact.relation.map(partial(_order, frame, order=order))
             if relation.left is not relation.right:
                 yield fact.giving(relation, "linearize", 0.4 * (not order))
 

@@ -1,4 +1,4 @@
-"""Optimize: a first-order or envelope condition of an objective, Lagrangian, Hamiltonian or Bellman equation."""
+"""Optimize: a first-order or envelope condition of a problem that the document states."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -26,7 +26,7 @@ class Slope(NamedTuple):
 def _controls(task: Task, problem: Problem) -> list[Term]:
     """One symbol for each thing that may be chosen. In a sum over time it is the latest of its dates."""
     setting, total = task.setting, lifetime_sum(problem.body)
-    bound = {part.data for part in terms.find(problem.body, *terms.BINDERS)}  # type: ignore[arg-type]
+    bound = {part.data for part in terms.find(problem.body, *terms.BINDERS)}
     found: dict[object, Term] = {}
     for symbol in problem.body.symbols:
         name = symbol.name

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from symrex.algebra.proving.elimination import Eliminator
 from symrex.algebra.proving.ring import Poly
@@ -51,9 +52,7 @@ def _monotone(task: Task, fact: Fact, region: Region) -> Iterator[Fact]:
             {part.data for part in terms.find(relation.gap, "call")},
         )
         if name in calls[0] or inverse in calls[1]:
-            yield replace(
-                fact, relation=relation.map(lambda side, name=name: terms.call(name, side))
-            )  # type: ignore[misc]
+            yield replace(fact, relation=relation.map(partial(terms.call, name)))
     exponents = [p.parts[1] for p in terms.find(goal, "power")] + [
         terms.divide(terms.ONE, p.parts[1]) for p in terms.find(relation.gap, "power")
     ]
@@ -64,7 +63,7 @@ def _monotone(task: Task, fact: Fact, region: Region) -> Iterator[Fact]:
             for part in (exponent, small)
         ]
         if signs[0] and signs[1] and signs[1].direction > 0:
-            raised = relation.map(lambda side, exponent=exponent: terms.power(side, exponent))  # type: ignore[misc]
+            raised = relation.map(partial(terms.power, exponent=exponent))
             yield replace(fact, relation=raised if signs[0].direction > 0 else flipped(raised))
 
 
@@ -114,13 +113,16 @@ def _signed(
             excess, lambda inner: own.direction if (own := region.sign(inner)) else None
         )
         sign = region.sign(excess, may_assume)
-        if sign and (
-            sign.is_strict
-            if goal.sign == "!="
-            else sign.direction >= 0 and (sign.is_strict or len(goal.sign) == 2)
+        if (
+            sign
+            and (
+                sign.is_strict
+                if goal.sign == "!="
+                else sign.direction >= 0 and (sign.is_strict or len(goal.sign) == 2)
+            )
+            and (line is None or _ROOM in algebra.term(excess).symbols)
         ):
-            if line is None or _ROOM in algebra.term(excess).symbols:
-                found.append(sign)
+            found.append(sign)
         return bool(found)
 
     kept = frozenset(next(iter(algebra.form(_ROOM)))[0][:1])
@@ -130,7 +132,7 @@ def _signed(
 
 
 def prove(task: Task, may_assume: bool) -> Proof | None:
-    """With `may_assume`, a symbol about which nothing is assumed is taken as positive, and the proof says so."""
+    """With `may_assume`, a symbol with no assumption is taken as positive, and the proof says so."""
     premises = [f for f in task.orders if f.relation != task.goal or task.is_claim]
     stated = [
         f for f in premises if task.given.issuperset(f.sources) or len(f.relation.gap.symbols) == 1

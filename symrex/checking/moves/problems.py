@@ -64,8 +64,7 @@ def _discount(total: Term) -> Term:
         for p in parts[:-1]
         if total.data in p.letters
         and (
-            p.op in ("power", "product", "call")
-            and not any(s.indices for s in p.symbols)
+            (p.op in ("power", "product", "call") and not any(s.indices for s in p.symbols))
             or p.op == "product"
             or (p.op == "symbol" and len(p.indices) > 1)
         )
@@ -178,7 +177,7 @@ def _constraints(task: Task, statement: Statement) -> tuple[list[Statement], lis
         )
 
     ordered = sorted(task.nearby, key=lambda other: other.number)
-    after = []
+    after: list[Statement] = []
     for other in (o for o in ordered if o.number > statement.number):
         if other.display > statement.display + 6 or (
             not other.is_inline and other.kind == "relation" and not is_constraint(other)
@@ -292,10 +291,8 @@ def problems(task: Task) -> list[Problem]:
     found: list[Problem] = []
     names = names_in(task.goal.gap).keys() | task.statement.names.keys()
     for statement in task.nearby:
-        if (
-            len(found) >= _MOST_PROBLEMS
-            or statement.number == task.statement.before
-            and "derivative" not in task.goal.gap.ops
+        if len(found) >= _MOST_PROBLEMS or (
+            statement.number == task.statement.before and "derivative" not in task.goal.gap.ops
         ):
             continue
         if (

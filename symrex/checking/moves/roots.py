@@ -66,7 +66,8 @@ def _vieta(task: Task) -> Iterator[Fact]:
             for pivot in pivots(algebra, algebra.cleared(algebra.form(fact.relation.gap))[1]):
                 if algebra.atoms[pivot.atom].term is letter and set(pivot.powers) == {0, 1, 2}:
                     c, b, a = (algebra.term(pivot.powers[n]) for n in range(3))
-                    remark = f"{task.latex(pair[0])} and {task.latex(pair[1])} are the two values of {task.latex(letter)}"
+                    both = " and ".join(map(task.latex, pair))
+                    remark = f"{both} are the two values of {task.latex(letter)}"
                     yield fact.giving(
                         terms.equation(terms.multiply(a, terms.add(*pair)), terms.negate(b)),
                         "root",

@@ -43,7 +43,7 @@ def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
         part.data: Index()
         for part in terms.find(term, *terms.BINDERS)
         if part.data not in term.letters
-    }  # type: ignore[arg-type]
+    }
     moments = [part for part in terms.find(term, "expect", "covariance") if part.data is None]
     found = [Key(symbol.name, ()) for part in moments for symbol in part.symbols]
     for own, seen in occurrences(

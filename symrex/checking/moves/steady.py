@@ -120,10 +120,8 @@ def _at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[F
 
 def attempts(task: Task) -> Iterator[Attempt]:
     setting, goal = task.setting, task.goal.gap
-    if (
-        not goal.symbols
-        or not goal.ops.isdisjoint(("covariance", "expect"))
-        and not task.statement.is_dated
+    if not goal.symbols or (
+        not goal.ops.isdisjoint(("covariance", "expect")) and not task.statement.is_dated
     ):
         return
     kept = distinct(setting, [goal]) | _foreign(task.script)

@@ -39,21 +39,26 @@ def solved_forms(algebra: Algebra, relation: Relation) -> list[tuple[Term, Term,
         for pivot in pivots(algebra, poly) if len(poly) < 12 else ():
             atom = algebra.atoms[pivot.atom]
             is_scaled = atom.kind == "word" or not algebra.join_words
-            if pivot.is_deep and is_scaled and _core(atom.term) and atom.term not in found:
-                if (solution := isolated(algebra, pivot)) is not None:
-                    subject, value = atom.term, algebra.term(solution)
-                    if atom.kind == "log":
-                        subject, value = subject.parts[0], terms.call("exp", value)
-                    found.setdefault(
-                        subject,
-                        (
-                            value,
-                            0.6
-                            if atom.term in relation.left.symbols
-                            or atom.term in terms.walk(relation.left)
-                            else 1.5,
-                        ),
-                    )
+            if (
+                pivot.is_deep
+                and is_scaled
+                and _core(atom.term)
+                and (atom.term not in found)
+                and ((solution := isolated(algebra, pivot)) is not None)
+            ):
+                subject, value = atom.term, algebra.term(solution)
+                if atom.kind == "log":
+                    subject, value = subject.parts[0], terms.call("exp", value)
+                found.setdefault(
+                    subject,
+                    (
+                        value,
+                        0.6
+                        if atom.term in relation.left.symbols
+                        or atom.term in terms.walk(relation.left)
+                        else 1.5,
+                    ),
+                )
     return [(subject, value, cost) for subject, (value, cost) in found.items()]
 
 

@@ -70,7 +70,8 @@ class _Walk:
             self.directive = passage.note
 
     def formula(self, passage: Passage) -> None:
-        excerpt, chains, problem = passage.excerpt, (), passage.note * (passage.kind == "unread")
+        excerpt, problem = passage.excerpt, passage.note * (passage.kind == "unread")
+        chains: tuple[Chain, ...] = ()
         if not problem:
             excerpt = respelled(excerpt)
             try:

@@ -150,9 +150,8 @@ class Links:
                 term.op == "symbol"
                 and typed.count("{") == typed.count("}")
                 and re.fullmatch(r"[\\\w][^&$]*", typed)
-            ):
-                if "\\" in typed or len(term.name.base) == 1:
-                    self.typed.setdefault(term, re.sub(r"\\(left|right)\b", "", typed))
+            ) and ("\\" in typed or len(term.name.base) == 1):
+                self.typed.setdefault(term, re.sub(r"\\(left|right)\b", "", typed))
         doubts = [*reading.doubts, *["part of its row was not understood"] * chain.is_cut_short]
         statement = replace(
             blank,
@@ -254,9 +253,8 @@ def _framed(blank: Statement, formula: Formula, chain: Chain, words: str) -> Sta
 def _text(formula: Formula, first: Token, last: Token) -> str:
     """Its source, with the braces that were opened or closed beyond its tokens."""
     whole = formula.excerpt.text
-    start = first.start - len(
-        re.search(r"(\\(?:left|[bB]igg?l?)\s*)?$", whole[max(first.start - 8, 0) : first.start])[0]
-    )  # type: ignore[index]
+    size = re.search(r"\\(?:left|[bB]igg?l?)\s*$", whole[max(first.start - 8, 0) : first.start])
+    start = first.start - (len(size[0]) if size else 0)
     text = whole[start : last.end]
     excess = len(re.findall(r"(?<!\\)\{", text)) - len(re.findall(r"(?<!\\)\}", text))
     text = re.sub(

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
@@ -105,8 +106,8 @@ def _settled(
                 statement = replace(dated, notes=(*dated.notes, "$E$ is read as $E_t$."))
         if near := slopes[statement.display]:
             statement = _changed(
-                statement, lambda term, near=near: roles.with_moving_symbols(term, near, setting)
-            )  # type: ignore[misc]
+                statement, partial(roles.with_moving_symbols, slopes=near, setting=setting)
+            )
         found.append(statement)
     return found
 

@@ -139,11 +139,12 @@ class Sieve:
                 return False
         point.values.update(before)
         with suppress(*FAULTS, np.linalg.LinAlgError):
-            if point.solve_all([*self.rows, row]) and self._is_generic(
-                list(point.values), before, fact, row
+            if (
+                point.solve_all([*self.rows, row])
+                and self._is_generic(list(point.values), before, fact, row)
+                and (fact is None or (self._may_join(row) and not self._freezes(row, before)))
             ):
-                if fact is None or (self._may_join(row) and not self._freezes(row, before)):
-                    return self._keep(row, fact, own)
+                return self._keep(row, fact, own)
         point.values.update(before)
         return False
 
@@ -323,9 +324,12 @@ class Sieve:
     def value(self, term: Term) -> float:
         poly = self.flat(term)
         for number in self.point.unknowns(poly):
-            if number not in self.point.values and self.algebra.atoms[number].kind == "function":
-                if (twin := self.twin_of(number)) is not None:
-                    self.point.values[number] = self.point.values[twin]
+            if (
+                number not in self.point.values
+                and self.algebra.atoms[number].kind == "function"
+                and ((twin := self.twin_of(number)) is not None)
+            ):
+                self.point.values[number] = self.point.values[twin]
         return self.point.measure(poly)[0]
 
     def hints(self) -> dict[Term, float]:

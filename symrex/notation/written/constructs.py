@@ -1,5 +1,6 @@
 """Reads what takes an operand: E, sums, integrals, derivatives, known functions and matrices."""
 
+import itertools
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -133,7 +134,7 @@ def by_time(body: Term) -> Term:
 
 def is_slashed(parser: "Parser") -> bool:
     rest = parser.tokens[parser.at + 1 : parser.at + 9]
-    return any(a.is_sign("/") and b.kind == "d" for a, b in zip(rest, rest[1:], strict=False))
+    return any(a.is_sign("/") and b.kind == "d" for a, b in itertools.pairwise(rest))
 
 
 def slashed_derivative(parser: "Parser") -> Term:
@@ -170,10 +171,14 @@ def derivative(parser: "Parser", top: Tokens, bottom: Tokens) -> Term:
         if found is not None:
             parser.at += 1
             return found
-    if parser.next and parser.next.is_sign("|") and parser.tokens[parser.at + 1 :]:
-        if (point := parser.tokens[parser.at + 1]).kind == "below":
-            parser.at += 2
-            return opaque(f"\\partial|{text_of((point,))}", body, *variables)
+    if (
+        parser.next
+        and parser.next.is_sign("|")
+        and parser.tokens[parser.at + 1 :]
+        and ((point := parser.tokens[parser.at + 1]).kind == "below")
+    ):
+        parser.at += 2
+        return opaque(f"\\partial|{text_of((point,))}", body, *variables)
     for variable in variables:
         if variable.op == "call" and variable.data == "log" and variable.parts[0].op == "symbol":
             body = terms.multiply(variable.parts[0], terms.derivative(body, variable.parts[0]))

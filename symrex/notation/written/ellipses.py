@@ -64,11 +64,10 @@ def _continued(before: list[Term], after: list[Term]) -> Term | None:
         )
         if count is not None:
             after.pop(0)
-            last = (
-                INFINITY
-                if after and after[0].op == "dots" and after.pop(0)
-                else terms.index_term(count)
-            )
+            last = terms.index_term(count)
+            if [own.op for own in after[:1]] == ["dots"]:  # it was only the general term
+                last = INFINITY
+                after.pop(0)
         elif (
             not any(own.op == "dots" for own in after[:5])
             or next(_counts(ONE, after[0]), Index()).parts

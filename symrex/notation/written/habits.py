@@ -97,7 +97,7 @@ class _Survey:
             for script in (t for t in following[:2] if t.kind == "below" and t.inner[0]):
                 first, *rest = script.inner[0]
                 if first.kind in ("letter", "symbol") and (
-                    token.text != "int" or rest[:1] and rest[0].kind == "relation"
+                    token.text != "int" or (rest[:1] and rest[0].kind == "relation")
                 ):
                     habits.index_letters.add(first.text)
         elif token.kind == "d" and token.text == "d" and after and after.text in "ijfhst":
@@ -150,8 +150,7 @@ class _Survey:
                     t.text
                     for t in item
                     if t.text in _COUNTERS
-                    or len(t.text) == 1 == len(item) // 3
-                    and t.kind == "letter"
+                    or (len(t.text) == 1 == len(item) // 3 and t.kind == "letter")
                 )
         if use.is_dated:
             self.dated.add(use.base)
@@ -207,8 +206,7 @@ class _Survey:
         is_derived = len(primes) > self.lone_primes[family] and not habits.has_transposes
         is_derived |= bool(primes) and base in FUNCTION_LETTERS
         if counting and (
-            any(use.is_dated for use, _ in counting)
-            and not letters <= {"k", "z", "n"}
+            (any(use.is_dated for use, _ in counting) and not letters <= {"k", "z", "n"})
             or (len(counting) * 2 > len(plain) and "t" in letters)
             or (
                 len(counting) == len(plain)

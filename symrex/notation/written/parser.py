@@ -286,9 +286,14 @@ class Parser:
             use = replace(use, base="E")
         if use.base == "\\Delta" and not use.below and (found := constructs.difference(self, use)):
             return found
-        if use.base == "e" and not use.below and not use.accents and len(use.above) == 1:
-            if not all(token.kind in ("sign", "words") for token in use.above[0]):
-                return terms.call("exp", self.reading.term(use.above[0]))
+        if (
+            use.base == "e"
+            and (not use.below)
+            and (not use.accents)
+            and (len(use.above) == 1)
+            and (not all((token.kind in ("sign", "words") for token in use.above[0])))
+        ):
+            return terms.call("exp", self.reading.term(use.above[0]))
         bracket = bracket_after(use, self.tokens)
         arguments = items(bracket.inner[0]) if bracket else []
         extra: list[Index] = []

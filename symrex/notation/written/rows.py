@@ -207,7 +207,9 @@ class _Row:
     def chains(self) -> Iterator[Chain]:
         found: list[Chain] = []
         waiting: list[Tokens] = []  # the a and b of "a, b, c > 0"
-        words, lead, last_mark, is_aside = "", (), None, False
+        words, is_aside = "", False
+        lead: Tokens = ()
+        last_mark: Token | None = None
         for piece, mark in self._pieces():
             if len(piece) == 1 and piece[0].kind == "bracket" and _has_relation(piece[0].inner[0]):
                 inner = _Row(piece[0].inner[0], False).chains()

@@ -61,6 +61,7 @@ _TOKEN = re.compile(
 )
 _SIZE = re.compile(r"\\(left|right|[bB]igg?[lrm]?)$")
 _BLANK = re.compile(r"\s*")
+_BREAK_OPTIONS = re.compile(r"\*?(\[-?[\d.]+\s*[a-z]*\])?")
 _WORD = re.compile(r"[A-Za-z]+")
 EXPECTATION = "\\mathbb{E}"
 
@@ -114,10 +115,16 @@ class _Lexer:
             new = self.item(depth)
             if new and (start > before or text == "{"):
                 new = (replace(new[0], is_spaced=True), *new[1:])
-            if new and text == "{" and len(new) > 1 and found and found[-1].kind == "operator":
-                if not any(token.kind == "relation" for token in new):
-                    ends = Token("open", "(", start, start), Token("close", "(", self.at, self.at)
-                    new = (ends[0], *new, ends[1])
+            if (
+                new
+                and text == "{"
+                and (len(new) > 1)
+                and found
+                and (found[-1].kind == "operator")
+                and (not any((token.kind == "relation" for token in new)))
+            ):
+                ends = Token("open", "(", start, start), Token("close", "(", self.at, self.at)
+                new = (ends[0], *new, ends[1])
             found += new
 
     def argument(self, depth: int) -> Tokens:
@@ -194,14 +201,12 @@ class _Lexer:
                 return token("open" if size[1] == "left" else "close", "|")
             return () if found and found[0].is_sign(".") else found
         if text in commands.BREAKS:
-            self.at += len(
-                re.match(r"\*?(\[-?[\d.]+\s*[a-z]*\])?", self.text[self.at : self.at + 20])[0]
-            )  # type: ignore[index]
+            self.at = _BREAK_OPTIONS.match(self.text, self.at).end()  # type: ignore[union-attr]
             return token("break", "")
         if text in commands.FRACTIONS:
             return token("fraction", "", self.argument(depth), self.argument(depth))
         if text == "\\sqrt":
-            degree = ()
+            degree: Tokens = ()
             if self.peek() == "[":
                 self.take()
                 degree = self.sequence("]", depth + 1)
