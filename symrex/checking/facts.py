@@ -69,6 +69,13 @@ class Task:
     def is_claim(self) -> bool:
         return self.statement.directive == "claim"
 
+    @property
+    def is_bound_to_follow(self) -> bool:
+        """Whether its place says that it is a step, whatever it states."""
+        statement = self.statement
+        is_link = statement.before is not None or statement.is_continued
+        return is_link or statement.directive in ("claim", "step")
+
     def latex(self, term: Term) -> str:
         return f"${self.script.printer.term(term)}$"
 

@@ -2,7 +2,6 @@
 
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ZERO, Spelling, Term
-from symrex.checking.evidence import is_bound_to_follow
 from symrex.checking.facts import Proof, Task, is_value
 from symrex.checking.reading.statements import Statement, names_in
 from symrex.checking.support import Ledger, root
@@ -88,7 +87,7 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
 
 def only_repeats(task: Task, proof: Proof) -> bool:
     """A premise that is stated again is still a premise."""
-    if len(proof.facts) != 1 or is_bound_to_follow(task) or proof.moves:
+    if len(proof.facts) != 1 or task.is_bound_to_follow or proof.moves:
         return False
     (fact,) = proof.facts
     return fact.relation.gap is task.goal.gap and task.given.issuperset(fact.sources)
@@ -107,7 +106,7 @@ def is_beyond_blame(task: Task) -> bool:
         for s in statements[statement.number + 1 : statement.number + 3]
     )
     is_premise = (
-        statement.prose.is_supposing and not is_bound_to_follow(task) and not statement.is_implied
+        statement.prose.is_supposing and not task.is_bound_to_follow and not statement.is_implied
     )
     is_premise &= statement.is_inline or not any(
         other.display == statement.display and other.number not in task.given

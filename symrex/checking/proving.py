@@ -207,7 +207,7 @@ class Trial:
         assert self.sieve
         point, gap = self.sieve.point, self.sieve.gap(goal)
         if len(gap) < 2 or any(
-            terms.ZERO in fact.relation[::2] and fact.relation.left.op != "add" for fact in facts
+            terms.ZERO in fact.relation.sides and fact.relation.left.op != "add" for fact in facts
         ):
             return False
         atoms = self.task.algebra.atoms

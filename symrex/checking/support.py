@@ -278,12 +278,22 @@ class Ledger:
         if with_slips and not slips:
             return None
         hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()
+        restated = {
+            e.fact.relation.left for _, n in ranked for e in self.entries[n] if e.slip is not None
+        }
         ahead = list(self.explanations(statement))
         facts = list(ahead)
         valued: dict[Term, int] = {}  # the latest value of a symbol stands
         for cost, number in ranked:
             for fact, slip, mends in self.entries[number] if number not in hidden else ():
                 if (slip is not None and not with_slips) or (mends and with_slips):
+                    continue
+                if (
+                    with_slips
+                    and slip is None
+                    and fact.relation.left in restated
+                    and number not in self.given
+                ):
                     continue
                 if fact.is_value:
                     subject = next(iter(fact.relation.gap.symbols))

@@ -168,6 +168,8 @@ def worlds(
                     for bound in (*bounds, *(() if len(equations) > len(constants) else orders))
                 ):
                     break
+            if world is not None and len(constants) < len(equations):
+                world.stiffness = [100.0] * len(world.free)  # so that they stay in range
             is_built = world is not None and _solve(world, equations)
         if world is None or not is_built:
             continue

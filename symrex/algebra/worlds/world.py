@@ -63,8 +63,10 @@ class World:
         start: Callable[[Term], float],
         rng: random.Random,
         window: tuple[int, int] = (FAR_PAST, -FAR_PAST),
+        fading: float = 1.0,
     ) -> None:
-        """Beyond the `window` of dates a variable stays put, so that sums end in a geometric tail."""
+        """Beyond the `window` of dates a variable only fades, so that sums end in a geometric tail."""
+        self.fading = fading
         self.setting, self.chance, self.start, self.rng = setting, chance, start, rng
         self.window, self.reach = window, min(window[1] - window[0], 40)
         self.top = Place(letters, {letter: np.float64(n) for letter, n in letters.items()})
@@ -135,7 +137,7 @@ class World:
         if entry is not None:
             centre = self.rng.uniform(0.3, 0.9) * (1 if entry in (0, 3) else 0.3)
         if known is None:
-            stiffness = 1.0 if key[1] or self.setting.is_variable(symbol) else 10.0
+            stiffness = 1.0 if key[1] else 3.0 if self.setting.is_variable(symbol) else 10.0
             return self._unknowns(key, 1, centre, 0.0, stiffness)
         date = math.ceil(self._label(known, place))
         where = self.setting.date_place(symbol)
@@ -147,8 +149,11 @@ class World:
         if not place.labels.keys() <= self.top.labels.keys():
             centre *= self.rng.uniform(0.8, 1.2)
         if where is not None and not self.window[0] <= date <= self.window[1]:
-            date = self.window[date > self.window[1]]
-            key = process, date
+            edge = self.window[date > self.window[1]]
+            value = self.chance.variable(
+                edge, lambda *shape: self._unknowns((process, edge), *shape), centre
+            )
+            return value * self.fading ** abs(date - edge)
         return self.chance.variable(date, lambda *shape: self._unknowns(key, *shape), centre)
 
     def _shock(self, process: Any, date: int) -> Value | None:

@@ -325,6 +325,27 @@ def substitute(term: Term, changes: Mapping[Term, Term]) -> Term:
     return rewrite(term, rule)
 
 
+def folded(term: Term) -> Term:
+    """Without the parts that a zero makes idle."""
+
+    def rule(part: Term) -> Term | None:
+        if part.op in ("add", "negate"):
+            return add(*part.parts) if part.op == "add" else negate(part.parts[0])
+        if part.op == "multiply":
+            return ZERO if ZERO in part.parts else multiply(*part.parts)
+        if part.parts[:1] == (ZERO,) and part.op in (
+            "divide",
+            "expect",
+            "sum",
+            "integral",
+            "derivative",
+        ):
+            return ZERO
+        return ONE if part is call("exp", ZERO) else None
+
+    return rewrite_upward(term, rule)
+
+
 def reindex(term: Term, changes: Mapping[str, Index]) -> Term:
     """Give free letters other values, in indices and outside them."""
     if term.letters.keys().isdisjoint(changes):
@@ -372,6 +393,10 @@ class Relation(NamedTuple):
     left: Term
     sign: str
     right: Term
+
+    @property
+    def sides(self) -> tuple[Term, Term]:
+        return self.left, self.right
 
     @property
     def gap(self) -> Term:

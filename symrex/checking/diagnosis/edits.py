@@ -177,7 +177,12 @@ def own_edits(setting: Setting, site: Site) -> Iterator[Edit]:
         site.parent and site.parent.term.op == "power" and site.position
     ):
         is_counted = site.is_exponent and any(
-            letter in "tjkisnhT" for letter in (site.parent or site).term.letters
+            letter in "tjkisnhT"
+            for letter in (
+                term
+                if site.parent and site.parent.term.op == "power"
+                else (site.parent or site).term
+            ).letters
         )
         changed = (plus(term, step) for step in (1, -1))
         yield from (

@@ -103,7 +103,7 @@ def _candidates(trial: Trial, has_fixed_left: bool) -> Iterator[Edit]:
     yield from sorted(
         found,
         key=lambda e: (
-            e.size > 2,
+            e.size > 2 and e.relation.left is not goal.left,
             e.relation.left is not goal.left,
             e.size,
             list(KINDS).index(e.kind),

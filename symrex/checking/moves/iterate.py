@@ -140,6 +140,14 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
             lambda side: terms.shifted(side, Index.of(HORIZON))
         )
         yield fact.giving(ahead, "iterate", 0.3)
+    elif recursion.is_expected and not setting.is_dated(recursion.forcing):
+        count = Index.of(HORIZON)
+        later, whole = recursion.later(recursion.subject, count), recursion.over(count)
+        rest = terms.subtract(whole.left, terms.substitute(whole.right, {later: ZERO}))
+        value = terms.divide(
+            terms.folded(rest), terms.power(recursion.ratio, terms.index_term(count))
+        )
+        yield fact.giving(terms.equation(later, value), "iterate", 0.3)
     sums = terms.find(goal, "sum")
     steps = {
         d.multiple(p.data) for p in sums for s in p.symbols if (d := setting.date(s)) is not None

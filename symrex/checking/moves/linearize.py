@@ -9,7 +9,7 @@ from symrex.algebra.written import calculus, terms
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import ONE, TIME, ZERO, Index, Relation, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
-from symrex.checking.moves.steady import plain, settled
+from symrex.checking.moves.steady import at_rest, plain, settled
 
 DEVIATIONS = ("hat", "check", "tilde")
 _RATES = ("i", "r", "\\pi", "g", "n")
@@ -84,7 +84,7 @@ def _order(frame: Frame, term: Term, order: int) -> Term:
         term = calculus.differential(
             term, lambda leaf: ONE if leaf is _SIZE else None if _SIZE in leaf.symbols else ZERO
         )
-    return terms.substitute(term, {_SIZE: ZERO})
+    return terms.folded(terms.substitute(term, {_SIZE: ZERO}))
 
 
 def _view(frame: Frame, term: Term) -> Term:
@@ -234,7 +234,9 @@ def _frames(task: Task, facts: Sequence[Fact]) -> Iterator[Frame]:
         )
         for style in styles if has_deviations else ():
             yield Frame(setting, style, frame.twins, frame.small, frame.moving)
-    if is_approximate and not has_deviations:
+    if is_approximate and not any(
+        _is_deviation(name) or name in dict(frame.twins).values() for name in names
+    ):
         symbols = [s for s in goal.gap.symbols if s is not terms.symbol(TIME)]
         dated = {s.name for s in symbols if setting.date(s) is not None}
         choices = (
@@ -306,7 +308,14 @@ def attempts(task: Task) -> Iterator[Attempt]:
                 remarks = [f"{', '.join(map(task.latex, near))} near 0"]
             yield Attempt(
                 "linearize",
-                [own for fact in facts for own in _expanded(frame, fact, highest)],
+                [
+                    *(own for fact in facts for own in _expanded(frame, fact, highest)),
+                    *(
+                        own
+                        for fact in facts
+                        for own in at_rest(task, fact, partial(_order, frame, order=0))
+                    ),
+                ],
                 f"to {('first', 'second', 'third')[highest - 1]} order",
                 partial(_view, frame),
                 partial(_parts, frame),

@@ -46,6 +46,12 @@ def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
     }
     moments = [part for part in terms.find(term, "expect", "covariance") if part.data is None]
     found = [Key(symbol.name, ()) for part in moments for symbol in part.symbols]
+    squared = (
+        part
+        for part in terms.find(term, "expect", "covariance")
+        if part.op == "covariance" or not setting.is_linear(part)
+    )
+    found += [Key(s.name, ()) for part in squared for s in part.symbols if setting.is_shock(s)]
     for own, seen in occurrences(
         setting, terms.substitute(term, dict.fromkeys(moments, terms.ONE)) if moments else term
     ):

@@ -99,7 +99,7 @@ def _foreign(script: Script) -> frozenset[Spelling]:
     )
 
 
-def _at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fact]:
+def at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fact]:
     """A process that only a shock moves is at zero, or its log is."""
     moving = {
         s.name
@@ -146,7 +146,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
     facts = list(
         _viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else "")
     )
-    facts += (own for fact in task.facts for own in _at_rest(task, fact, view) if is_dated)
+    facts += (own for fact in task.facts for own in at_rest(task, fact, view) if is_dated)
     yield Attempt(
         "" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view
     )

@@ -59,7 +59,14 @@ def solved_forms(algebra: Algebra, relation: Relation) -> list[tuple[Term, Term,
                         else 1.5,
                     ),
                 )
-    return [(subject, value, cost) for subject, (value, cost) in found.items()]
+    # A law of motion is not run backward.
+    latest = _core(relation.left)
+    return [
+        (subject, value, cost)
+        for subject, (value, cost) in found.items()
+        if cost < 0.55
+        or (value.symbols and not (latest and any(s.name == latest.name for s in subject.symbols)))
+    ]
 
 
 def is_enclosing(term: Term) -> bool:

@@ -12,7 +12,7 @@ from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.proving.ring import OutOfWork, Poly
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Relation, Term
-from symrex.checking.facts import Fact, is_value
+from symrex.checking.facts import Fact
 from symrex.checking.sifting.point import FAULTS, Point
 
 _LONE = ("expect", "derivative", "apply", "covariance", "limit")
@@ -36,7 +36,10 @@ class Sieve:
         self.refused: list[Fact] = []  # and those that clashed
         self._used: set[int] = set()
         self._pinned: set[int] = set()
-        self._expects_zero = is_value(goal) and goal.right in (terms.ZERO, terms.ONE)
+        self._expects_zero = goal.right in (terms.ZERO, terms.ONE) and goal.left.op in (
+            "symbol",
+            *_LONE,
+        )
         self._functions: list[int] = []
         self._twins: set[tuple[int, int]] = set()
         self.goal = self.gap(goal)
@@ -222,6 +225,11 @@ class Sieve:
             if (
                 abs(value - 1) < 1e-7
                 and atom.kind == "symbol"
+                and (
+                    len(row) > 2
+                    or atom.term.indices
+                    or all(name != atom.term.name for name, _ in self.algebra.setting.dated)
+                )
                 and not self._pinned
                 and not self._expects_zero
             ):
@@ -252,6 +260,14 @@ class Sieve:
             if fact.is_value:
                 self.point.positive.difference_update(self.point.unknowns(row).keys() - self._used)
             fresh = self._introduce(row)
+            whole = self.flat(fact.relation.gap)
+            if (
+                len(whole) > len(row)
+                and self._used.issuperset(self.point.unknowns(whole))
+                and self.point.holds(whole)
+            ):
+                self.spare.append(fact)  # by another of its factors
+                return False
             if fact.is_value:
                 self.point.fixed.difference_update(self.point.unknowns(row))
             self._join_twins()

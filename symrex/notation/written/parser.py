@@ -291,7 +291,7 @@ class Parser:
             and (not use.below)
             and (not use.accents)
             and (len(use.above) == 1)
-            and (not all((token.kind in ("sign", "words") for token in use.above[0])))
+            and (not all(token.kind in ("sign", "words") for token in use.above[0]))
         ):
             return terms.call("exp", self.reading.term(use.above[0]))
         bracket = bracket_after(use, self.tokens)

@@ -121,7 +121,7 @@ class _Lexer:
                 and (len(new) > 1)
                 and found
                 and (found[-1].kind == "operator")
-                and (not any((token.kind == "relation" for token in new)))
+                and (not any(token.kind == "relation" for token in new))
             ):
                 ends = Token("open", "(", start, start), Token("close", "(", self.at, self.at)
                 new = (ends[0], *new, ends[1])

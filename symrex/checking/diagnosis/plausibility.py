@@ -1,0 +1,296 @@
+"""Whether a correction shows that a line was meant to follow.
+
+Almost any equation is one edit away from something true. Each rule here names a way in which that
+happens to a line that is right, or that was never meant as a step.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from symrex.algebra.written import terms
+from symrex.algebra.written.terms import ONE, TIME, ZERO, Relation, Term
+from symrex.checking.diagnosis.edits import Edit
+from symrex.checking.diagnosis.holes import Gauge
+from symrex.checking.diagnosis.mending import Mending
+from symrex.checking.facts import Fact, Task, is_value
+from symrex.checking.reading.statements import Statement, names_in
+
+_NEAR = 3  # displays, counted back from the line
+_LONG = 14  # a line of this size does not resemble another by chance
+
+
+def are_alike(task: Task, first: Relation, second: Relation) -> bool:
+    """Whether they have the same two sides."""
+
+    def equal(a: Term, b: Term) -> bool:
+        if a is b or a.symbols.keys() != b.symbols.keys():
+            return a is b
+        return task.algebra.is_zero(task.algebra.form(terms.subtract(a, b)))
+
+    with suppress(ZeroDivisionError):
+        pairs = (second.sides, second.sides[::-1])
+        return any(equal(first.left, a) and equal(first.right, b) for a, b in pairs)
+    return False
+
+
+def _is_too_large(task: Task, edit: Edit) -> bool:
+    goal, statement = task.goal, task.statement
+    if task.is_bound_to_follow:
+        return edit.size > max(goal.gap.size // 2, 2)
+    is_passing = statement.is_inline and not statement.is_implied and statement.prose.cue != "step"
+    return goal.gap.size < (7 if is_passing else 4) + 2 * (edit.size - 1) - 2 * is_value(goal)
+
+
+def _empties_a_side(task: Task, edit: Edit) -> bool:
+    goal, mended = task.goal, edit.relation
+    if mended.right is task.statement.head or (edit.kind == "symbol" and edit.old in goal.sides):
+        return True
+    for old, new in zip(goal.sides, mended.sides, strict=True):
+        if (old.symbols and not new.symbols) or (
+            ZERO in terms.walk(new) and ZERO not in terms.walk(old)
+        ):
+            return True
+    return False
+
+
+def _puts_symbols_among_numbers(task: Task, edit: Edit) -> bool:
+    pairs = zip(task.goal.sides, edit.relation.sides, strict=True)
+    is_lost_term = edit.kind == "term" and task.goal.right is ONE and task.goal.gap.size > _LONG
+    return any(new.symbols and not old.symbols for old, new in pairs) and not is_lost_term
+
+
+def _only_cancels(task: Task, edit: Edit) -> bool:
+    algebra, goal, mended = task.algebra, task.goal, edit.relation
+    if mended.gap.size < goal.gap.size or edit.kind in ("sign", "expectation", "information"):
+        return False
+
+    def lasting(term: Term) -> set[Term]:
+        poly = algebra.reduced(algebra.form(term))
+        return {algebra.atoms[atom].term for atom in algebra.inside(poly)}
+
+    pairs = [*zip(goal.sides, mended.sides, strict=True)]
+    if edit.kind in ("term", "symbol") and not task.is_bound_to_follow and lasting(mended.gap):
+        pairs.append((goal.gap, mended.gap))
+    for old, new in (pair for pair in pairs if pair[0] is not pair[1]):
+        before, after = lasting(old), lasting(new)
+        free = (s for s in new.symbols if s.letters.keys() <= new.letters.keys())
+        lost = (s for s in free if s not in after and s is not terms.symbol(TIME))
+        if any(symbol in before or symbol not in old.symbols for symbol in lost):
+            return True
+    return False
+
+
+def _touches_the_unknown(task: Task, edit: Edit) -> bool:
+    """A limit may be taken as zero, and dots may hold anything."""
+    has_dots = any(
+        terms.is_opaque(p) and p.name.base == "\\cdots" for p in terms.walk(task.goal.gap)
+    )
+    is_loose = task.statement.is_caption and (
+        edit.size > 1 or edit.kind in ("expectation", "information")
+    )
+    return has_dots or is_loose or "limit" in edit.old.ops
+
+
+def _removes_what_is_new(task: Task, edit: Edit) -> bool:
+    """A new symbol makes a new premise, unless it is one stray letter in a long line."""
+    new = (
+        task.introduced.get(task.statement.number, frozenset()) - names_in(edit.relation.gap).keys()
+    )
+    return bool(new) and (edit.kind != "symbol" or task.goal.gap.size < _LONG or len(new) > 1)
+
+
+def _only_respells(task: Task, edit: Edit) -> bool:
+    """As r does for r_t."""
+    goal, mended = task.goal.gap, edit.relation.gap
+    is_bare = edit.kind == "symbol" and edit.old.op == "symbol" and not edit.old.indices
+    return (
+        is_bare
+        and names_in(goal).keys() == names_in(mended).keys()
+        and not mended.symbols.keys() <= goal.symbols.keys()
+    )
+
+
+def _joins_two_names(task: Task, edit: Edit) -> bool:
+    """Supply equal to demand is a condition, however each of them came about."""
+    are_names = all(side.op in ("symbol", "derivative", "covariance") for side in task.goal.sides)
+    return are_names and not task.is_bound_to_follow
+
+
+_IDLE_EDITS: tuple[Callable[[Task, Edit], bool], ...] = (
+    _is_too_large,
+    _empties_a_side,
+    _puts_symbols_among_numbers,
+    _touches_the_unknown,
+    _removes_what_is_new,
+    _only_respells,
+    _joins_two_names,
+    _only_cancels,
+)
+
+
+def is_telling(task: Task, edit: Edit) -> bool:
+    """By the edit alone, before a proof of the corrected line is sought."""
+    mended = edit.relation
+    if mended.left is mended.right or (task.goal.gap.symbols and not mended.gap.symbols):
+        return False
+    with suppress(ZeroDivisionError):
+        return task.is_claim or not any(rule(task, edit) for rule in _IDLE_EDITS)
+    return False
+
+
+def _sources(task: Task, mending: Mending) -> list[Statement]:
+    return [task.script.statements[number] for number in mending.proof.sources]
+
+
+def _is_foreign(task: Task, fact: Fact, depth: int | None = None) -> bool:
+    scopes = (task.script.statements[number].scope[:depth] for number in fact.sources)
+    return any(scope != task.statement.scope[: len(scope)] for scope in scopes)
+
+
+def _has_dead_terms(task: Task, mending: Mending) -> bool:
+    """A line whose terms are forced to zero would be right whatever they were."""
+    sieve, view = mending.trial.sieve, mending.trial.attempt.view
+    assert sieve
+    gauge, mended = Gauge(sieve, view, 0.0), mending.edit.relation
+    parts = [part for side in mended.sides for part in terms.summands(side) if part.symbols]
+    return len(parts) > 1 and any(
+        abs(gauge(part)) < 1e-9 and sieve.flat(view(part)) for part in parts
+    )
+
+
+def _uses_another_example(task: Task, mending: Mending) -> bool:
+    return any(fact.is_value and _is_foreign(task, fact, 2) for fact in mending.proof.facts)
+
+
+def _only_labels_a_condition(task: Task, mending: Mending) -> bool:
+    """As the first link of dL/dc = u'(c) = p does."""
+    following = task.script.statements[task.statement.number + 1 :][:1]
+    is_first = any(s.before == task.statement.number and not s.is_continued for s in following)
+    goes_on = all(r.is_equation and r.right is not ZERO for s in following for r in s.relations)
+    return (
+        task.goal.left.op == "derivative" and mending.edit.kind == "term" and is_first and goes_on
+    )
+
+
+def _may_be_another_case(task: Task, mending: Mending) -> bool:
+    """A last period, a special case and a richer model all differ from their source by a term."""
+    (edit, proof, _), goal = mending, task.goal
+    if edit.kind != "term" or proof.move == "linearize":
+        return False
+    gained = [
+        s
+        for s in edit.relation.gap.symbols
+        if s not in goal.gap.symbols and not task.setting.is_shock(s)
+    ]
+    if task.is_bound_to_follow:
+        own = [
+            s
+            for s in edit.relation.right.symbols
+            if s.indices and s.name not in names_in(goal.right)
+        ]
+        return edit.size < 5 and not all(map(task.setting.is_shock, own))
+    changed = names_in(goal.gap).keys() ^ names_in(edit.relation.gap).keys()
+    is_apart = bool(proof.facts) and all(_is_foreign(task, fact) for fact in proof.facts)
+    return (
+        is_apart
+        or any(not name.is_greek and name not in task.setting.shocks for name in changed)
+        or (bool(gained) and edit.size < 4)
+    )
+
+
+def _needs_too_many_lines(task: Task, mending: Mending) -> bool:
+    most = (
+        6
+        if task.is_bound_to_follow
+        else 3
+        if mending.edit.kind in ("symbol", "stray", "term")
+        else 5
+    )
+    return len(mending.proof.sources) > most + 3 * (
+        mending.proof.move in ("match", "solve", "linearize")
+    )
+
+
+def _is_a_bare_identity(task: Task, mending: Mending) -> bool:
+    """Unless the line works something out, an identity is all too easy to reach."""
+    goal, edit = task.goal, mending.edit
+    if mending.proof.sources or task.is_bound_to_follow:
+        return False
+    operators = ("sum", "integral", "derivative", "limit", "covariance")
+    is_worked = goal.sign == "~" or not goal.left.ops.isdisjoint(operators)
+    is_worked |= any("expect" in part.parts[0].ops for part in terms.find(goal.gap, "expect"))
+    is_long = (
+        goal.gap.size > _LONG and len(goal.left.symbols.keys() & goal.right.symbols.keys()) > 1
+    )
+    is_sure = (is_worked and edit.size < 3) or (is_long and edit.kind != "index")
+    return not is_sure or ZERO in goal.sides or goal.left.op == "symbol"
+
+
+def _is_a_new_value_or_case(task: Task, mending: Mending) -> bool:
+    statement, proof = task.statement, mending.proof
+    if task.is_bound_to_follow:
+        return False
+    if not task.goal.is_equation:
+        orders = (
+            f for f in proof.facts if not f.relation.is_equation and len(f.relation.gap.symbols) > 1
+        )
+        is_worked = any(not task.script.statements[fact.sources[0]].is_inline for fact in orders)
+        return statement.is_inline or not is_worked or mending.edit.kind == "term"
+    previous = [s for s in task.nearby if s.number < statement.number][:1]
+    follows = any(
+        s.number in proof.sources and not any(map(is_value, s.relations)) for s in previous
+    )
+    return is_value(task.goal) and (
+        not follows or (statement.is_inline and not statement.is_implied)
+    )
+
+
+def _repeats_a_line(task: Task, mending: Mending) -> bool:
+    """A variant of a premise is a new premise. A long result that is copied wrongly is a slip."""
+    for other in _sources(task, mending) if not task.is_bound_to_follow else ():
+        stated = [*other.relations, *filter(None, [other.from_head])]
+        is_copied = (
+            other.number not in task.given
+            and task.goal.gap.size > _LONG
+            and other.scope == task.statement.scope
+        )
+        if (
+            other.scope
+            and not is_copied
+            and any(are_alike(task, mending.edit.relation, own) for own in stated)
+        ):
+            return True
+    return False
+
+
+def _is_far_fetched(task: Task, mending: Mending) -> bool:
+    statement, (edit, proof, _) = task.statement, mending
+    is_long = task.goal.gap.size >= (_LONG if proof.how == "exactly" else 9) and edit.size <= 2
+    if task.is_bound_to_follow or is_long or not proof.sources or "optimize" in proof.moves:
+        return False
+    shown = (s for s in task.nearby if not s.is_inline and s.kind != "declaration")
+    displays = sorted({s.display for s in shown if s.display < statement.display})
+    start = displays[-_NEAR] if len(displays) >= _NEAR else 0
+    return not any(
+        not other.scope
+        or other.display >= start
+        or not set(other.labels).isdisjoint(statement.cites)
+        for other in _sources(task, mending)
+    )
+
+
+_COINCIDENCES: tuple[Callable[[Task, Mending], bool], ...] = (
+    _uses_another_example,
+    _only_labels_a_condition,
+    _may_be_another_case,
+    _needs_too_many_lines,
+    _is_a_bare_identity,
+    _is_a_new_value_or_case,
+    _is_far_fetched,
+    _repeats_a_line,
+    _has_dead_terms,
+)
+
+
+def is_meant(task: Task, mending: Mending) -> bool:
+    return task.is_claim or not any(rule(task, mending) for rule in _COINCIDENCES)
