@@ -92,6 +92,8 @@ def long_document():
     for verdict, count in Counter(line["verdict"] for line in first["lines"]).most_common():
         yield f"300 relations, {verdict}", count, None
     yield f"Slips missed, of {len(slips)}", len(slips - alarms), None
+    proved = {line["line"] for line in first["lines"] if line["verdict"] == "proved"}
+    yield "Slips called proved", len(slips & proved), 0
     yield "Right lines called wrong", len(alarms - slips), 0
     others = [in_new_process(text, hash_seed) for hash_seed in (1, 2)]
     yield "Verdicts changed by the hash seed", sum(differing(first, own) for own in others), 0
