@@ -80,7 +80,9 @@ class Judge:
             and not statement.is_either
         ):
             behind = None if decision.is_from_head else self._slip_behind(statement)
-            entries = [Entry(replace(fact, cost=0.3), slip) for fact in facts]
+            # A link that is an identity says nothing, and one that is wrong only clashes.
+            is_idle = slip is not None or (decision.proof is not None and not decision.proof.facts)
+            entries = [] if is_idle else [Entry(replace(fact, cost=0.6)) for fact in facts]
             entries[:0] = (
                 Entry(fact, behind if slip is None else slip)
                 for fact in facts_of(statement, [whole])
@@ -88,7 +90,7 @@ class Judge:
         refutation = decision.refutation
         if refutation and refutation.edit and refutation.proof:
             sources, mended = refutation.proof.sources, refutation.edit.relation
-            if not any(
+            if sources and not any(
                 entry.slip is not None
                 for n in sources
                 for entry in self.ledger.entries.get(n, ())[:1]

@@ -60,6 +60,7 @@ class Task:
     exact: frozenset[Term] = frozenset()  # and those that premises state
     styles: frozenset[str] = frozenset()  # the readings that earlier proofs have settled on
     introduced: Mapping[int, frozenset[Spelling]] = field(default_factory=dict)  # by each statement
+    slips: frozenset[int] = frozenset()  # the wrong lines in view
 
     @property
     def setting(self) -> Setting:

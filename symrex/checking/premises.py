@@ -22,6 +22,7 @@ def says_nothing(statement: Statement) -> bool:
             and (
                 statement.is_inline
                 or statement.is_aside
+                or (statement.is_caption and task.goal.left.op == "symbol")
                 or not relation.gap.letters.keys().isdisjoint("tsj")
             )
             and relation.gap.symbols

@@ -26,6 +26,7 @@ class Trial:
     def __init__(self, task: Task, attempt: Attempt) -> None:
         self.task, self.attempt = task, attempt
         self.sieve: Sieve | None = None
+        self.sieves: list[Sieve] = []  # of each pass
         self.obstacle = ""  # why a goal that seemed to hold was not proved
         self.divergent: Term | None = None  # the ratio of a sum that cannot converge
         self._unused: list[Fact] = []
@@ -93,11 +94,11 @@ class Trial:
         )[:3]
         if (
             left_out
-            and not self.attempt.move
+            and self.attempt.move in ("", "linearize")
             and (proof := self._sift(goal, self._new_sieve(goal), left_out))
         ):
             return proof
-        self.sieve = first
+        self.sieves, self.sieve = [first, *[self.sieve] * (self.sieve is not first)], first
         return None
 
     def _rounded_identity(self, goal: Relation) -> Proof | None:
@@ -207,7 +208,10 @@ class Trial:
         assert self.sieve
         point, gap = self.sieve.point, self.sieve.gap(goal)
         if len(gap) < 2 or any(
-            terms.ZERO in fact.relation.sides and fact.relation.left.op != "add" for fact in facts
+            terms.ZERO in fact.relation.sides
+            and fact.relation.left.op != "add"
+            and {"shift", "expect"}.issuperset(fact.moves)
+            for fact in facts
         ):
             return False
         atoms = self.task.algebra.atoms

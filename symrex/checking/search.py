@@ -49,6 +49,7 @@ class Search:
         self.kernels: set[Term] = set()
         self.tried: set[object] = set()
         self.depth = 0
+        self.is_plain = "sum" not in goal.gap.ops and not attempt.needs
         self.by_name: dict[Spelling, list[tuple[Fact, Key]]] = defaultdict(list)
         for fact in self.facts:
             keys = keys_of(self.setting, fact.relation.gap)
@@ -81,7 +82,11 @@ class Search:
         if has_moments or self.setting.matrices or not gap.ops.isdisjoint(_ENCLOSING):
             with suppress(ZeroDivisionError):
                 for kernel in self._kernels_in(gap):
-                    if kernel not in self.kernels and len(self.kernels) < _MOST_KERNELS:
+                    if (
+                        kernel not in self.kernels
+                        and len(self.kernels) < _MOST_KERNELS
+                        and len(terms.find(kernel, "sum", "integral")) < 3
+                    ):
                         self.kernels.add(kernel)
                         self._provide(functions.values_of(self.task, self.facts, kernel))
                         self._provide(substitute.rewritings(self.task, self.facts, kernel))
@@ -108,15 +113,14 @@ class Search:
             if fact.relation not in self.tried and fact.relation.gap.size < _LARGEST:
                 self.tried.add(fact.relation)
                 keys = keys_of(self.setting, fact.relation.gap)
+                cost = 0.6 * fact.cost + (self.is_plain and "sum" in fact.relation.gap.ops)
                 dates = dict.fromkeys(
                     key.seen for key in self.depths if key.seen and key._replace(seen=None) in keys
                 )
                 for seen in (None, *dates):
                     own = moved_keys(self.setting, keys, (), seen)
                     self.candidates.append(
-                        _Candidate(
-                            0.6 * fact.cost, own, partial(instance, fact, (), seen), self.depth
-                        )
+                        _Candidate(cost, own, partial(instance, fact, (), seen), self.depth)
                     )
 
     def _want(self, wanted: Key) -> None:
@@ -157,7 +161,7 @@ class Search:
         if depth is None and (shared := depths.keys() & (variables or keys)):
             depth = min(map(depths.__getitem__, shared))
         if depth is None:  # it may still give a relation among parameters
-            if candidate.cost > 1 or keys.isdisjoint(depths):
+            if candidate.cost > 1 or (candidate.cost > 0.1 and keys.isdisjoint(depths)):
                 return _DEAREST + 1, 0
             depth = 1
         strangers = 0.3 * len(keys.difference(depths)) + 0.7 * len(variables.difference(depths))

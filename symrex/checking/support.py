@@ -11,10 +11,11 @@ from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Relation, Spelling, Term
 from symrex.checking.facts import Fact, Task, is_value
 from symrex.checking.moves.functions import abbreviations
+from symrex.checking.reading.cues import CONDITIONAL
 from symrex.checking.reading.statements import Script, Statement, names_in
 from symrex.checking.rounding import decimals_in
 
-_RECENT, _FOR_EACH_NAME, _MOST_LINES, _AHEAD = 14, 5, 60, 6
+_RECENT, _FOR_EACH_NAME, _MOST_LINES, _AHEAD = 14, 12, 60, 6
 _STOCKS = tuple("kKbBaAsSwWhHdD")
 _MOST_ATOMS = 4000  # an algebra that has grown past this is replaced, which bounds the memory
 
@@ -54,6 +55,9 @@ class Ledger:
         self.exact: frozenset[Term] = frozenset()
         self.styles: frozenset[str] = frozenset()
         self.origins: dict[int, frozenset[int]] = {}  # the premises behind each result
+        self.of_one_date: set[Term] = (
+            set()
+        )  # undated names for dated formulas, which cannot be shifted
         self.retired: set[int] = set()
         self.pinned: list[int] = []  # the teacher's model
         self._algebras: dict[Setting, Algebra] = {}
@@ -88,7 +92,19 @@ class Ledger:
         if is_given:
             self._retire_rivals(statement)
         self.seen.update(statement.names)
-        self.entries[number] = list(entries)
+        for relation in statement.relations:
+            left = relation.left
+            is_new = (
+                left.op == "symbol" and not left.indices and left.name in self.introduced[number]
+            )
+            if is_new and self.script.setting.is_dated(relation.right) and not left.name.is_greek:
+                self.of_one_date.add(left)
+        self.entries[number] = [
+            entry
+            if self.of_one_date.isdisjoint(entry.fact.relation.gap.symbols)
+            else entry._replace(fact=replace(entry.fact, is_general=False))
+            for entry in entries
+        ]
         decimals = frozenset(decimals_in(statement.whole))
         if is_given:
             self.given.add(number)
@@ -196,12 +212,17 @@ class Ledger:
             numbers.update(dict.fromkeys(lines))
             wanted = list(dict.fromkeys(name for n in lines for name in statements[n].names))[:30]
 
+        own = set(map(root, names))
+
         def cost(number: int) -> float:
             other = statements[number]
             if not other.scope:
                 return 5.0 if all(map(is_value, other.relations)) else 2.0
             found = math.log2(1 + self.distance(number))
             found += 0.5 * (other.scope != statement.scope[: len(other.scope)])
+            theirs = set(map(root, other.names))
+            likeness = len(own & theirs) / len(own | theirs | {root(Spelling(""))})
+            found = min(found, max(found - 4 * likeness**2, 1.7))
             found = min(found, 1.5 + 0.4 * found) if number in defining else found
             return min(found, 0.7) if number in cited else found
 
@@ -295,6 +316,8 @@ class Ledger:
                     and number not in self.given
                 ):
                     continue
+                if self._is_a_passing_case(fact, number) and not with_all_values:
+                    continue
                 if fact.is_value:
                     subject = next(iter(fact.relation.gap.symbols))
                     if (
@@ -337,6 +360,16 @@ class Ledger:
             self.exact,
             self.styles,
             self.introduced,
+            frozenset(slips),
+        )
+
+    def _is_a_passing_case(self, fact: Fact, number: int) -> bool:
+        """As in "if r = rho, consumption is flat"."""
+        left, right = fact.relation.sides
+        are_parameters = all(side.op == "symbol" and not side.indices for side in (left, right))
+        is_inline = self.script.statements[number].is_inline and number in self.given
+        return (
+            fact.relation.is_equation and are_parameters and is_inline and self.distance(number) > 5
         )
 
     def _is_usable(
@@ -349,7 +382,8 @@ class Ledger:
         if (
             date is not None
             and self.script.statements[number].is_inline
-            and self.distance(number) > 4
+            and self.distance(number)
+            > (0 if self.script.statements[number].prose.says(CONDITIONAL) else 4)
             and ZERO is value.relation.right
             and not subject.name.accents
         ):

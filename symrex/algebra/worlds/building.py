@@ -88,6 +88,12 @@ def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree |
         sources = len({shock.name for shock in shocks}) + 2
         return Stationary(sources, min(dates) - reach, max(dates) + (8 if is_long else 0))
     dates = [label(part.data) if isinstance(part.data, Index) else FAR_PAST for part in operators]
+    if not is_long and not all(
+        setting.is_linear(part.parts[0]) and part.op == "expect" for part in operators
+    ):
+        # A shock is news beside everything that is dated before it.
+        news = (label(date) - 1 for shock in shocks if (date := setting.date(shock)) is not None)
+        dates += [date for date in news if date > min(dates) > FAR_PAST]
     boundaries = sorted(set(dates))[:_MOST_STAGES]
     is_squared = setting.is_normal or any(
         part.op == "covariance" or not setting.is_linear(part.parts[0]) for part in operators
@@ -160,9 +166,8 @@ def worlds(
             for draw in range(30 if bounds or orders else 1):
                 hints = request.hints if attempt < 2 and not draw else {}
                 start = partial(_start, ranges, hints, rng, is_wide)
-                world = World(
-                    setting, chance, letters, start, rng, _window(setting, whole, letters)
-                )
+                window, fading = _window(setting, whole, letters), 0.4 if attempt % 2 else 1.0
+                world = World(setting, chance, letters, start, rng, window, fading)
                 if _solve(world, constants) and all(
                     outcome(world, bound) == "holds"
                     for bound in (*bounds, *(() if len(equations) > len(constants) else orders))

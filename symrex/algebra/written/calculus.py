@@ -72,8 +72,8 @@ class _Bridge:
             return terms.number(Fraction(int(value.p), int(value.q)))
         if value is self.sympy.E:
             return terms.call("exp", ONE)
-        if value.is_Piecewise:  # the first case is the general one; the worlds test its condition
-            return self.back(value.args[0][0])
+        if value.is_Piecewise:  # the general case; the worlds test its condition
+            return self.back(next(case for case, when in value.args if not when.is_Equality))
         name = type(value).__name__
         if not (value.is_Add or value.is_Mul or value.is_Pow or value.is_Function):
             raise NoClosedForm

@@ -366,7 +366,9 @@ def _reindexed(term: Term, items: tuple[tuple[str, Index], ...]) -> Term:
         letter, body = term.data, term.parts[0]
         inner = {old: new for old, new in changes.items() if old != letter and old in body.letters}
         if any(new.multiple(letter) for new in inner.values()):
-            inner[letter] = Index.of(letter := f"{letter}~")
+            while letter in body.letters or any(new.multiple(letter) for new in inner.values()):
+                letter += "~"
+            inner[term.data] = Index.of(letter)
         limits = (reindex(part, changes) for part in term.parts[1:])
         return make(term.op, letter, reindex(body, inner), *limits)
     moved = term.with_parts(reindex(part, changes) for part in term.parts)

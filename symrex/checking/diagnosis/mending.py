@@ -99,7 +99,13 @@ def _candidates(trial: Trial, has_fixed_left: bool) -> Iterator[Edit]:
         if gauge.holds(edit.relation)
     ]
     for site, need in gauge.needs(goal, sites):
-        found += filled(gauge, site, need, stock(site.seen))
+        for edit in filled(gauge, site, need, stock(site.seen)):
+            is_usual = (
+                edit.kind == "term"
+                and trial.attempt.move == "moments"
+                and any(p in terms.walk(edit.relation.gap) for p in trial.attempt.pieces)
+            )
+            found.append(replace(edit, size=2) if is_usual else edit)
     yield from sorted(
         found,
         key=lambda e: (
@@ -130,12 +136,14 @@ def mendings(
     is_telling: Callable[[Edit], bool],
     prove: Callable[[Relation], Proof | None],
 ) -> Iterator[Mending]:
-    trial.widen()
     tried: set[Relation] = {trial.task.goal}
-    for edit in _candidates(trial, has_fixed_left):
-        if edit.relation not in tried and is_telling(edit):
-            tried.add(edit.relation)
-            if proof := prove(edit.relation):
-                yield Mending(_renamed(trial, edit), proof, trial)
-            if len(tried) > _MOST_TRIED:
-                return
+    for sieve in trial.sieves:
+        trial.sieve = sieve
+        trial.widen()
+        for edit in _candidates(trial, has_fixed_left):
+            if edit.relation not in tried and is_telling(edit):
+                tried.add(edit.relation)
+                if proof := prove(edit.relation):
+                    yield Mending(_renamed(trial, edit), proof, trial)
+                if len(tried) > _MOST_TRIED:
+                    return

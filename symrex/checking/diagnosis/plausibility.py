@@ -14,6 +14,8 @@ from symrex.checking.diagnosis.holes import Gauge
 from symrex.checking.diagnosis.mending import Mending
 from symrex.checking.facts import Fact, Task, is_value
 from symrex.checking.reading.statements import Statement, names_in
+from symrex.checking.sifting.sieve import Sieve
+from symrex.checking.support import root
 
 _NEAR = 3  # displays, counted back from the line
 _LONG = 14  # a line of this size does not resemble another by chance
@@ -43,7 +45,11 @@ def _is_too_large(task: Task, edit: Edit) -> bool:
 
 def _empties_a_side(task: Task, edit: Edit) -> bool:
     goal, mended = task.goal, edit.relation
-    if mended.right is task.statement.head or (edit.kind == "symbol" and edit.old in goal.sides):
+    head = task.statement.head
+    is_circular = (
+        head is not None and head in terms.walk(mended.right) and head not in terms.walk(goal.right)
+    )
+    if is_circular or (edit.kind == "symbol" and edit.old in goal.sides):
         return True
     for old, new in zip(goal.sides, mended.sides, strict=True):
         if (old.symbols and not new.symbols) or (
@@ -88,7 +94,8 @@ def _touches_the_unknown(task: Task, edit: Edit) -> bool:
     is_loose = task.statement.is_caption and (
         edit.size > 1 or edit.kind in ("expectation", "information")
     )
-    return has_dots or is_loose or "limit" in edit.old.ops
+    limits = [terms.find(relation.gap, "limit") for relation in (task.goal, edit.relation)]
+    return has_dots or is_loose or limits[0] != limits[1]
 
 
 def _removes_what_is_new(task: Task, edit: Edit) -> bool:
@@ -96,6 +103,8 @@ def _removes_what_is_new(task: Task, edit: Edit) -> bool:
     new = (
         task.introduced.get(task.statement.number, frozenset()) - names_in(edit.relation.gap).keys()
     )
+    known = {root(name) for other in task.nearby for name in other.names}
+    new = frozenset(name for name in new if not (name.accents and root(name) in known))
     return bool(new) and (edit.kind != "symbol" or task.goal.gap.size < _LONG or len(new) > 1)
 
 
@@ -149,9 +158,12 @@ def _is_foreign(task: Task, fact: Fact, depth: int | None = None) -> bool:
 
 def _has_dead_terms(task: Task, mending: Mending) -> bool:
     """A line whose terms are forced to zero would be right whatever they were."""
-    sieve, view = mending.trial.sieve, mending.trial.attempt.view
-    assert sieve
-    gauge, mended = Gauge(sieve, view, 0.0), mending.edit.relation
+    attempt, mended = mending.trial.attempt, mending.edit.relation
+    sieve, view = Sieve(task.algebra, attempt.parts(mended)[-1], attempt.is_certain), attempt.view
+    for fact in mending.proof.facts:
+        if fact.relation.is_equation and not sieve.offer(fact) and fact in sieve.refused:
+            return True
+    gauge = Gauge(sieve, view, 0.0)
     parts = [part for side in mended.sides for part in terms.summands(side) if part.symbols]
     return len(parts) > 1 and any(
         abs(gauge(part)) < 1e-9 and sieve.flat(view(part)) for part in parts
@@ -175,7 +187,7 @@ def _only_labels_a_condition(task: Task, mending: Mending) -> bool:
 def _may_be_another_case(task: Task, mending: Mending) -> bool:
     """A last period, a special case and a richer model all differ from their source by a term."""
     (edit, proof, _), goal = mending, task.goal
-    if edit.kind != "term" or proof.move == "linearize":
+    if edit.kind != "term" or proof.move in ("linearize", "moments"):
         return False
     gained = [
         s
@@ -279,7 +291,36 @@ def _is_far_fetched(task: Task, mending: Mending) -> bool:
     )
 
 
+def _may_be_an_alias(task: Task, mending: Mending) -> bool:
+    """Two symbols are often equal by a fact that the document never writes down."""
+    edit, proof, _ = mending
+    if edit.kind != "symbol" or edit.old.op != "symbol":
+        return False
+    new = [s for s in edit.relation.gap.symbols if s not in task.goal.gap.symbols]
+    is_alike = all(s.indices == edit.old.indices for s in new)
+    is_near = all(fact.cost < 3.2 and not _is_foreign(task, fact, 2) for fact in proof.facts)
+    is_sure = (
+        is_alike
+        and is_near
+        and "optimize" not in proof.moves
+        and len(proof.sources) < 3 + (proof.how != "exactly")
+    )
+    return not is_sure or task.goal.gap.size < 12
+
+
+def _builds_on_a_slip(task: Task, mending: Mending) -> bool:
+    """A short line that disagrees with a wrong one may well be right."""
+    is_short = task.goal.gap.size < 2 * _LONG and not task.is_bound_to_follow
+    return (
+        is_short
+        and not task.slips.isdisjoint(mending.proof.sources)
+        and mending.proof.move == "optimize"
+    )
+
+
 _COINCIDENCES: tuple[Callable[[Task, Mending], bool], ...] = (
+    _may_be_an_alias,
+    _builds_on_a_slip,
     _uses_another_example,
     _only_labels_a_condition,
     _may_be_another_case,

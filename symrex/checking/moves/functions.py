@@ -43,7 +43,7 @@ def _definition(task: Task, fact: Fact, wanted: Term) -> tuple[Term, Term] | Non
     others = [s for s in formula.symbols if s not in head.parts]
     letters = {part.name.base for part in head.parts}
     is_stated = task.given.issuperset(fact.sources)
-    if any(s.name.base in letters for s in others) or not any(
+    if any(s.name.base in letters for s in others) or not all(
         part in formula.symbols for part in head.parts
     ):
         return None

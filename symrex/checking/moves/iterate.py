@@ -113,7 +113,7 @@ def _has_endless_sum(term: Term) -> bool:
 def iterated(task: Task, facts: Sequence[Fact]) -> list[Fact]:
     """Each recursion over a number of periods that is left open, which a shift then fills in."""
     setting = task.setting
-    whole = terms.add(task.goal.gap, *(fact.relation.gap for fact in facts[:2]))
+    whole = terms.add(task.goal.gap, *(fact.relation.gap for fact in facts[:4]))
     dates = [d for own, _ in occurrences(setting, whole) if (d := setting.date(own)) is not None]
     gaps = [
         date.plus(other, -1)

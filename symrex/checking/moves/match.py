@@ -73,7 +73,7 @@ def _reduced(task: Task, term: Term, rules: Mapping[Spelling, Fact], used: list[
             has_shock = any(
                 task.setting.is_shock(s)
                 and s.name in (o.name for o in value.symbols)
-                and n >= offset
+                and n <= offset
                 for s, n in offsets.items()
             )
             if lags and offset - max(lags) < min(kin) and not is_unknown and not has_shock:
@@ -82,9 +82,9 @@ def _reduced(task: Task, term: Term, rules: Mapping[Spelling, Fact], used: list[
                 table[symbol] = terms.reindex(value, dict(changes))
                 used.append(rule)
         if not table:
-            break
+            return term
         term = terms.substitute(term, table)
-    return term
+    return terms.ZERO  # the rules go round in a circle
 
 
 def _coefficients(task: Task, term: Term, states: set[Spelling]) -> list[Term]:
@@ -93,10 +93,14 @@ def _coefficients(task: Task, term: Term, states: set[Spelling]) -> list[Term]:
     dated = [symbol for symbol in algebra.term(poly).symbols if setting.date(symbol) is not None]
     if "sum" in term.ops or any(s.name not in states and not setting.is_shock(s) for s in dated):
         return []
+    heads = (
+        f.relation.left for f in task.facts if f.relation.left.op == "apply" and is_guess(task, f)
+    )
+    arguments = {part for head in heads for part in head.parts}
     groups: dict[Monomial, Poly] = {}
     for monomial, coefficient in algebra.expanded(poly).items():
         outer, inner = algebra.split(
-            monomial, lambda atom: any(s.name in states or s in dated for s in atom.term.symbols)
+            monomial, lambda atom: any(s in dated or s in arguments for s in atom.term.symbols)
         )
         key = next(iter(inner))
         groups[key] = ring.add(groups.get(key, {}), outer, coefficient)
@@ -105,7 +109,7 @@ def _coefficients(task: Task, term: Term, states: set[Spelling]) -> list[Term]:
 
 def attempts(task: Task) -> Iterator[Attempt]:
     setting = task.setting
-    guesses = [fact for fact in task.facts if is_guess(task, fact)]
+    guesses = [fact for fact in task.facts if is_guess(task, fact) and fact.cost < 5]
     if (
         setting.matrices
         or len([s for s in task.goal.gap.symbols if setting.date(s) is not None]) > 0

@@ -1,6 +1,8 @@
 """Moments: means, variances and covariances of a line, with the usual names for those of shocks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 from symrex.algebra.written import terms
@@ -121,9 +123,10 @@ def _autocovariances(task: Task, whole: Term) -> Iterator[Fact]:
             gamma.with_indices([horizon]),
             _covariance(today, terms.shifted(today, Index().plus(horizon, -1))),
         )
-        yield _convention(
-            relation, f"{task.latex(relation.left)} is {task.latex(relation.right)}", 0.0
-        )
+        remark = f"{task.latex(relation.left)} is {task.latex(relation.right)}"
+        for symbol in (s for s in whole.symbols if lag(s) is not None):
+            own = relation.map(partial(terms.reindex, changes={"h": symbol.indices[0]}))
+            yield replace(_convention(own, remark, 0.0), is_general=False)
 
 
 def _lognormal(task: Task, whole: Term) -> Iterator[Fact]:

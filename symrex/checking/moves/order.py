@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from symrex.algebra.proving.elimination import Eliminator
+from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.proving.ring import Poly
 from symrex.algebra.proving.signs import Region, Sign
 from symrex.algebra.worlds.building import Request, outcome, worlds
@@ -93,6 +94,13 @@ def _equations(task: Task, start: Term) -> Iterator[list[Fact]]:
             yield list(chosen)
 
 
+def _is_by_the_room(algebra: Algebra, excess: Poly, sign: Sign) -> bool:
+    """A factor may be taken as positive, as people do when they divide by it. A term may not."""
+    has_room = _ROOM in algebra.term(excess).symbols
+    rest = terms.substitute(algebra.term(excess), {_ROOM: ZERO})
+    return has_room and (not sign.taken_positive or algebra.is_zero(algebra.form(rest)))
+
+
 def _signed(
     task: Task,
     stated: Sequence[Relation],
@@ -120,7 +128,7 @@ def _signed(
                 if goal.sign == "!="
                 else sign.direction >= 0 and (sign.is_strict or len(goal.sign) == 2)
             )
-            and (line is None or _ROOM in algebra.term(excess).symbols)
+            and (line is None or _is_by_the_room(algebra, excess, sign))
         ):
             found.append(sign)
         return bool(found)

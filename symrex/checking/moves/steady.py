@@ -9,7 +9,7 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import TIME, ZERO, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
-from symrex.checking.moves import optimize
+from symrex.checking.moves import match, optimize
 from symrex.checking.reading.statements import Script
 
 _MARKS = ("ss", "*", "s.s", "opt", "\\infty")
@@ -144,7 +144,11 @@ def attempts(task: Task) -> Iterator[Attempt]:
         return
     is_dated = is_steady and any(map(setting.is_dated, changed))
     facts = list(
-        _viewed([*task.facts, *optimize.conditions(task)], view, "steady state" if is_dated else "")
+        _viewed(
+            [*(f for f in task.facts if not match.is_guess(task, f)), *optimize.conditions(task)],
+            view,
+            "steady state" if is_dated else "",
+        )
     )
     facts += (own for fact in task.facts for own in at_rest(task, fact, view) if is_dated)
     yield Attempt(

@@ -101,7 +101,9 @@ def _rewritten(
             )
         core = _core(subject)
         assert core
-        if cost > 1 and (not core.indices or HORIZON in relation.gap.letters):
+        if cost > 0.55 and (
+            not core.indices or HORIZON in relation.gap.letters or "sum" in value.ops
+        ):
             continue
         table = {}
         for part in (p for p in inner if p.op == "symbol" and p.name == core.name):
@@ -134,12 +136,15 @@ def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact
     if not is_enclosing(kernel):
         return
     names = {symbol.name for symbol in kernel.symbols}
+    around = names_in(
+        terms.add(kernel, task.goal.gap, *(fact.relation.gap for fact in facts[:2]))
+    ).keys()
     found: list[Fact] = []
     for fact in (fact for fact in facts if not names.isdisjoint(names_in(fact.relation.gap))):
         if len(found) >= _MOST:
             break
         for whole, cost in _rewritten(task.algebra, kernel, fact.relation, fact.is_general):
-            if cost < 1 or fact.cost < 4:
+            if cost < 0.55 or (fact.cost < 4 and names_in(whole).keys() <= around):
                 found.append(
                     replace(
                         fact.giving(terms.equation(kernel, whole), "substitute", cost + 0.3),

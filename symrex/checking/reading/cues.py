@@ -16,7 +16,7 @@ _PATTERNS: dict[Cue, str] = {
     "step": (
         r"so|hence|thus|therefore|gives?|yields?|gets?|getting|obtain\w*|impl(?:y|ies|ying)|"
         r"substitut\w+|plug\w*|rearrang\w+|solv\w+|becomes?|turns?|tak(?:e|ing)|then|us(?:e|ing)|"
-        r"combin\w+|divid\w+|multipl(?:y|ying)|iterat\w+|lead(?:s|ing)?|lagging|simplif\w+|we have|"
+        r"combin\w+|divid(?:e[sd]?|ing)|multipl(?:y|ying)|iterat\w+|lead(?:s|ing)?|lagging|simplif\w+|we have|"
         r"it follows|reads?|match\w*|equat(?:e|ing)|verif\w+|answer|solution|finds?|collect\w*|"
         r"gather|factor(?:s|ing)?|leaves|insert\w*|subtract\w*|adding|(?:log-?)?lineari[sz]\w+|"
         r"expand\w*|rewrit\w+|eliminat\w+|reduces?|summing|apply\w*|that is|equivalently|move|"
@@ -44,6 +44,7 @@ SHOCK = (
     r"white.noise|innovations?|i\.?i\.?d|martingale.difference|mean.zero|zero.mean|sunspot|"
     r"serially uncorrelated|unforecastable|unpredictable"
 )
+CONDITIONAL = r"if\b|when|case\b|unless|would|whether"
 STABLE = r"stable|stationar|inside|less than one|below one|smaller"
 OTHER_ROOT = r"or\b|other|roots\b|either|unstable|reject|discard|explo|larger|two"
 

@@ -98,7 +98,10 @@ def random_names(whole: Term, setting: Setting) -> frozenset[Spelling]:
     for own in undated:
         if found.isdisjoint(s.name for s in own.symbols):
             letters = [
-                s.name for s in own.symbols if setting.is_variable(s) or s.name.base in EPSILONS
+                s.name
+                for s in own.symbols
+                if (setting.is_variable(s) and "bar" not in s.name.accents)
+                or s.name.base in EPSILONS
             ]
             found.update([name for name in letters if name.base not in tuple("abc")] or letters)
     return frozenset(found)

@@ -78,11 +78,15 @@ class Sieve:
     def facts(self) -> list[Fact]:
         return [fact for fact in self.owners if fact is not None]
 
-    def _is_dated(self, poly: Poly) -> bool:
-        return any(
-            self.algebra.setting.is_dated(self.algebra.atoms[a].term)
-            for a in self.algebra.inside(poly)
+    def _moves(self, number: int) -> bool:
+        """An unconditional moment is a constant, although it is written with dates."""
+        term = self.algebra.atoms[number].term
+        return self.algebra.setting.is_dated(term) and not (
+            term.op == "expect" and term.data is None
         )
+
+    def _is_dated(self, poly: Poly) -> bool:
+        return any(map(self._moves, self.point.unknowns(poly)))
 
     def _introduce(self, poly: Poly) -> list[int]:
         """Gives its unknowns values, and returns those that no equation holds yet."""
@@ -152,9 +156,7 @@ class Sieve:
         return False
 
     def _is_variable(self, number: int) -> bool:
-        return number not in self.point.fixed and self.algebra.setting.is_dated(
-            self.algebra.atoms[number].term
-        )
+        return number not in self.point.fixed and self._moves(number)
 
     def _may_join(self, row: Poly) -> bool:
         return not self._overdetermines(row) or (

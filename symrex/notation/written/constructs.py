@@ -96,7 +96,7 @@ def _runs_on(parser: "Parser", bracket: Token, information: Information) -> bool
         rest, lambda part: terms.ONE if part.op in ("expect", "covariance") else None
     )
     is_ahead = any(i.plus(information, -1).is_positive for s in outside.symbols for i in s.indices)
-    return is_ahead and parser.reading.choose(Guess("reach of E"), True)
+    return is_ahead and bracket.text == "(" and parser.reading.choose(Guess("reach of E"), True)
 
 
 def difference(parser: "Parser", use: Use) -> Term | None:
@@ -305,7 +305,16 @@ def _series(parser: "Parser", op: terms.Op, below: Tokens, above: Tokens) -> Ter
     if is_letter and len(rest) == 1 and (sign == ">=" or (sign == "=" and above)):
         first = parser.reading.term(rest[0])
         last = parser.reading.term(above) if above else INFINITY
-        return make(op, head[0].text, _scope(parser, head[0].text), first, last)
+        letter = head[0].text
+        parts = list(terms.factors(_scope(parser, letter)))
+        # What follows the last factor that holds the letter is no part of a product.
+        count = max(
+            (n + 1 for n, part in enumerate(parts) if letter in part.letters), default=len(parts)
+        )
+        count = count if op == "product" else len(parts)
+        return terms.multiply(
+            make(op, letter, terms.multiply(*parts[:count]), first, last), *parts[count:]
+        )
     start = parser.at
     body = parser.product()
     letters = [letter for letter in "jistk" if letter in body.letters]

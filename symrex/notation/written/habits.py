@@ -167,9 +167,9 @@ class _Survey:
             habits.bare[family] += not use.primes and not (
                 use.below and use.base in FUNCTION_LETTERS
             )
-            self.lone_primes[family] += use.primes > 0 or [text_of(item) for item in use.below] == [
-                "+1"
-            ]
+            self.lone_primes[family] += use.primes > 0
+            if [text_of(item) for item in use.below] == ["+1"]:
+                habits.primed.add(family)
         elif bracket.text == "(" or use.base in FUNCTION_LETTERS:
             is_raised = use.stop + 1 < len(tokens) and tokens[use.stop + 1].kind == "above"
             self.calls[family].append((use, items(bracket.inner[0]), is_raised))
@@ -184,7 +184,7 @@ class _Survey:
         }
         habits.timed = self.dotted | (continuous if self.dotted else set())
         if not habits.has_transposes:
-            habits.primed = {
+            habits.primed |= {
                 f for f, n in self.lone_primes.items() if n and f not in habits.functions
             }
         if self.dated:

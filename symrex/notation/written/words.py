@@ -137,6 +137,7 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
     """The names of several letters. Letters multiply if the document also uses them apart."""
     names = set(known)
     free = {name for name in names if len(name) == 1}  # seen alone, with no subscript
+    subscripted: set[str] = set()
     spaced: set[str] = set()  # pairs that are also written with a space between them
     words: dict[str, bool] = {}  # with whether a subscript follows
     for formula in formulas:
@@ -155,6 +156,7 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
                 )
                 if len(word) > 1:
                     words[word] = words.get(word, True) and is_scripted
+                    subscripted.update([word] * is_scripted)
                 elif not is_scripted:
                     free.add(word)
                     spaced.update(word + token.text for token in tokens[stop : stop + 1])
@@ -174,7 +176,9 @@ def names_in(formulas: Iterable[Tokens], known: Iterable[str] = ()) -> frozenset
             p for p in parts[: -1 if words[word] else None] if len(p) == 1 and p not in free
         ]
         is_word = len(word) > 2 and re.fullmatch(r"[A-Z]?[a-z]{4,}|[A-Z]HS|MP[KLN]|MRS|GDP", word)
-        is_capitals = word.isupper() and words[word] and len(parts) == len(word) and word[-1] != "E"
+        is_capitals = (
+            word.isupper() and word in subscripted and len(parts) == len(word) and word[-1] != "E"
+        )
         is_capitals &= word[-1] not in scripted or (
             word[0] in scripted and word[0] not in "AR" and word not in spaced
         )
