@@ -22,7 +22,6 @@ def says_nothing(statement: Statement) -> bool:
             and (
                 statement.is_inline
                 or statement.is_aside
-                or (statement.is_caption and task.goal.left.op == "symbol")
                 or not relation.gap.letters.keys().isdisjoint("tsj")
             )
             and relation.gap.symbols
@@ -118,6 +117,7 @@ def is_beyond_blame(task: Task) -> bool:
         bool(statement.doubts)
         or statement.is_definition
         or statement.is_aside
+        or (statement.is_caption and task.goal.left.op == "symbol")
         or has_case
         or (is_premise and not is_taught)
     )
