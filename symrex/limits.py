@@ -33,8 +33,8 @@ PRECISE_VARIABLES = 120
 BLOCK_EQUATIONS = 16
 BLOCK_STATES = 8
 SECONDS = 20.0
-STEP_SECONDS = 5.0
-FILE_SECONDS = 120.0
+STEP_SECONDS = 30.0
+FILE_SECONDS = 600.0
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
 

@@ -9,7 +9,7 @@ from symrex.algebra.written.terms import ZERO, Relation, Spelling
 from symrex.checking import evidence, premises
 from symrex.checking.evidence import Refutation
 from symrex.checking.facts import Fact, Proof, Task
-from symrex.checking.findings import Finding, find
+from symrex.checking.findings import MOVES, Finding, find
 from symrex.checking.moves import rearrange
 from symrex.checking.reading.statements import Script, Statement
 from symrex.checking.results import Verdict
@@ -133,7 +133,8 @@ class Judge:
         whole = statement.from_head if behind is not None else None
         task = ledger.task(statement, whole or goal)
         assert task
-        findings = [find(task)]
+        moves = [rearrange.attempts] if premises.cannot_follow(task, new) else MOVES
+        findings = [find(task, moves)]
         if proof := findings[0].proof:
             if unstable := evidence.unstable_root(task, proof):
                 return Decision("wrong", refutation=unstable)
@@ -141,7 +142,7 @@ class Judge:
                 return Decision("given", "repetition")
             return Decision("proved", proof=proof, is_from_head=whole is not None)
         if tainted := ledger.task(statement, goal, with_slips=True):
-            findings.insert(0, find(tainted))
+            findings.insert(0, find(tainted, moves))
             if proof := findings[0].proof:
                 slips = [
                     e.slip

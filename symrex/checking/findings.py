@@ -35,7 +35,7 @@ MOVES: tuple[Move, ...] = (
     iterate.attempts,
     solve.attempts,
 )
-WORK_OF_AN_ATTEMPT = 60_000  # in products of terms
+_WORK_OF_AN_ATTEMPT, _WORK_OF_A_TASK = 60_000, 150_000  # in products of terms
 
 
 @dataclass
@@ -47,7 +47,9 @@ class Finding:
 
 
 def allow_work(task: Task) -> None:
-    task.algebra.most_work = task.algebra.work + WORK_OF_AN_ATTEMPT
+    task.algebra.most_work = min(
+        task.algebra.work + _WORK_OF_AN_ATTEMPT, task.work_before + _WORK_OF_A_TASK
+    )
 
 
 def _attempts(task: Task, moves: Iterable[Move]) -> Iterator[Attempt]:

@@ -123,6 +123,23 @@ def is_beyond_blame(task: Task) -> bool:
     )
 
 
+def cannot_follow(task: Task, new: frozenset[Spelling]) -> bool:
+    """Whether plain algebra is all that is worth trying: the line names something or brings it in."""
+    statement, gap = task.statement, task.goal.gap
+    if task.is_bound_to_follow or statement.is_implied or not gap.ops.isdisjoint(("derivative",)):
+        return False
+    if is_beyond_blame(task) and statement.prose.is_naming:
+        return True
+    known = {root(name) for fact in task.facts for name in names_in(fact.relation.gap)}
+    known.update(root(name) for other in task.nearby for name in other.names)
+    strangers = [
+        name
+        for name in new & names_in(gap).keys()
+        if root(name) not in known and name.base not in ("\\sigma", "\\gamma")
+    ]
+    return len(strangers) > (gap.size >= 14) and task.goal.sign != "~"
+
+
 def _is_unspecified(term: Term) -> bool:
     return term.op in ("apply", "symbol") or (
         term.op == "derivative" and term.parts[0].op in ("apply", "symbol")

@@ -30,6 +30,9 @@ class Trial:
         self.obstacle = ""  # why a goal that seemed to hold was not proved
         self.divergent: Term | None = None  # the ratio of a sum that cannot converge
         self._unused: list[Fact] = []
+        self._is_at_rest = (
+            False  # the goal is the steady state of an expansion, where zeros are usual
+        )
         self._supports: set[tuple[Fact, ...]] = set()
 
     def run(self) -> Proof | None:
@@ -38,6 +41,7 @@ class Trial:
             (), self.attempt.move, self.attempt.how, self.attempt.conditions, self.attempt.style
         )
         for part in parts:
+            self._is_at_rest = self.attempt.move == "linearize" and part is not parts[-1]
             if (found := self._search(part)) is None:
                 return None
             proof = proof.joined(found)
@@ -129,6 +133,10 @@ class Trial:
             if sieve.point.work > _MOST_SIFTING or len(self._supports) > 3:
                 break
         self._unused = self._unused or search.unused
+        # A fact that only restricts the parameters is let in if it gives the goal, which may take later ones.
+        for fact in () if sieve.is_goal_dated else sieve.refused[:3]:
+            if sieve.offer(fact) and (proof := self._try(goal, sieve.goal)):
+                return proof
         return None
 
     def widen(self) -> None:
@@ -225,7 +233,7 @@ class Trial:
         self, goal: Relation, facts: list[Fact], provisos: Provisos, is_rounded: bool
     ) -> Proof | None:
         assert self.sieve
-        if facts and self._is_vacuous(goal, facts):
+        if facts and not self._is_at_rest and self._is_vacuous(goal, facts):
             return None
         ruling = referee.ruling(
             self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded

@@ -25,13 +25,10 @@ _ENCLOSING = frozenset(("sum", "product", "integral", "limit", "apply", "covaria
 class _Candidate:
     cost: float
     keys: frozenset[Key]
+    variables: frozenset[Key]  # the keys that have a date or a running index
     build: Callable[[], Fact]
     depth: int | None = None  # how many facts lie between it and the goal, if it was made to order
-
-    def __post_init__(self) -> None:
-        self.variables = frozenset(
-            key for key in self.keys if key.indices and any(index.parts for index in key.indices)
-        )
+    rating: tuple[float, int] | None = None  # good until something is learnt about one of its keys
 
 
 class Search:
@@ -41,6 +38,7 @@ class Search:
         self.task, self.attempt, self.setting = task, attempt, task.setting
         self.facts = sorted(attempt.facts, key=lambda fact: fact.cost)
         self.candidates: list[_Candidate] = []
+        self.holders: dict[Key, list[_Candidate]] = defaultdict(list)
         self.depths: dict[Key, int] = {}
         self.unused: list[Fact] = []  # the likeliest of those that were never offered
         self.loose: set[Key] = (
@@ -54,11 +52,16 @@ class Search:
         for fact in self.facts:
             keys = keys_of(self.setting, fact.relation.gap)
             if HORIZON not in fact.relation.gap.letters:
-                self.candidates.append(
-                    _Candidate(0.6 * fact.cost, frozenset(keys), partial(instance, fact, (), None))
-                )
+                self._add(0.6 * fact.cost, frozenset(keys), partial(instance, fact, (), None))
             for key in (key for key in keys if key.indices):
                 self.by_name[key.name].append((fact, key))
+        self.zeros = {
+            key
+            for fact in self.facts
+            if fact.is_value and fact.relation.right is terms.ZERO and not fact.is_general
+            for key in keys_of(self.setting, fact.relation.gap)
+            if key.indices
+        }
         self.own = frozenset(keys_of(self.setting, goal.gap))
         near = (goal, *(fact.relation for fact in self.facts[:3]))
         offsets = [
@@ -68,12 +71,30 @@ class Search:
         self._learn(keys_of(self.setting, goal.gap))
         self.accept(goal)
 
+    def _add(
+        self, cost: float, keys: frozenset[Key], build: Callable[[], Fact], depth: int | None = None
+    ) -> None:
+        variables = frozenset(
+            key
+            for key in keys
+            for place, index in enumerate(key.indices)
+            if index.parts or (key.name, place) in self.setting.dated
+        )
+        self.candidates.append(_Candidate(cost, keys, variables, build, depth))
+        for key in keys:
+            self.holders[key].append(self.candidates[-1])
+
     def _learn(self, keys: Iterable[Key]) -> None:
         for key in keys:
             self.depths[key] = self.depth
             self.loose.add(key)
+            self._rate_anew(key)
             if key.indices and self.depth < _DEEPEST and len(self.candidates) < _MOST_CANDIDATES:
                 self._want(key)
+
+    def _rate_anew(self, key: Key) -> None:
+        for candidate in self.holders[key]:
+            candidate.rating = None
 
     def accept(self, relation: Relation) -> None:
         gap = relation.gap
@@ -119,12 +140,10 @@ class Search:
                 )
                 for seen in (None, *dates):
                     own = moved_keys(self.setting, keys, (), seen)
-                    self.candidates.append(
-                        _Candidate(cost, own, partial(instance, fact, (), seen), self.depth)
-                    )
+                    self._add(cost, own, partial(instance, fact, (), seen), self.depth)
 
     def _want(self, wanted: Key) -> None:
-        for fact, key in self.by_name.get(wanted.name, ())[:24]:
+        for fact, key in self.by_name.get(wanted.name, ())[:30]:
             changes = unified(key.indices, wanted.indices)
             if changes is None or (changes and not fact.is_general) or not (changes or wanted.seen):
                 continue
@@ -152,7 +171,10 @@ class Search:
                 if i.parts or changes
             )
             cost = 0.6 * fact.cost + 0.7 * bool(changes) + 0.1 * bool(seen) + 0.6 * strays
-            self.candidates.append(_Candidate(cost, keys, partial(instance, fact, changes, seen)))
+            # A line that spans many periods is itself the result of shifts.
+            offsets = [index.offset for key in own for index in key.indices if index.parts]
+            cost += 0.5 * max(max(offsets) - min(offsets) - 2, 0) if changes and offsets else 0
+            self._add(cost, keys, partial(instance, fact, changes, seen))
 
     def _rate(self, candidate: _Candidate) -> tuple[float, int]:
         """Its price and its depth."""
@@ -172,8 +194,10 @@ class Search:
         for _ in range(self.attempt.most_facts * 2):
             if not self.candidates:
                 return
-            rates = list(map(self._rate, self.candidates))
-            best = min(range(len(rates)), key=rates.__getitem__)
+            for candidate in self.candidates:
+                candidate.rating = candidate.rating or self._rate(candidate)
+            rates = [candidate.rating for candidate in self.candidates if candidate.rating]
+            best = rates.index(min(rates))
             if rates[best][0] > _DEAREST:
                 return
             self.depth = rates[best][1] + 1
@@ -186,7 +210,17 @@ class Search:
             counts = Counter(
                 key for candidate in ready for key in candidate.keys if key not in settled
             )
-            kept = [c for c in ready if all(key in settled or counts[key] > 1 for key in c.keys)]
+            kept = [
+                candidate
+                for candidate in ready
+                if all(
+                    key in settled or counts[key] > 1
+                    # A parameter may be the coefficient of something that is zero.
+                    for key in (
+                        candidate.variables if candidate.keys & self.zeros else candidate.keys
+                    )
+                )
+            ]
             if len(kept) == len(ready):
                 break
             ready = kept
@@ -199,9 +233,10 @@ class Search:
         settled, room = set(self.own), float(self.attempt.most_facts)
         for candidate, _ in self._chosen():
             self._learn(sorted(candidate.keys.difference(self.depths), key=repr))
-            self.loose.difference_update(
-                key for key in candidate.keys if self.depths[key] < self.depth or key in seen
-            )
+            for key in candidate.keys & self.loose:
+                if self.depths[key] < self.depth or key in seen:
+                    self.loose.remove(key)
+                    self._rate_anew(key)
             seen |= candidate.keys
             waiting.append(candidate)
             # The nearest lines go in at once: what is theirs alone may cancel, or be what the goal lacks.

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from symrex.algebra.proving.normal import Algebra
@@ -59,6 +60,7 @@ class Ledger:
             set()
         )  # undated names for dated formulas, which cannot be shifted
         self.retired: set[int] = set()
+        self.revised = 0
         self.pinned: list[int] = []  # the teacher's model
         self._algebras: dict[Setting, Algebra] = {}
         self._reset(0)
@@ -150,6 +152,7 @@ class Ledger:
                     for r in self.script.statements[number].relations
                 ):
                     self.retired.add(number)
+                    self.revised = statement.number
         for relation in (
             r
             for r in statement.relations
@@ -224,6 +227,8 @@ class Ledger:
             likeness = len(own & theirs) / len(own | theirs | {root(Spelling(""))})
             found = min(found, max(found - 4 * likeness**2, 1.7))
             found = min(found, 1.5 + 0.4 * found) if number in defining else found
+            if number in defining and number in self.given and other.scope == statement.scope:
+                found = min(found, 2.4)
             return min(found, 0.7) if number in cited else found
 
         current = (n for n in numbers if n in cited or n in self.pinned or not self._is_retired(n))
@@ -343,11 +348,12 @@ class Ledger:
             },
             reverse=True,
         )
+        algebra = self._algebra(statement, equations)
         return Task(
             goal,
             statement,
             self.script,
-            self._algebra(statement, equations),
+            algebra,
             equations,
             _consistent([fact for fact in facts if not fact.relation.is_equation], statements),
             [statements[number] for number in nearby],
@@ -361,6 +367,8 @@ class Ledger:
             self.styles,
             self.introduced,
             frozenset(slips),
+            self.revised,
+            algebra.work,
         )
 
     def _is_a_passing_case(self, fact: Fact, number: int) -> bool:
@@ -392,7 +400,21 @@ class Ledger:
         if subject in new_side.symbols and not is_value(goal) and len(new_side.symbols) > 2:
             return False
         is_special = not {ZERO, ONE}.isdisjoint((value.relation.left, value.relation.right))
-        return not is_special or self.distance(number) < 8 or len(new_side.symbols) < 3
+        is_calibration = (
+            not self.script.statements[number].is_inline
+            and subject.name.is_greek
+            and sum(
+                all(map(is_value, s.relations))
+                for s in self.script.statements[max(number - 2, 0) : number + 3]
+            )
+            > 2
+        )
+        return (
+            not is_special
+            or is_calibration
+            or self.distance(number) < 8
+            or len(new_side.symbols) < 3
+        )
 
     def _algebra(self, statement: Statement, equations: Sequence[Fact]) -> Algebra:
         setting = self.script.setting
@@ -411,7 +433,8 @@ class Ledger:
 
 
 def _definitions(numbers: Sequence[int], given: set[int]) -> list[int]:
-    return [*numbers[-2:], *[number for number in numbers[-12:] if number in given][-2:]]
+    premises = (number for number in reversed(numbers[-400:]) if number in given)
+    return [*numbers[-2:], *islice(premises, 2)]
 
 
 def _subject(relation: Relation) -> Spelling | None:

@@ -20,6 +20,7 @@ from symrex.algebra.written.terms import TIME, Index, Relation, Term
 
 Outcome = Literal["holds", "fails", "diverges", "unclear"]
 _MOST_MOVED, _MOST_STAGES, _MOST_STEPS = 260, 4, 25
+_MOST_WORK = 80_000  # values of terms, in the search for a world
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,10 @@ def worlds(
     whole = terms.make("add", None, *about, *(premise.gap for premise in request.premises))
     bounds = [a for a in request.assumptions if a.gap.symbols.keys() <= whole.symbols.keys()]
     ranges = Ranges(setting, request.assumptions)
+    work = 0
     for attempt in range(tries):
+        if work > _MOST_WORK:
+            return
         rng = random.Random(1000 * seed + attempt)
         letters = {
             letter: 2 + (n + attempt) % 3 for n, letter in enumerate(terms.index_letters(whole))
@@ -176,6 +180,7 @@ def worlds(
             if world is not None and len(constants) < len(equations):
                 world.stiffness = [100.0] * len(world.free)  # so that they stay in range
             is_built = world is not None and _solve(world, equations)
+        work += world.work if world else 0
         if world is None or not is_built:
             continue
         nonzero = (Relation(term, "!=", terms.ZERO) for term in request.nonzero)
@@ -197,7 +202,7 @@ def _solve(world: World, equations: Sequence[Relation]) -> bool:
     is_rough = any("derivative" in equation.gap.ops for equation in equations)
     current = error()
     for _ in range(_MOST_STEPS):
-        if current < (1e-9 if is_rough else 1e-11) or np.isinf(current):
+        if current < (1e-9 if is_rough else 1e-11) or np.isinf(current) or world.work > _MOST_WORK:
             break
         limits.spend()
         point = np.array(world.free[:_MOST_MOVED])

@@ -39,6 +39,8 @@ class Index(NamedTuple):
         return 0
 
     def moved(self, changes: Mapping[str, "Index"]) -> "Index":
+        if not self.parts or not changes:
+            return self
         result = Index(self.offset, tuple(p for p in self.parts if p[0] not in changes))
         for letter, multiple in self.parts:
             if letter in changes:
@@ -277,12 +279,17 @@ def walk(term: Term) -> Iterator[Term]:
 
 
 def find(term: Term, *ops: str) -> list[Term]:
+    return [] if term.ops.isdisjoint(ops) else list(_found(term, ops))
+
+
+@lru_cache(maxsize=8192)
+def _found(term: Term, ops: tuple[str, ...]) -> tuple[Term, ...]:
     found, stack = [], [term]
     while stack:
         if not (current := stack.pop()).ops.isdisjoint(ops):
             found += [current] * (current.op in ops)
             stack += reversed(current.parts)
-    return found
+    return tuple(found)
 
 
 def rewrite(term: Term, rule: Callable[[Term], Term | None]) -> Term:

@@ -7,6 +7,7 @@ happens to a line that is right, or that was never meant as a step.
 from collections.abc import Callable
 from contextlib import suppress
 
+from symrex.algebra.proving.elimination import essence
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ONE, TIME, ZERO, Relation, Term
 from symrex.checking.diagnosis.edits import Edit
@@ -66,22 +67,31 @@ def _puts_symbols_among_numbers(task: Task, edit: Edit) -> bool:
 
 
 def _only_cancels(task: Task, edit: Edit) -> bool:
+    """As an edit does that turns a = b c into a = b a, or p + q = 1 into (1 - p) + q = 1."""
     algebra, goal, mended = task.algebra, task.goal, edit.relation
     if mended.gap.size < goal.gap.size or edit.kind in ("sign", "expectation", "information"):
         return False
 
-    def lasting(term: Term) -> set[Term]:
+    def lasting(term: Term, is_equation: bool) -> set[Term]:
         poly = algebra.reduced(algebra.form(term))
-        return {algebra.atoms[atom].term for atom in algebra.inside(poly)}
+        poly = essence(algebra, poly)[0] if is_equation and 1 < len(poly) < 40 else poly
+        found = {algebra.atoms[atom].term for atom in algebra.inside(poly)}
+        return found | {ONE} if () in poly else found
 
-    pairs = [*zip(goal.sides, mended.sides, strict=True)]
-    if edit.kind in ("term", "symbol") and not task.is_bound_to_follow and lasting(mended.gap):
-        pairs.append((goal.gap, mended.gap))
-    for old, new in (pair for pair in pairs if pair[0] is not pair[1]):
-        before, after = lasting(old), lasting(new)
-        free = (s for s in new.symbols if s.letters.keys() <= new.letters.keys())
-        lost = (s for s in free if s not in after and s is not terms.symbol(TIME))
-        if any(symbol in before or symbol not in old.symbols for symbol in lost):
+    pairs = [(old, new, False) for old, new in zip(goal.sides, mended.sides, strict=True)]
+    if not task.is_bound_to_follow:
+        pairs.append((goal.gap, mended.gap, True))
+    for old, new, is_equation in (pair for pair in pairs if pair[0] is not pair[1]):
+        before, after = lasting(old, is_equation), lasting(new, is_equation)
+        written = (*new.symbols, *terms.find(new, "apply"), *[ONE] * (ONE in goal.sides))
+        free = (s for s in written if s.letters.keys() <= new.letters.keys())
+        lost = [s for s in free if s not in after and s is not terms.symbol(TIME)]
+        if is_equation and edit.kind not in ("term", "symbol"):
+            # One factor may well have been dropped from one side only.
+            lost = lost if len(lost) > 1 or ONE in lost else []
+        if after and any(
+            own in before or (own.op == "symbol" and own not in old.symbols) for own in lost
+        ):
             return True
     return False
 
@@ -171,7 +181,44 @@ def _has_dead_terms(task: Task, mending: Mending) -> bool:
 
 
 def _uses_another_example(task: Task, mending: Mending) -> bool:
-    return any(fact.is_value and _is_foreign(task, fact, 2) for fact in mending.proof.facts)
+    """What was worked out from one set of values does not hold for the next."""
+    statements = task.script.statements
+    is_stale = any(
+        number < task.revised and number not in task.given and _is_numerical(statements[number])
+        for number in mending.proof.sources
+    )
+    return is_stale or any(f.is_value and _is_foreign(task, f, 2) for f in mending.proof.facts)
+
+
+def _is_numerical(statement: Statement) -> bool:
+    return any(
+        not side.symbols
+        for relation in statement.relations
+        for side in relation.sides
+        if side is not ZERO
+    )
+
+
+def _rests_on_its_own_row(task: Task, mending: Mending) -> bool:
+    """A caption only names a part of the line, and bounds that stand side by side are separate."""
+    statement = task.statement
+    return any(
+        other.display == statement.display
+        and (
+            (
+                other.is_caption
+                and other.place.line >= statement.place.line
+                and not statement.is_caption
+            )
+            or (
+                other.place.line == statement.place.line
+                and not task.goal.is_equation
+                and not statement.is_implied
+                and statement.before is None
+            )
+        )
+        for other in _sources(task, mending)
+    )
 
 
 def _only_labels_a_condition(task: Task, mending: Mending) -> bool:
@@ -318,8 +365,20 @@ def _builds_on_a_slip(task: Task, mending: Mending) -> bool:
     )
 
 
+def _ignores_the_risk(task: Task, mending: Mending) -> bool:
+    """A steady state and a first-order expansion have no term in a variance, but the line may."""
+    lost = task.goal.gap.symbols.keys() - mending.edit.relation.gap.symbols.keys()
+    is_risky = any("expect" in other.whole.ops for other in _sources(task, mending))
+    has_spread = "covariance" in task.goal.gap.ops or any(s.name.base == "\\sigma" for s in lost)
+    return (
+        mending.proof.how != "exactly" and mending.edit.kind == "term" and is_risky and has_spread
+    )
+
+
 _COINCIDENCES: tuple[Callable[[Task, Mending], bool], ...] = (
     _may_be_an_alias,
+    _ignores_the_risk,
+    _rests_on_its_own_row,
     _builds_on_a_slip,
     _uses_another_example,
     _only_labels_a_condition,

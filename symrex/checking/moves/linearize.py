@@ -34,6 +34,14 @@ class Frame:
     small: frozenset[Spelling]  # these are zero in the steady state
     moving: frozenset[Spelling] = frozenset()  # although they have no date
 
+    def about(self, term: Term) -> "Frame":
+        """Only what bears on the term, so that the frames of different lines share their work."""
+        names = {symbol.name for symbol in term.symbols}
+        twins = tuple(sorted(pair for pair in self.twins if pair[0] in names))
+        is_styled = any(self.style == "levels" or level.base in _RATES for level, _ in twins)
+        style = self.style if is_styled and self.style != "small" else "logs"
+        return Frame(self.setting, style, twins, self.small & names, self.moving & names)
+
     def moved(self, symbol: Term) -> Term:
         name, setting = symbol.name, self.setting
         if name in self.small or setting.is_shock(symbol):
@@ -77,8 +85,12 @@ class Frame:
         return terms.rewrite(term, rule)
 
 
-@lru_cache(maxsize=4096)
 def _order(frame: Frame, term: Term, order: int) -> Term:
+    return _coefficient(frame.about(term), term, order)
+
+
+@lru_cache(maxsize=8192)
+def _coefficient(frame: Frame, term: Term, order: int) -> Term:
     term = frame.scaled(term)
     for _ in range(order):
         term = calculus.differential(

@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrex.checking.facts import Attempt, Fact, Task
-from symrex.checking.moves import iterate
+from symrex.checking.moves import iterate, substitute
 
 
 def usable(task: Task) -> list[Fact]:
     """The equations in view, with the constraints that may bind and the recursions run on."""
-    facts = [*task.facts, *iterate.iterated(task, task.facts)]
+    facts = [
+        *task.facts,
+        *iterate.iterated(task, task.facts),
+        *substitute.with_known_ends(task.facts),
+    ]
     for fact in () if task.script.is_strict else task.orders:
         relation = fact.relation
         if (

@@ -67,6 +67,7 @@ def keys_of(setting: Setting, term: Term) -> tuple[Key, ...]:
     return tuple(dict.fromkeys(found))
 
 
+@lru_cache(maxsize=4096)
 def unified(own: tuple[Index, ...], wanted: tuple[Index, ...]) -> Changes | None:
     """The values of the letters of `own` that make it `wanted`."""
     if len(own) != len(wanted):

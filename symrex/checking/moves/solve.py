@@ -47,12 +47,17 @@ def closed_model(task: Task) -> list[Fact] | None:
     """The nearest premises that give one equation to each variable of the goal, and to each that those use."""
     setting = task.setting
     premises = [
-        f
-        for f in task.facts
-        if task.given.issuperset(f.sources)
-        and f.is_general
-        and not f.moves
-        and not match.is_guess(task, f)
+        f for f in task.facts if task.given.issuperset(f.sources) and f.is_general and not f.moves
+    ]
+    # A rule with new constants is a guess if its variable is forecast, and otherwise a law.
+    forecast = {
+        symbol.name
+        for fact in premises
+        for part in terms.find(fact.relation.gap, "expect")
+        for symbol in part.symbols
+    }
+    premises = [
+        f for f in premises if not (match.is_guess(task, f) and f.relation.left.name in forecast)
     ]
     rows = {
         f: own

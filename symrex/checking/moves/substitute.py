@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from symrex.algebra.proving.elimination import isolated, pivots
 from symrex.algebra.proving.normal import Algebra
@@ -130,6 +130,22 @@ def _rewritten(
                 )
             )
     return found
+
+
+def with_known_ends(facts: Sequence[Fact]) -> Iterator[Fact]:
+    """A sum up to N is written out once N has a value."""
+    values = {fact.relation.left: fact for fact in reversed(facts) if fact.is_value}
+    for fact in facts[:_MOST] if values else ():
+        for end in dict.fromkeys(part.parts[2] for part in terms.find(fact.relation.gap, "sum")):
+            if (value := values.get(end)) and (count := terms.as_index(value.relation.right)):
+                relation = fact.relation.map(partial(_with_value, end=end, count=count))
+                sources = (*fact.sources, *value.sources)
+                yield replace(fact.giving(relation, "substitute"), sources=sources)
+
+
+def _with_value(term: Term, end: Term, count: Index) -> Term:
+    term = terms.substitute(term, {end: terms.index_term(count)})
+    return terms.reindex(term, {end.name.base: count})
 
 
 def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact]:

@@ -9,7 +9,7 @@ Cue = Literal["premise", "step", ""]
 _PATTERNS: dict[Cue, str] = {
     "premise": (
         r"suppos\w+|assum\w+|let|defin\w+|denote\w*|instead|consider|given by|obeys?|postulat\w+|set|"
-        r"follows(?! that| from)|evolves?|subject to|s\.t\.|impos\w+|stack|name|write(?= \$)|where|"
+        r"follows(?! that| from|,)|evolves?|subject to|s\.t\.|impos\w+|stack|name|write(?= \$)|where|"
         r"in addition|we are given|the model is|premises?|guess\w*|conjectur\w+|posit|try|trial|"
         r"look for|of the form|ansatz|candidate|if|when|whenever|case|unless|provided|clear\w*"
     ),
@@ -70,6 +70,12 @@ class Prose:
         """Whether it says outright that what follows is new."""
         return self.cue == "premise" and self.says(
             r"suppos|assum|let\b|defin|denote|instead|guess|conjectur|posit|postulat|subject to|s\.t\.|if\b"
+        )
+
+    @property
+    def is_naming(self) -> bool:
+        return self.is_supposing and self.says(
+            r"defin|denote|guess|conjectur|posit|postulat|suppose"
         )
 
     def says(self, pattern: str) -> bool:

@@ -1,5 +1,6 @@
 """Takes in facts, likeliest first, and leaves out those that clash with the ones before."""
 
+import math
 from collections.abc import Container
 from contextlib import suppress
 from functools import lru_cache
@@ -41,9 +42,9 @@ class Sieve:
             *_LONE,
         )
         self._functions: list[int] = []
-        self._twins: set[tuple[int, int]] = set()
+        self._twins: set[int] = set()
         self.goal = self.gap(goal)
-        self._is_goal_dated = (
+        self.is_goal_dated = (
             self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
         )
         inner = (
@@ -160,7 +161,7 @@ class Sieve:
 
     def _may_join(self, row: Poly) -> bool:
         return not self._overdetermines(row) or (
-            not self._is_goal_dated and self.point.holds(self.goal)
+            not self.is_goal_dated and self.point.holds(self.goal)
         )
 
     def _freezes(self, row: Poly, before: dict[int, float]) -> bool:
@@ -295,17 +296,19 @@ class Sieve:
             if other == number:
                 break
             if (found.term.data, len(found.parts)) == (atom.term.data, len(atom.parts)) and all(
-                self.point.holds(ring.add(a, b, -1))
+                a == b
+                or math.isclose(
+                    self.point.measure(a)[0], self.point.measure(b)[0], rel_tol=1e-8, abs_tol=1e-13
+                )
                 for a, b in zip(atom.parts, found.parts, strict=True)
             ):
                 return other
         return None
 
     def _join_twins(self) -> None:
-        for number in list(self._functions):
-            other = self.twin_of(number)
-            if other is not None and (number, other) not in self._twins:
-                self._twins.add((number, other))
+        for number in [number for number in self._functions if number not in self._twins]:
+            if (other := self.twin_of(number)) is not None:
+                self._twins.add(number)
                 row = ring.add(ring.single(number), ring.single(other), -1)
                 # With the arguments' difference in the row, a support takes in what makes them equal.
                 pairs = zip(
