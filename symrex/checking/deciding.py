@@ -18,6 +18,7 @@ from symrex.errors import LimitError
 from symrex.notation.written.habits import Guess
 
 _MOST_GUESSES = 3
+_LOOSE_BRACKET = "Its brackets do not match."
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ class Judge:
                 Entry(fact, behind if slip is None else slip)
                 for fact in facts_of(statement, [whole])
             )
+        if decision.verdict == "undecided":
+            self.ledger.undecided.add(statement.number)
         refutation = decision.refutation
         if refutation and refutation.edit and refutation.proof:
             sources, mended = refutation.proof.sources, refutation.edit.relation
@@ -111,6 +114,8 @@ class Judge:
         if statement.number in self.explaining:
             return Decision("given", "definition")
         if role := premises.evident_role(self.ledger, statement, new):
+            if statement.has_loose_bracket and statement.directive != "given":
+                return Decision("unread", _LOOSE_BRACKET)
             return Decision("given", role)
         decisions = [
             self._decide_relation(statement, relation, new)
@@ -172,8 +177,8 @@ class Judge:
             for n in (refutation.proof.sources if refutation.proof else ())
         ):
             return Decision("wrong", refutation=refutation)
-        if statement.doubts and "brackets" in statement.doubts[0]:
-            return Decision("unread", "Its brackets do not match.")
+        if statement.has_loose_bracket:
+            return Decision("unread", _LOOSE_BRACKET)
         if role := premises.likely_role(task, new):
             return Decision("given", role)
         return Decision("undecided", _obstacle(findings[-1]))

@@ -114,11 +114,7 @@ def check_claim(
             for s in script.statements
             if s.scope and s.place.line == number and s.kind != "expression"
         ]
-        problems = (
-            s.problem
-            or ("Its brackets do not match." if any("brackets" in d for d in s.doubts) else "")
-            for s in own
-        )
+        problems = (s.problem or "Its brackets do not match." * s.has_loose_bracket for s in own)
         if problem := next(
             filter(None, problems), "" if own else "This is not an equation or an inequality."
         ):

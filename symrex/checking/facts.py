@@ -61,6 +61,7 @@ class Task:
     styles: frozenset[str] = frozenset()  # the readings that earlier proofs have settled on
     introduced: Mapping[int, frozenset[Spelling]] = field(default_factory=dict)  # by each statement
     slips: frozenset[int] = frozenset()  # the wrong lines in view
+    open_lines: frozenset[int] = frozenset()  # those nearby that were left undecided
     revised: int = 0  # the last statement that gave a symbol another value
     work_before: int = 0  # what the algebra had done when the task was set
 
@@ -78,6 +79,12 @@ class Task:
         statement = self.statement
         is_link = statement.before is not None or statement.is_continued
         return is_link or statement.directive in ("claim", "step")
+
+    @property
+    def is_announced(self) -> bool:
+        """Whether an arrow or the prose presents it as a step."""
+        statement = self.statement
+        return statement.is_implied or (statement.prose.cue == "step" and not statement.is_inline)
 
     def latex(self, term: Term) -> str:
         return f"${self.script.printer.term(term)}$"

@@ -17,7 +17,7 @@ from symrex.checking.search import Search
 from symrex.checking.sifting.sieve import Sieve
 
 _LOOSE = 0.2  # how far off a rounded result may be before it is worth a closer look
-_MOST_SIFTING = 60_000
+_MOST_SIFTING, _FEW = 60_000, 4
 
 
 class Trial:
@@ -161,7 +161,9 @@ class Trial:
             for relations in _strengths(facts):
                 if (provisos := self._exact(goal, relations, decimals)) is not None:
                     return self._confirmed(goal, facts, provisos, bool(decimals))
-        self.obstacle = self.obstacle or ("" if decimals else "unproved")
+        # Many facts at once may leave so little room that anything holds.
+        if not decimals and len(support) <= _FEW and not self._is_vacuous(goal, support):
+            self.obstacle = self.obstacle or "unproved"
         return None
 
     def _widened(self, support: list[Fact]) -> Iterator[list[Fact]]:
@@ -169,9 +171,7 @@ class Trial:
         yield support
         assert self.sieve
         # A fact that makes a quantity zero has no slope to show, where that quantity is squared.
-        if flat := [
-            f for f in self.sieve.facts if f not in support and len(self.sieve.gap(f.relation)) == 1
-        ]:
+        if flat := [f for f in self.sieve.facts if f not in support and self.sieve.is_flat(f)]:
             yield [*support, *flat]
         if "expect" in self.task.goal.gap.ops:
             names = self.task.goal.gap.symbols.keys()
@@ -214,17 +214,22 @@ class Trial:
     def _is_vacuous(self, goal: Relation, facts: Sequence[Fact]) -> bool:
         """Whether the facts make terms of the goal zero, so that any coefficients on them would do."""
         assert self.sieve
-        point, gap = self.sieve.point, self.sieve.gap(goal)
-        if len(gap) < 2 or any(
+        if any(
             terms.ZERO in fact.relation.sides
             and fact.relation.left.op != "add"
             and {"shift", "expect"}.issuperset(fact.moves)
             for fact in facts
-        ):
+        ) or not self._has_zeros(self.sieve, goal):
             return False
-        atoms = self.task.algebra.atoms
+        own = self._new_sieve(goal)  # since the other facts at the point may be the cause
+        for fact in facts:
+            own.offer(fact)
+        return bool(own.refused) or self._has_zeros(own, goal)
+
+    def _has_zeros(self, sieve: Sieve, goal: Relation) -> bool:
+        point, gap, atoms = sieve.point, sieve.gap(goal), self.task.algebra.atoms
         zeros = [atoms[n].term for n in point.unknowns(gap) if abs(point.values.get(n, 1)) < 1e-9]
-        return any(
+        return len(gap) > 1 and any(
             zero.op != "expect" and not all(map(self.task.setting.is_shock, zero.symbols))
             for zero in zeros
         )

@@ -60,6 +60,7 @@ class Ledger:
             set()
         )  # undated names for dated formulas, which cannot be shifted
         self.retired: set[int] = set()
+        self.undecided: set[int] = set()
         self.revised = 0
         self.pinned: list[int] = []  # the teacher's model
         self._algebras: dict[Setting, Algebra] = {}
@@ -169,9 +170,12 @@ class Ledger:
                 is_apart = (
                     other.scope != statement.scope[: len(other.scope)] and not statement.is_inline
                 )
+                # A guess or a solution has no forecast of its variable, and leaves the model standing.
+                is_solved = "expect" in other.whole.ops and "expect" not in relation.gap.ops
                 if (
                     is_alike
                     and is_apart
+                    and not (is_solved or statement.prose.says("guess|conjectur"))
                     and other.relations
                     and other.relations[0].left is relation.left
                     and other.relations[0] != relation
@@ -367,6 +371,7 @@ class Ledger:
             self.styles,
             self.introduced,
             frozenset(slips),
+            frozenset(self.undecided.intersection(nearby)),
             self.revised,
             algebra.work,
         )

@@ -19,7 +19,7 @@ _ROLES = {
     "objective": "It states an objective.",
     "declaration": "It says what a symbol is, or where it lies.",
     "case": "It picks a case.",
-    "condition": "It sets a derivative to zero.",
+    "condition": "It sets an expression to zero.",
     "repetition": "It repeats a premise.",
 }
 FAULT = "A proof of it was found, but failed a numerical check. That is a fault of symrex."
@@ -60,6 +60,7 @@ _READINGS = {
         "The power is read as standing outside $E$.",
         "The power is read as standing under $E$.",
     ),
+    "brace as bracket": ("The brace is read as no bracket.", ""),
     "reach of E": (
         "$E$ is read as covering only its bracket.",
         "$E$ is read as covering the whole product.",
@@ -75,7 +76,7 @@ def _readings(statement: Statement, flipped: Guess | None) -> Iterator[str]:
     for guess, likelier in statement.guesses.items():
         choice = likelier != (guess == flipped)
         if choice or guess == flipped or guess.kind.startswith("function"):
-            yield _READINGS[guess.kind][choice].format(guess.subject)
+            yield from filter(None, [_READINGS[guess.kind][choice].format(guess.subject)])
     yield from statement.notes
     yield from (f"It may be misread: {doubt}." for doubt in statement.doubts)
 

@@ -93,7 +93,7 @@ def test_the_teachers_model_judges_the_answer(answer, is_solution):
 
 def test_what_cannot_be_read_is_reported_and_the_rest_is_checked():
     text = (
-        r"$x_t = a x_{t-1} + \epsilon_t$, so $\int x_t = (2$ and $\foo x_t = 1$. Then $E_t x_{t+1}"
+        r"$x_t = a x_{t-1} + \epsilon_t$, so $\int x_t = (2$ and $x_t + = 1$. Then $E_t x_{t+1}"
         r" = a x_t$."
     )
     assert verdicts(text)[:: len(verdicts(text)) - 1] == ["given", "proved"]

@@ -44,12 +44,13 @@ def essence(algebra: Algebra, poly: Poly) -> tuple[Poly, tuple[Poly, ...]]:
     if not parts:
         return ring.constant(1), ()
 
-    def weight(part: Poly) -> tuple[bool, bool, int]:
+    def weight(part: Poly) -> tuple[bool, bool, bool, int]:
         held = [algebra.atoms[atom].term for atom in algebra.inside(part)]
         is_sum = len(part) > 1
         is_signed = any(c < 0 for c in part.values()) and any(c > 0 for c in part.values())
         is_dated = any(map(algebra.setting.is_dated, held))
         return (
+            any(t.op == "expect" and t.data is None for t in held),  # a mean may well be zero
             is_sum and (is_signed or is_dated),
             is_dated,
             sum(t.op in ("symbol", "derivative") for t in held),

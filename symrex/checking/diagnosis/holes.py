@@ -14,6 +14,7 @@ from symrex.checking.diagnosis.edits import Edit, Site, inverse, is_arithmetic
 from symrex.checking.sifting.point import FAULTS
 from symrex.checking.sifting.sieve import Sieve
 
+_MOST_LETTERS = 14
 _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "log": math.log,
     "exp": math.exp,
@@ -132,6 +133,26 @@ class Stock:
             and (piece is ONE or abs(value - 1) > 1e-9)
         ]
         self.rows, self.tolerance = sorted(rows, key=lambda row: row[:2]), gauge.tolerance * 30
+        letters = [row for row in rows if row[3].op == "symbol"] if self.tolerance < 1e-6 else []
+        self._letters = [(value, piece) for _, _, value, piece in letters[:_MOST_LETTERS]]
+
+    def product_like(self, wanted: float) -> Term | None:
+        """As `like`, or else a piece times one more symbol."""
+        if (found := self.like(wanted)) is not None:
+            return found
+        for value, letter in self._letters:
+            piece = self.like(wanted / value)
+            if piece is letter:
+                return terms.power(letter, terms.TWO)
+            if (
+                piece
+                and piece.size < 6
+                and not (piece.letters.keys() & letter.letters.keys() & {terms.TIME})
+            ):
+                return terms.multiply(
+                    *sorted((letter, piece), key=lambda own: terms.TIME in own.letters)
+                )
+        return None
 
     def like(self, wanted: float) -> Term | None:
         """The smallest piece that has this value, or the opposite one."""
@@ -205,7 +226,11 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
     )
     if is_whole and need:
         ratio = need / value
-        if (piece := stock.like(ratio)) and piece.op != "negate" and piece.size <= 14:
+        if (
+            (piece := stock.product_like(ratio) if site.is_summand else stock.like(ratio))
+            and piece.op != "negate"
+            and piece.size <= 14
+        ):
             parts = terms.factors(term.parts[0] if term.op == "negate" else term)
             if piece in parts:
                 yield site.edit(
@@ -230,7 +255,7 @@ def filled(gauge: Gauge, site: Site, need: float, stock: Stock) -> Iterator[Edit
         or site.parent is None
         or (site.parent.term.op in ("power", "divide") and site.position == 1)
     )
-    if is_sum and (piece := stock.like(need - value)) and piece.size <= 16:
+    if is_sum and (piece := stock.product_like(need - value)) and piece.size <= 16:
         yield site.edit("term", terms.add(*terms.summands(term), piece), piece.size + 1)
     if (
         site.parent

@@ -4,6 +4,7 @@ Almost any equation is one edit away from something true. Each rule here names a
 happens to a line that is right, or that was never meant as a step.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -19,6 +20,8 @@ from symrex.checking.sifting.sieve import Sieve
 from symrex.checking.support import root
 
 _NEAR = 3  # displays, counted back from the line
+_FAR = 20
+_PLAIN_TERM = 6  # the size of the edit that restores a term of a few symbols
 _LONG = 14  # a line of this size does not resemble another by chance
 
 
@@ -40,6 +43,8 @@ def _is_too_large(task: Task, edit: Edit) -> bool:
     goal, statement = task.goal, task.statement
     if task.is_bound_to_follow:
         return edit.size > max(goal.gap.size // 2, 2)
+    if task.is_announced and edit.kind == "term" and edit.size <= _PLAIN_TERM:
+        return False
     is_passing = statement.is_inline and not statement.is_implied and statement.prose.cue != "step"
     return goal.gap.size < (7 if is_passing else 4) + 2 * (edit.size - 1) - 2 * is_value(goal)
 
@@ -105,7 +110,10 @@ def _touches_the_unknown(task: Task, edit: Edit) -> bool:
         edit.size > 1 or edit.kind in ("expectation", "information")
     )
     limits = [terms.find(relation.gap, "limit") for relation in (task.goal, edit.relation)]
-    return has_dots or is_loose or limits[0] != limits[1]
+    is_unvalued = (
+        task.is_bound_to_follow and task.goal.left.op == "apply" and terms.is_opaque(task.goal.left)
+    )
+    return has_dots or is_loose or is_unvalued or limits[0] != limits[1]
 
 
 def _removes_what_is_new(task: Task, edit: Edit) -> bool:
@@ -132,7 +140,7 @@ def _only_respells(task: Task, edit: Edit) -> bool:
 def _joins_two_names(task: Task, edit: Edit) -> bool:
     """Supply equal to demand is a condition, however each of them came about."""
     are_names = all(side.op in ("symbol", "derivative", "covariance") for side in task.goal.sides)
-    return are_names and not task.is_bound_to_follow
+    return are_names and not task.is_bound_to_follow and task.statement.lead is None
 
 
 _IDLE_EDITS: tuple[Callable[[Task, Edit], bool], ...] = (
@@ -231,6 +239,25 @@ def _only_labels_a_condition(task: Task, mending: Mending) -> bool:
     )
 
 
+def _is_close_at_hand(task: Task, mending: Mending) -> bool:
+    """It comes from the display just before or from the lines that it cites, and from premises."""
+    statement = task.statement
+    sources = _sources(task, mending)
+    near = [
+        other
+        for other in sources
+        if not set(other.labels).isdisjoint(statement.cites)
+        or not any(
+            other.display < between.display < statement.display and not between.is_inline
+            for between in task.nearby
+        )
+    ]
+    is_worked = any(
+        s.number not in task.given or not set(s.labels).isdisjoint(statement.cites) for s in near
+    )
+    return is_worked and all(other in near or other.number in task.given for other in sources)
+
+
 def _may_be_another_case(task: Task, mending: Mending) -> bool:
     """A last period, a special case and a richer model all differ from their source by a term."""
     (edit, proof, _), goal = mending, task.goal
@@ -248,10 +275,17 @@ def _may_be_another_case(task: Task, mending: Mending) -> bool:
             if s.indices and s.name not in names_in(goal.right)
         ]
         return edit.size < 5 and not all(map(task.setting.is_shock, own))
+    if (
+        task.is_announced
+        and _is_close_at_hand(task, mending)
+        and edit.relation.gap.size > goal.gap.size
+    ):
+        return False
     changed = names_in(goal.gap).keys() ^ names_in(edit.relation.gap).keys()
     is_apart = bool(proof.facts) and all(_is_foreign(task, fact) for fact in proof.facts)
     return (
         is_apart
+        or goal.gap.size < 2 + 2 * edit.size
         or any(not name.is_greek and name not in task.setting.shocks for name in changed)
         or (bool(gained) and edit.size < 4)
     )
@@ -265,9 +299,10 @@ def _needs_too_many_lines(task: Task, mending: Mending) -> bool:
         if mending.edit.kind in ("symbol", "stray", "term")
         else 5
     )
-    return len(mending.proof.sources) > most + 3 * (
-        mending.proof.move in ("match", "solve", "linearize")
-    )
+    # Where numbers are put in, each of them is a line.
+    is_numerical = len(task.goal.gap.symbols) < 3 and task.goal.gap.size > 9
+    count = sum(not (is_numerical and _is_numerical(s)) for s in _sources(task, mending))
+    return count > most + 3 * (mending.proof.move in ("match", "solve", "linearize"))
 
 
 def _is_a_bare_identity(task: Task, mending: Mending) -> bool:
@@ -322,14 +357,29 @@ def _repeats_a_line(task: Task, mending: Mending) -> bool:
     return False
 
 
+def _reaches_far_back(task: Task, mending: Mending) -> bool:
+    """A model's equations stay in force, but a result may be of a case that is long past."""
+    statement, (edit, proof, _) = task.statement, mending
+    distances = [
+        statement.display - other.display
+        for other in _sources(task, mending)
+        if other.number not in task.given and set(other.labels).isdisjoint(statement.cites)
+    ]
+    is_large = edit.size > 2 and proof.move != "linearize"
+    return edit.kind != "sign" and max(distances, default=0) > (8 if is_large else _FAR)
+
+
 def _is_far_fetched(task: Task, mending: Mending) -> bool:
     statement, (edit, proof, _) = task.statement, mending
     is_long = task.goal.gap.size >= (_LONG if proof.how == "exactly" else 9) and edit.size <= 2
+    if not task.is_bound_to_follow and _reaches_far_back(task, mending):
+        return True
     if task.is_bound_to_follow or is_long or not proof.sources or "optimize" in proof.moves:
         return False
     shown = (s for s in task.nearby if not s.is_inline and s.kind != "declaration")
     displays = sorted({s.display for s in shown if s.display < statement.display})
-    start = displays[-_NEAR] if len(displays) >= _NEAR else 0
+    reach = _NEAR * (1 + (task.is_announced and edit.kind == "sign"))
+    start = displays[-reach] if len(displays) >= reach else 0
     return not any(
         not other.scope
         or other.display >= start
@@ -375,9 +425,63 @@ def _ignores_the_risk(task: Task, mending: Mending) -> bool:
     )
 
 
+def _changed_symbols(task: Task, edit: Edit) -> set[Term]:
+    before, after = (Counter(terms.walk(r.gap)) for r in (task.goal, edit.relation))
+    return {part for part in (before - after) + (after - before) if part.op == "symbol"}
+
+
+def _may_be_a_special_case(task: Task, mending: Mending) -> bool:
+    """The text has just set the missing factor to one, or the missing term to zero."""
+    neutral = {"factor": ONE, "term": ZERO}.get(mending.edit.kind)
+    names = {symbol.name for symbol in _changed_symbols(task, mending.edit)}
+    following = task.script.statements[task.statement.number + 1 :][:3]
+    return any(
+        r.right is neutral
+        and r.left.op in ("symbol", "apply")
+        and r.left.name in names
+        and r.is_equation
+        for other in (*task.nearby, *following)
+        if other.is_inline or other.is_aside
+        for r in other.relations
+    )
+
+
+def _only_puts_in_a_value(task: Task, mending: Mending) -> bool:
+    """A formula that keeps its parameter is not about the example that gave the parameter a value."""
+    valued = {s for f in mending.proof.facts if f.is_value for s in f.relation.gap.symbols}
+    is_general = not is_value(task.goal) and not valued.isdisjoint(task.goal.right.symbols)
+    return mending.edit.kind == "number" and is_general and not task.is_bound_to_follow
+
+
+def _drops_a_constant(task: Task, mending: Mending) -> bool:
+    """Logs of levels look like deviations, but their equations have constants."""
+    edit, proof, _ = mending
+    is_constant = not any(map(task.setting.is_dated, _changed_symbols(task, edit)))
+    has_hats = any(symbol.name.accents[-1:] == ("hat",) for symbol in task.goal.gap.symbols)
+    return proof.move == "linearize" and edit.kind == "term" and is_constant and not has_hats
+
+
+def _shifts_a_doubtful_neighbour(task: Task, mending: Mending) -> bool:
+    """Conditions for two dates stand side by side, and either may be the odd one."""
+    return (
+        any(
+            "shift" in fact.moves
+            and number in task.open_lines
+            and task.script.statements[number].display == task.statement.display
+            for fact in mending.proof.facts
+            for number in fact.sources
+        )
+        and not task.is_bound_to_follow
+    )
+
+
 _COINCIDENCES: tuple[Callable[[Task, Mending], bool], ...] = (
     _may_be_an_alias,
     _ignores_the_risk,
+    _may_be_a_special_case,
+    _only_puts_in_a_value,
+    _drops_a_constant,
+    _shifts_a_doubtful_neighbour,
     _rests_on_its_own_row,
     _builds_on_a_slip,
     _uses_another_example,

@@ -168,8 +168,8 @@ def _over_the_goal(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fac
             ):
                 relation = recursion.over(count).map(partial(terms.reindex, changes={TIME: start}))
                 yield replace(fact.giving(relation, "iterate", -0.5), is_general=False)
-    whole = task.statement.head or task.statement.whole
-    outside = terms.rewrite(whole, lambda part: ONE if part.op == "sum" else None)
+    stated = task.statement.head or task.statement.whole
+    outside = terms.rewrite(stated, lambda part: ONE if part.op == "sum" else None)
     is_subject = any(symbol.name in names for symbol in outside.symbols)
     if _has_endless_sum(goal) and is_subject and not (recursion.step < 0 and 1 in steps):
         yield from endless(task, fact, recursion)

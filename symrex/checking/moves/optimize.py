@@ -15,12 +15,31 @@ from symrex.checking.moves.problems import Problem, discount_of, lifetime_sum, p
 from symrex.checking.reading.statements import Statement
 
 _MOST_CONTROLS = 14
+_MULTIPLIERS = ("\\lambda", "\\mu", "\\xi", "\\theta")
+_TAKEN_AS_GIVEN = (*"rRwWpPqQyYTG", "\\tau", "\\pi", "\\Pi")
 
 
 class Slope(NamedTuple):
     control: Term
     value: Term
     evidence: tuple[terms.Relation, ...]
+
+
+def _may_be_chosen(problem: Problem, symbol: Term) -> bool:
+    """Where the document does not say: no exponent is, nor a price or an income in one constraint."""
+    body, name = problem.body, symbol.name
+    exponents = (power.parts[1] for power in terms.find(body, "power"))
+    if any(symbol in exponent.symbols for exponent in exponents) or "bar" in name.accents:
+        return False
+    total = lifetime_sum(body)
+    whole = terms.add(*(p for p in terms.summands(body) if not lifetime_sum(p)))
+    flows = [f for f in terms.factors(total.parts[0]) if f.op == "add"] if total else []
+    parts = [p for own in (whole, *flows) for p in terms.summands(own)]
+    holding = [p for p in parts if any(s.name == name for s in p.symbols)]
+    is_in_one_constraint = len(holding) == 1 and any(
+        f.op == "symbol" and f.name.base in _MULTIPLIERS for f in terms.factors(holding[0])
+    )
+    return not (name.base in _TAKEN_AS_GIVEN and is_in_one_constraint)
 
 
 def _controls(task: Task, problem: Problem) -> list[Term]:
@@ -36,7 +55,7 @@ def _controls(task: Task, problem: Problem) -> list[Term]:
             or terms.is_opaque(symbol)
         ):
             continue
-        if problem.chosen and not problem.is_chosen(symbol):
+        if not (problem.is_chosen(symbol) if problem.chosen else _may_be_chosen(problem, symbol)):
             continue
         if total is None or total.data not in symbol.letters:
             is_wanted = (
@@ -45,7 +64,7 @@ def _controls(task: Task, problem: Problem) -> list[Term]:
                 or problem.chosen
                 or setting.is_variable(symbol)
             )
-            if is_wanted or name.base in ("\\lambda", "\\mu", "\\xi", "\\theta"):
+            if is_wanted or name.base in _MULTIPLIERS:
                 found[symbol] = symbol
             continue
         own = (

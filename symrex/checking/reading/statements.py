@@ -66,6 +66,10 @@ class Statement:
         return names_in(self.whole)
 
     @property
+    def has_loose_bracket(self) -> bool:
+        return any("brackets" in doubt for doubt in self.doubts)
+
+    @property
     def from_head(self) -> Relation | None:
         """A link of a chain, restated from the chain's first side."""
         if self.head is None or len(self.relations) != 1:

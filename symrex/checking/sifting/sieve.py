@@ -342,6 +342,12 @@ class Sieve:
             fact for fact, w in zip(self.owners, weights, strict=True) if fact and abs(w) > least
         ]
 
+    def is_flat(self, fact: Fact) -> bool:
+        """Whether each of its terms is zero at the point."""
+        with suppress(*FAULTS):
+            return self.point.measure(self.gap(fact.relation))[1] < 1e-9
+        return False
+
     def value(self, term: Term) -> float:
         poly = self.flat(term)
         for number in self.point.unknowns(poly):

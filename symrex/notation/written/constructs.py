@@ -164,7 +164,7 @@ def derivative(parser: "Parser", top: Tokens, bottom: Tokens) -> Term:
     if len(variables) == 1 and 1 < order < 5:
         is_raised = variables[0].op == "power" and variables[0].parts[1] is terms.number(order)
         variables = [variables[0].parts[0] if is_raised else variables[0]] * order
-    body = read(top) if top else parser.product()
+    body = read(top) if top else parser.product(stops_at_derivative=True)
     following = parser.next
     if body.op == "symbol" and following and following.kind == "bracket" and following.text == "(":
         found = _partial_of_function(parser, body, variables, following)

@@ -1,6 +1,6 @@
 """Reads one side of a relation as a term."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -67,6 +67,21 @@ def _is_separator(token: Token) -> bool:
     )
 
 
+def _is_derivative(token: Token) -> bool:
+    below = token.inner[1] if token.kind == "fraction" else ()
+    return bool(below) and below[0].kind == "d" and not any(t.is_sign("/") for t in below)
+
+
+def _with_braces_opened(reading: Reading, tokens: Tokens) -> Iterator[Token]:
+    """A brace under a sum is often meant as a bracket, although it is none."""
+    for token in tokens:
+        has_sum = token.kind == "brace" and any(t.is_sign("+", "-") for t in token.inner[0])
+        if has_sum and not reading.choose(Guess("brace as bracket"), True):
+            yield from token.inner[0]
+        else:
+            yield token
+
+
 class Parser:
     def __init__(self, reading: Reading, tokens: Tokens, start: int) -> None:
         self.reading, self.habits = reading, reading.habits
@@ -74,7 +89,7 @@ class Parser:
             reading.doubts.append("its brackets do not match")
         self.tokens = tuple(
             token
-            for token in tokens
+            for token in _with_braces_opened(reading, tokens)
             if token.kind not in ("space", "gap", "note", "break") and not token.is_sign("&")
         )
         self.at, self.start = 0, tokens[-1].end if tokens else start
@@ -115,9 +130,10 @@ class Parser:
             or (token.kind == "d" and (token.text != "d" or constructs.is_slashed(self)))
         )
 
-    def product(self) -> Term:
+    def product(self, stops_at_derivative: bool = False) -> Term:
+        """An operator d/dx does not reach past the next derivative, as in the chain rule."""
         factors = [self.factor()]
-        while True:
+        while not (stops_at_derivative and self.next and _is_derivative(self.next)):
             if self.take("sign", "/"):
                 factors = [terms.divide(self.joined(factors), self.divisor())]
             elif self.take("sign", "*") or (
@@ -228,11 +244,7 @@ class Parser:
                 return opaque("\\cdot")
             case "dots":
                 return make("dots")
-            case "fraction" if (
-                token.inner[1]
-                and token.inner[1][0].kind == "d"
-                and not any(t.is_sign("/") for t in token.inner[1])
-            ):
+            case "fraction" if _is_derivative(token):
                 return constructs.derivative(self, *token.inner)
             case "fraction":
                 return make("divide", None, *(read(part, token.start) for part in token.inner))
