@@ -1,5 +1,6 @@
 """Stage four: the rules that give each statement its verdict."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,7 @@ from symrex.checking.support import Entry, Ledger, facts_of
 from symrex.errors import LimitError
 from symrex.notation.written.habits import Guess
 
+_LOG = logging.getLogger(__name__)
 _MOST_GUESSES = 3
 _LOOSE_BRACKET = "Its brackets do not match."
 
@@ -53,6 +55,9 @@ class Judge:
                 decision = Decision("undecided", "time")
             except RecursionError:
                 decision = Decision("undecided", "large")
+            except Exception:  # one line must not cost a student the whole report
+                _LOG.debug("Line %s could not be checked.", statement.place.line, exc_info=True)
+                decision = Decision("undecided", "crash")
             self.decisions[statement.number] = decision
             self._record(statement, decision)
         return self.decisions

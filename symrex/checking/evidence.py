@@ -211,7 +211,10 @@ def _refutations(findings: Sequence[Finding]) -> Iterator[Refutation | None]:
     task = finding.task
     yield _divergent(finding)
     for trial in (
-        trial for own in findings for trial in own.trials if trial.obstacle and not task.is_claim
+        trial
+        for own in findings
+        for trial in own.trials
+        if trial.obstacle not in ("", "vacuous") and not task.is_claim
     ):
         if (
             trial.obstacle != "unproved"

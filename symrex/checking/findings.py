@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from symrex.algebra.proving.ring import OutOfWork
+from symrex.algebra.written.calculus import NoClosedForm
 from symrex.checking import referee
 from symrex.checking.facts import Attempt, Proof, Task
 from symrex.checking.moves import (
@@ -55,7 +56,7 @@ def allow_work(task: Task) -> None:
 def _attempts(task: Task, moves: Iterable[Move]) -> Iterator[Attempt]:
     for move in moves:
         allow_work(task)
-        with suppress(OutOfWork, ZeroDivisionError):
+        with suppress(OutOfWork, ZeroDivisionError, NoClosedForm):
             yield from move(task)
 
 

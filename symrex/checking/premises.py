@@ -196,6 +196,15 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
         return "definition" if is_naming or is_stating else ""
     if statement.is_implied and not strangers:
         return ""
+    is_slope = goal.left.op == "derivative" and goal.left.parts[1] is not terms.symbol(terms.TIME)
+    if (
+        (is_slope or statement.lead is not None)
+        and goal.is_equation
+        and goal.gap.size > 9
+        and not statement.is_inline
+        and cue != "premise"
+    ):
+        return ""
     if strangers or cue == "premise":
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
     if cue == "step" and not (statement.is_inline and goal.gap.size < 8):

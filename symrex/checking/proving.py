@@ -162,7 +162,8 @@ class Trial:
                 if (provisos := self._exact(goal, relations, decimals)) is not None:
                     return self._confirmed(goal, facts, provisos, bool(decimals))
         # Many facts at once may leave so little room that anything holds.
-        if not decimals and len(support) <= _FEW and not self._is_vacuous(goal, support):
+        is_tight = len(support) > _FEW or (not support and bool(self.sieve.facts))
+        if not decimals and not is_tight and not self._is_vacuous(goal, support):
             self.obstacle = self.obstacle or "unproved"
         return None
 
@@ -214,12 +215,7 @@ class Trial:
     def _is_vacuous(self, goal: Relation, facts: Sequence[Fact]) -> bool:
         """Whether the facts make terms of the goal zero, so that any coefficients on them would do."""
         assert self.sieve
-        if any(
-            terms.ZERO in fact.relation.sides
-            and fact.relation.left.op != "add"
-            and {"shift", "expect"}.issuperset(fact.moves)
-            for fact in facts
-        ) or not self._has_zeros(self.sieve, goal):
+        if _states_a_zero(facts) or not self._has_zeros(self.sieve, goal):
             return False
         own = self._new_sieve(goal)  # since the other facts at the point may be the cause
         for fact in facts:
@@ -240,13 +236,25 @@ class Trial:
         assert self.sieve
         if facts and not self._is_at_rest and self._is_vacuous(goal, facts):
             return None
+        is_direct = len(facts) < 2 and not any("linearize" in fact.moves for fact in facts)
+        may_vanish = is_direct or self._is_at_rest or _states_a_zero(facts) or self.task.is_claim
         ruling = referee.ruling(
-            self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded
+            self.task, goal, facts, provisos, self.sieve.hints(), _LOOSE * is_rounded, may_vanish
         )
         if ruling.obstacle:
             self.obstacle, self.divergent = ruling.obstacle, ruling.divergent
             return None
         return Proof(tuple(facts), conditions=ruling.conditions, is_rounded=is_rounded)
+
+
+def _states_a_zero(facts: Sequence[Fact]) -> bool:
+    return any(
+        terms.ZERO in fact.relation.sides
+        and fact.relation.left.op != "add"
+        and fact.relation.right.op != "add"
+        and {"shift", "expect"}.issuperset(fact.moves)
+        for fact in facts
+    )
 
 
 def _sign(region: Region, poly: ring.Poly, may_assume: bool) -> int | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from symrex.algebra.proving import ring
 from symrex.algebra.proving.elimination import Provisos
 from symrex.algebra.proving.signs import Region
-from symrex.algebra.worlds.building import Request, outcome, witness, worlds
+from symrex.algebra.worlds.building import Request, has_idle_term, outcome, witness, worlds
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ONE, Relation, Term
 from symrex.checking.facts import Fact, Task
@@ -70,7 +70,9 @@ def ruling(
     provisos: Provisos,
     hints: Mapping[Term, float],
     tolerance: float = 0.0,
+    may_vanish: bool = True,
 ) -> Ruling:
+    """Unless terms `may_vanish`, a world in which one does shows nothing about its coefficient."""
     algebra, is_strict = task.algebra, task.script.is_strict
     region = Region(algebra, assumptions(task))
     conditions, bounds = [], []
@@ -117,13 +119,22 @@ def ruling(
             and not task.setting.is_dated(f.relation.gap)
         ]
     request = Request(task.setting, premises, [*stated, *bounds], hints, divisors)
-    results = []
+    results: list[str] = []
+    watched = [] if may_vanish else _inner_sums(task, goal)
     for world in worlds(request, [goal.gap], tries=5):
         results.append(outcome(world, goal, tolerance))
+        if results[-1] == "holds" and any(has_idle_term(world, parts) for parts in watched):
+            results[-1] = "vacuous"
         if results[-1] == "holds":
             break
     if "holds" not in results:
-        return Ruling(obstacle=FAULT if "fails" in results else "unrefereed")
+        return Ruling(
+            obstacle="vacuous"
+            if "vacuous" in results
+            else FAULT
+            if "fails" in results
+            else "unrefereed"
+        )
     for identity in dict.fromkeys(identity for fact in facts for identity in fact.evidence):
         found = [
             outcome(w, identity)
@@ -134,6 +145,28 @@ def ruling(
     if is_strict and not tolerance and counterexample(task, goal, facts, nonzero=divisors, tries=0):
         return Ruling(obstacle="sign")
     return Ruling(tuple(conditions))
+
+
+def _inner_sums(task: Task, goal: Relation) -> list[list[Term]]:
+    """The terms of each sum, but for those that may well be zero."""
+    outer = terms.rewrite(
+        terms.make("negate", None, goal.gap),
+        lambda part: (
+            ONE if part.op in (*terms.BINDERS, "derivative", "expect", "covariance") else None
+        ),
+    )
+    whole = set(terms.walk(goal.gap))
+    return [
+        [
+            part
+            for part in own.parts
+            if part in whole
+            and task.algebra.form(part)
+            and not any(map(task.setting.is_shock, part.symbols))
+        ]
+        for own in terms.find(outer, "add")
+        if own is not goal.gap or all(side.symbols for side in goal.sides)
+    ]
 
 
 def _divisors(task: Task, provisos: Provisos) -> list[Term]:

@@ -22,12 +22,14 @@ _ROLES = {
     "condition": "It sets an expression to zero.",
     "repetition": "It repeats a premise.",
 }
-FAULT = "A proof of it was found, but failed a numerical check. That is a fault of symrex."
+FAULT = "That is a fault of symrex."
 _OBSTACLES = {
     "unsupported": "No earlier lines were found from which it follows, nor a small slip that would explain it.",
-    "unproved": "It holds numerically if risk is ignored, but no exact proof was found.",
+    "unproved": "It held in a numerical trial, but no exact proof was found.",
     "unrefereed": "It follows formally, but no values were found at which to check the proof.",
-    "refuted": FAULT,
+    "refuted": f"A proof of it was found, but failed a numerical check. {FAULT}",
+    "crash": f"The check of this line broke off. {FAULT}",
+    "vacuous": "It follows only from lines that together make one of its terms zero.",
     "sign": "It holds only for one sign of a quantity, which the assumptions leave open.",
     "divergent": "It rests on a sum that does not converge under the assumptions.",
     "opaque": "It holds something whose meaning is not known, and does not follow by the algebra around that.",

@@ -31,7 +31,9 @@ class Pivot(NamedTuple):
     is_deep: bool
 
 
-def essence(algebra: Algebra, poly: Poly) -> tuple[Poly, tuple[Poly, ...]]:
+def essence(
+    algebra: Algebra, poly: Poly, nonzero: Sequence[Poly] = ()
+) -> tuple[Poly, tuple[Poly, ...]]:
     """The factor of an equation that is meant to vanish, and the others, which are taken not to."""
     coefficient, content, factors = algebra.factored(poly)
     if not coefficient:
@@ -41,6 +43,7 @@ def essence(algebra: Algebra, poly: Poly) -> tuple[Poly, tuple[Poly, ...]]:
         found = algebra.atoms[atom]
         if ring.value_of(exponent) > 0 and found.kind != "e" and found.term.op != "number":
             parts.append(found.parts[0] if found.kind == "bracket" else ring.single(atom))
+    parts = [part for part in parts if part not in nonzero]
     if not parts:
         return ring.constant(1), ()
 
@@ -120,14 +123,25 @@ class Eliminator:
             kept,
         )
         self.steps = 0
+        self.divisors: list[Poly] = []  # of the relations as they were given, so not zero
 
     def prove(self, goal: Poly, equations: Sequence[Poly]) -> Provisos | None:
         algebra = self.algebra
+        if not self.steps:
+            self.divisors = [
+                algebra.atoms[atom].parts[0]
+                for poly in (goal, *equations)
+                for monomial in poly
+                for atom, exponent in monomial
+                if algebra.atoms[atom].kind == "bracket"
+                and isinstance(exponent, int)
+                and exponent < 0
+            ]
         self.steps += 1
         goal = algebra.without_bars(goal, lambda inner: -1 if self.is_negative(inner) else None)
         if algebra.is_zero(goal):
             return Provisos()
-        essences = [essence(algebra, poly) for poly in equations]
+        essences = [essence(algebra, poly, self.divisors) for poly in equations]
         provisos = Provisos(tuple(part for _, others in essences for part in others))
         rows = [row for row, _ in essences if row]
         if any(ring.as_constant(row) is not None for row in rows):

@@ -72,6 +72,15 @@ def outcome(world: World, relation: Relation, tolerance: float = 0.0) -> Outcome
     return "holds" if least > 0 else "fails"
 
 
+def has_idle_term(world: World, parts: Sequence[Term]) -> bool:
+    """Whether one of these terms of a sum is as good as zero."""
+    with np.errstate(all="ignore"), suppress(Undefined, OverflowError):
+        sizes = [float(np.abs(_flat(world.value(part), 1)).max()) for part in parts]
+        least = max(1e-5 * max(sizes, default=0.0), 1e-7)
+        return any(size < least and part.symbols for size, part in zip(sizes, parts, strict=True))
+    return False
+
+
 def _chance(setting: Setting, whole: Term, letters: Mapping[str, int]) -> Tree | Stationary:
     def label(index: Index) -> int:
         return index.offset + sum(n * letters.get(letter, 0) for letter, n in index.parts)

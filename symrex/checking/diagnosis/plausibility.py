@@ -46,7 +46,8 @@ def _is_too_large(task: Task, edit: Edit) -> bool:
     if task.is_announced and edit.kind == "term" and edit.size <= _PLAIN_TERM:
         return False
     is_passing = statement.is_inline and not statement.is_implied and statement.prose.cue != "step"
-    return goal.gap.size < (7 if is_passing else 4) + 2 * (edit.size - 1) - 2 * is_value(goal)
+    least = 7 if is_passing or edit.kind == "factor" else 4
+    return goal.gap.size < least + 2 * (edit.size - 1) - 2 * is_value(goal)
 
 
 def _empties_a_side(task: Task, edit: Edit) -> bool:
@@ -58,11 +59,14 @@ def _empties_a_side(task: Task, edit: Edit) -> bool:
     if is_circular or (edit.kind == "symbol" and edit.old in goal.sides):
         return True
     for old, new in zip(goal.sides, mended.sides, strict=True):
-        if (old.symbols and not new.symbols) or (
-            ZERO in terms.walk(new) and ZERO not in terms.walk(old)
-        ):
+        if (old.symbols and not new.symbols) or (_holds_zero(new) and not _holds_zero(old)):
             return True
     return False
+
+
+def _holds_zero(term: Term) -> bool:
+    """Other than as an end of a sum."""
+    return term is ZERO or any(map(_holds_zero, term.parts[: 1 if term.op in terms.BINDERS else None]))
 
 
 def _puts_symbols_among_numbers(task: Task, edit: Edit) -> bool:
@@ -158,7 +162,14 @@ _IDLE_EDITS: tuple[Callable[[Task, Edit], bool], ...] = (
 def is_telling(task: Task, edit: Edit) -> bool:
     """By the edit alone, before a proof of the corrected line is sought."""
     mended = edit.relation
-    if mended.left is mended.right or (task.goal.gap.symbols and not mended.gap.symbols):
+    is_miscopied = (
+        task.is_bound_to_follow
+        and edit.kind in ("sign", "index")
+        and task.goal.gap.size > 2 * _LONG
+    )
+    if (mended.left is mended.right and not is_miscopied) or (
+        task.goal.gap.symbols and not mended.gap.symbols
+    ):
         return False
     with suppress(ZeroDivisionError):
         return task.is_claim or not any(rule(task, edit) for rule in _IDLE_EDITS)
@@ -376,6 +387,13 @@ def _is_far_fetched(task: Task, mending: Mending) -> bool:
         return True
     if task.is_bound_to_follow or is_long or not proof.sources or "optimize" in proof.moves:
         return False
+    symbols = task.goal.gap.symbols.keys()
+    if (
+        edit.kind == "sign"
+        and len(symbols) > 3
+        and [f.relation.gap.symbols.keys() for f in proof.facts] == [symbols]
+    ):
+        return _is_foreign(task, proof.facts[0], 2)  # it only solves one line for another symbol
     shown = (s for s in task.nearby if not s.is_inline and s.kind != "declaration")
     displays = sorted({s.display for s in shown if s.display < statement.display})
     reach = _NEAR * (1 + (task.is_announced and edit.kind == "sign"))
@@ -475,9 +493,54 @@ def _shifts_a_doubtful_neighbour(task: Task, mending: Mending) -> bool:
     )
 
 
+def _likeness(first: Statement, second: Statement) -> float:
+    own, other = first.whole.symbols.keys(), second.whole.symbols.keys()
+    return len(own & other) / max(len(own | other), 1)
+
+
+def _passes_over_its_source(task: Task, mending: Mending) -> bool:
+    """The line just before is more like it than those of the correction are, and is itself unexplained."""
+    statement, sources = task.statement, _sources(task, mending)
+    previous = next(
+        (s for s in task.nearby if s.number < statement.number and not s.is_inline and s.relations),
+        None,
+    )
+    if (
+        task.is_bound_to_follow
+        or not sources
+        or previous is None
+        or previous in sources
+        or "optimize" in mending.proof.moves
+    ):
+        return False
+    is_unexplained = previous.number in task.given or previous.number in task.open_lines
+    closest = max(_likeness(statement, other) for other in sources)
+    return is_unexplained and _likeness(statement, previous) >= max(closest, 0.6)
+
+
+def _takes_too_many_liberties(task: Task, mending: Mending) -> bool:
+    """Each of these moves supplies facts that the document does not state."""
+    return len(
+        {"steady state", "optimize", "linearize", "match"}.intersection(mending.proof.moves)
+    ) > 1 + (mending.proof.move == "linearize")
+
+
+def _revives_an_old_name(task: Task, mending: Mending) -> bool:
+    """A chain's first side may have stood for something else in an earlier part."""
+    statement = task.statement
+    return statement.head is not None and any(
+        other.relations[0].left is statement.head and statement.display - other.display > 2 * _NEAR
+        for other in _sources(task, mending)
+        if other.relations and other.scope
+    )
+
+
 _COINCIDENCES: tuple[Callable[[Task, Mending], bool], ...] = (
     _may_be_an_alias,
     _ignores_the_risk,
+    _passes_over_its_source,
+    _takes_too_many_liberties,
+    _revives_an_old_name,
     _may_be_a_special_case,
     _only_puts_in_a_value,
     _drops_a_constant,

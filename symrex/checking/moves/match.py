@@ -39,7 +39,11 @@ def is_guess(task: Task, fact: Fact) -> bool:
         fact.relation.left,
         task.introduced.get(fact.sources[0], frozenset()) if fact.sources else frozenset(),
     )
-    if not task.given.issuperset(fact.sources) or not (left.op == "apply" or _is_rule(task, fact)):
+    if (
+        not fact.sources
+        or not task.given.issuperset(fact.sources)
+        or not (left.op == "apply" or _is_rule(task, fact))
+    ):
         return False
     has_constants = any(
         s.name in new and task.setting.date(s) is None for s in fact.relation.right.symbols

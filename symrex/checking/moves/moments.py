@@ -110,19 +110,37 @@ def _autocovariances(task: Task, whole: Term) -> Iterator[Fact]:
         None,
     )
     defined = any(
-        lag(f.relation.left)
+        lag(f.relation.left) is not None
+        and any(f.relation.left.name == s.name for s in task.goal.right.symbols)
         and not f.relation.right.ops.isdisjoint(("covariance", "expect"))
         and task.given.issuperset(f.sources)
         for f in task.facts
         if f.relation.left.op == "symbol"
     )
-    gamma = next((symbol for symbol in whole.symbols if lag(symbol) is not None), None)
+    gamma = next(
+        (
+            symbol
+            for symbol in (*task.goal.right.symbols, *whole.symbols)
+            if lag(symbol) is not None
+        ),
+        None,
+    )
+    # Where the line has the means of products of one variable, those are what gamma stands for.
+    products = (
+        p
+        for p in terms.find(task.goal.gap, "expect")
+        if p.data is None and not task.setting.is_linear(p.parts[0])
+    )
+    named = {task.setting.today(s) for p in products for s in p.symbols if task.setting.date(s)}
+    is_own = len(named) == 1 and (process is None or task.setting.today(process) not in named)
+    process = (
+        next(iter(named)) if is_own and not any(map(task.setting.is_shock, named)) else process
+    )
     if process is not None and gamma is not None and not defined:
         today, horizon = task.setting.today(process), Index.of("h")
-        relation = terms.equation(
-            gamma.with_indices([horizon]),
-            _covariance(today, terms.shifted(today, Index().plus(horizon, -1))),
-        )
+        pair = today, terms.shifted(today, Index().plus(horizon, -1))
+        moment = terms.expect(None, terms.multiply(*pair)) if is_own else _covariance(*pair)
+        relation = terms.equation(gamma.with_indices([horizon]), moment)
         remark = f"{task.latex(relation.left)} is {task.latex(relation.right)}"
         for symbol in (s for s in whole.symbols if lag(s) is not None):
             own = relation.map(partial(terms.reindex, changes={"h": symbol.indices[0]}))

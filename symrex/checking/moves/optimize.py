@@ -255,7 +255,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
                     conditions=remark,
                     most_facts=12,
                 )
-        if problem.states:
+        if problem.states or len(problem.sources) > 1:  # the other conditions give the multipliers
             yield Attempt(
                 "optimize",
                 [*facts, *_stationarity(task, problem, 0.3), *others],

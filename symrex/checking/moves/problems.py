@@ -165,7 +165,14 @@ def _constraints(task: Task, statement: Statement) -> tuple[list[Statement], lis
     """The premises that follow the objective, and those that lead up to it."""
 
     def is_constraint(other: Statement) -> bool:
-        if other.kind != "relation" or other.number not in task.given or len(other.relations) != 1:
+        is_stated = (
+            other.number in task.given
+            or (
+                other.display == statement.display and other.before is None and not other.is_implied
+            )
+            or other.prose.says(r"subject to|s\.t\.")
+        )
+        if other.kind != "relation" or not is_stated or len(other.relations) != 1:
             return False
         gap = other.relations[0].gap
         return (

@@ -106,7 +106,9 @@ def at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fa
         for s in fact.relation.gap.symbols
         if task.setting.date(s) and not task.setting.is_shock(s)
     }
-    if len(moving) == 1 and any(map(task.setting.is_shock, fact.relation.gap.symbols)):
+    gap = fact.relation.gap
+    is_plain = gap.ops.isdisjoint(("derivative", "limit", "covariance", "optimum"))
+    if len(moving) == 1 and is_plain and any(map(task.setting.is_shock, gap.symbols)):
         left = view(fact.relation.left)
         level, value = (
             (left.parts[0], terms.ONE) if left.op == "call" and left.data == "log" else (left, ZERO)

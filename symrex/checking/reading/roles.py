@@ -122,6 +122,14 @@ def _marked(term: Term) -> Iterator[Spelling]:
             yield from (
                 s.name for s in part.symbols if _may_be_matrix(s.name) and s.name.base != TIME
             )
+    for part in terms.find(term, "power"):  # as in (I - aA)^{-1}
+        first = terms.summands(part.parts[0])[0]
+        if (
+            part.parts[1] is terms.negate(terms.ONE)
+            and first is terms.symbol("I")
+            and first is not part.parts[0]
+        ):
+            yield from (s.name for s in part.symbols if s.name.base[:1].isupper())
     for part in terms.find(term, "transpose"):
         yield from (s.name for s in part.symbols if _may_be_matrix(s.name))
 

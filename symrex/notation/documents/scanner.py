@@ -288,7 +288,8 @@ def _display(body: Excerpt, name: str) -> Passage:
     if inner and end and not body.text[end[1] :].strip(" \t\n.,"):
         return _display(body.cut(inner.end(), end[0]), inner[1])
     if name.startswith(("empheq", "dmath", "dseries", "darray", "IEEE")):
-        option = cursor.option()
+        has_keys = name.startswith("IEEE") or re.match(r"\s*\[[^\]]*[a-z]{4}", body.text)
+        option = cursor.option() if has_keys else None
         named = option and re.search(r"label\s*=\s*\{?([^{},]+)", option.text)
         label = named[1] if named else ""
     if name == "empheq" and (wrapped := cursor.group()):

@@ -1,5 +1,6 @@
 """Turns a + b + ... into a sum, where the terms before the dots show the pattern."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -118,7 +119,14 @@ def _pattern(algebra: Algebra, first: Term, second: Term) -> tuple[Pattern, bool
 def _counts(latest: Term, last: Term) -> Iterator[Index]:
     for power in terms.find(last, "power"):
         if (exponent := terms.as_index(power.parts[1])) is not None:
-            yield from (Index().plus(exponent, sign).plus(-n) for sign in (1, -1) for n in range(6))
+            step = (
+                math.gcd(exponent.offset, *(n for _, n in exponent.parts)) if exponent.parts else 1
+            )
+            halved = Index(
+                exponent.offset // step, tuple((letter, n // step) for letter, n in exponent.parts)
+            )
+            for own in dict.fromkeys((exponent, halved)):
+                yield from (Index().plus(own, sign).plus(-n) for sign in (1, -1) for n in range(6))
     for symbol in last.symbols:
         for twin in (s for s in latest.symbols if s.name == symbol.name):
             for new, old in zip(symbol.indices, twin.indices, strict=False):

@@ -191,6 +191,16 @@ class _Row:
         )[0]
         if after.is_sign("-") and not _has_relation(rest):
             return False
+        own = _solid(rest)
+        is_tag = len(own) == 1 and sum(1 for _ in everywhere(own)) < 7
+        if (
+            token.is_sign("&")
+            and not _has_relation(rest)
+            and not is_tag
+            and own
+            and own[0].kind == "bracket"
+        ):
+            return False  # only an alignment point within a product
         is_chosen = [t.kind for t in _solid(piece)[-2:]] == ["operator", "below"]
         return not is_chosen and (_has_relation(piece) or token.kind == "gap")
 
