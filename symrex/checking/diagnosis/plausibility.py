@@ -16,6 +16,7 @@ from symrex.checking.diagnosis.holes import Gauge
 from symrex.checking.diagnosis.mending import Mending
 from symrex.checking.facts import Fact, Task, is_value
 from symrex.checking.reading.statements import Statement, names_in
+from symrex.checking.rounding import decimals_in
 from symrex.checking.sifting.sieve import Sieve
 from symrex.checking.support import root
 
@@ -41,6 +42,10 @@ def are_alike(task: Task, first: Relation, second: Relation) -> bool:
 
 def _is_too_large(task: Task, edit: Edit) -> bool:
     goal, statement = task.goal, task.statement
+    if edit.kind != "term" and edit.size > 4 + 2 * (
+        task.is_bound_to_follow or edit.kind == "weight"
+    ):
+        return True
     if task.is_bound_to_follow:
         return edit.size > max(goal.gap.size // 2, 2)
     if task.is_announced and edit.kind == "term" and edit.size <= _PLAIN_TERM:
@@ -52,7 +57,13 @@ def _is_too_large(task: Task, edit: Edit) -> bool:
 
 def _empties_a_side(task: Task, edit: Edit) -> bool:
     goal, mended = task.goal, edit.relation
-    head = task.statement.head
+    head = task.statement.head or (
+        goal.left
+        if goal.left.op == "symbol"
+        and goal.left not in goal.right.symbols
+        and edit.kind == "factor"
+        else None
+    )
     is_circular = (
         head is not None and head in terms.walk(mended.right) and head not in terms.walk(goal.right)
     )
@@ -66,7 +77,9 @@ def _empties_a_side(task: Task, edit: Edit) -> bool:
 
 def _holds_zero(term: Term) -> bool:
     """Other than as an end of a sum."""
-    return term is ZERO or any(map(_holds_zero, term.parts[: 1 if term.op in terms.BINDERS else None]))
+    return term is ZERO or any(
+        map(_holds_zero, term.parts[: 1 if term.op in terms.BINDERS else None])
+    )
 
 
 def _puts_symbols_among_numbers(task: Task, edit: Edit) -> bool:
@@ -117,7 +130,11 @@ def _touches_the_unknown(task: Task, edit: Edit) -> bool:
     is_unvalued = (
         task.is_bound_to_follow and task.goal.left.op == "apply" and terms.is_opaque(task.goal.left)
     )
-    return has_dots or is_loose or is_unvalued or limits[0] != limits[1]
+    is_guessed = edit.kind not in ("sign", "index") and any(
+        p.op == "apply" and terms.is_opaque(p) and not p.name.base.startswith("\\sum")
+        for p in terms.walk(task.goal.gap)
+    )
+    return has_dots or is_loose or is_guessed or is_unvalued or limits[0] != limits[1]
 
 
 def _removes_what_is_new(task: Task, edit: Edit) -> bool:
@@ -147,6 +164,12 @@ def _joins_two_names(task: Task, edit: Edit) -> bool:
     return are_names and not task.is_bound_to_follow and task.statement.lead is None
 
 
+def _may_be_assumed_away(task: Task, edit: Edit) -> bool:
+    """Under sums, derivatives and functions, people drop terms for reasons that they give in words."""
+    is_rich = not task.goal.gap.ops.isdisjoint(("sum", "integral", "derivative", "apply", "limit"))
+    return edit.kind == "term" and is_rich and bool(_changed_symbols(task, edit))
+
+
 _IDLE_EDITS: tuple[Callable[[Task, Edit], bool], ...] = (
     _is_too_large,
     _empties_a_side,
@@ -155,6 +178,7 @@ _IDLE_EDITS: tuple[Callable[[Task, Edit], bool], ...] = (
     _removes_what_is_new,
     _only_respells,
     _joins_two_names,
+    _may_be_assumed_away,
     _only_cancels,
 )
 
@@ -204,6 +228,12 @@ def _uses_another_example(task: Task, mending: Mending) -> bool:
     statements = task.script.statements
     is_stale = any(
         number < task.revised and number not in task.given and _is_numerical(statements[number])
+        for number in mending.proof.sources
+    )
+    is_stale |= "steady state" in mending.proof.moves and any(
+        number not in task.given
+        and _is_numerical(statements[number])
+        and decimals_in(statements[number].whole)
         for number in mending.proof.sources
     )
     return is_stale or any(f.is_value and _is_foreign(task, f, 2) for f in mending.proof.facts)
@@ -303,13 +333,7 @@ def _may_be_another_case(task: Task, mending: Mending) -> bool:
 
 
 def _needs_too_many_lines(task: Task, mending: Mending) -> bool:
-    most = (
-        6
-        if task.is_bound_to_follow
-        else 3
-        if mending.edit.kind in ("symbol", "stray", "term")
-        else 5
-    )
+    most = 6 if task.is_bound_to_follow else 5 if mending.edit.kind == "sign" else 3
     # Where numbers are put in, each of them is a line.
     is_numerical = len(task.goal.gap.symbols) < 3 and task.goal.gap.size > 9
     count = sum(not (is_numerical and _is_numerical(s)) for s in _sources(task, mending))
@@ -499,7 +523,7 @@ def _likeness(first: Statement, second: Statement) -> float:
 
 
 def _passes_over_its_source(task: Task, mending: Mending) -> bool:
-    """The line just before is more like it than those of the correction are, and is itself unexplained."""
+    """The line just before is more like it than those of the correction are."""
     statement, sources = task.statement, _sources(task, mending)
     previous = next(
         (s for s in task.nearby if s.number < statement.number and not s.is_inline and s.relations),
@@ -513,7 +537,11 @@ def _passes_over_its_source(task: Task, mending: Mending) -> bool:
         or "optimize" in mending.proof.moves
     ):
         return False
-    is_unexplained = previous.number in task.given or previous.number in task.open_lines
+    is_unexplained = (
+        mending.edit.kind != "sign"
+        or previous.number in task.given
+        or previous.number in task.open_lines
+    )
     closest = max(_likeness(statement, other) for other in sources)
     return is_unexplained and _likeness(statement, previous) >= max(closest, 0.6)
 

@@ -345,7 +345,7 @@ class Sieve:
     def is_flat(self, fact: Fact) -> bool:
         """Whether each of its terms is zero at the point."""
         with suppress(*FAULTS):
-            return self.point.measure(self.gap(fact.relation))[1] < 1e-6
+            return self.point.measure(self.flat(fact.relation.gap))[1] < 1e-6
         return False
 
     def value(self, term: Term) -> float:

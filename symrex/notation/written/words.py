@@ -11,6 +11,7 @@ from symrex.notation.written.tokens import Token, Tokens, word_symbol
 
 Change = Callable[[Tokens], Tokens]
 _SCRIPTS = ("below", "above")
+_SCRIPT = "\\mathcal{"
 _BINDERS = ("sum", "prod", "int", "lim")
 _SUFFIXED = re.compile(rf"([A-Za-z]+?)({'|'.join(ACCENTS)}|star)")
 
@@ -118,8 +119,21 @@ def with_known_words(tokens: Tokens) -> Tokens:
         replace(token, inner=tuple(map(with_known_words, token.inner)))
         if token.inner and token.kind != "below"
         else token
-        for token in _with_differentials(tuple(found))
+        for token in _with_differentials(_with_script_words(found))
     )
+
+
+def _with_script_words(tokens: Iterable[Token]) -> Tokens:
+    """Calligraphic letters in a row spell one name."""
+    found: list[Token] = []
+    for token in tokens:
+        pair = (*found[-1:], token)
+        if len(pair) == 2 and all(t.kind == "symbol" and t.text.startswith(_SCRIPT) for t in pair):
+            text = found[-1].text[:-1] + token.text.removeprefix(_SCRIPT)
+            found[-1] = replace(found[-1], text=text, end=token.end)
+        else:
+            found.append(token)
+    return tuple(found)
 
 
 def _sequences(tokens: Tokens) -> Iterator[Tokens]:

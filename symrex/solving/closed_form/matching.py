@@ -117,7 +117,9 @@ def _solve_transition(
     """Define the coefficients that link the states to their own past."""
     states = block.states
     if len(states) == 1:
-        factor = next(factor for factor in block.factors if glossary.regime.stable(factor))
+        factor = next(filter(glossary.regime.stable, block.factors), None)
+        if factor is None:
+            raise RankFailure
         glossary.define(_name_of(guess[states[0].process][states[0]]), glossary.roots(factor)[0])
     if len(states) <= 1:
         return []
