@@ -11,10 +11,11 @@ from symrex.checking import evidence, premises
 from symrex.checking.evidence import Refutation
 from symrex.checking.facts import Fact, Proof, Task
 from symrex.checking.findings import MOVES, Finding, find
+from symrex.checking.ledger import Entry, Ledger, facts_of
 from symrex.checking.moves import rearrange
 from symrex.checking.reading.statements import Script, Statement
 from symrex.checking.results import Verdict
-from symrex.checking.support import Entry, Ledger, facts_of
+from symrex.checking.support import Support
 from symrex.errors import LimitError
 from symrex.notation.written.habits import Guess
 
@@ -40,6 +41,7 @@ class Judge:
     def __init__(self, script: Script, seconds: float) -> None:
         self.script, self.seconds = script, seconds
         self.ledger = Ledger(script)
+        self.support = Support(self.ledger)
         self.decisions: dict[int, Decision] = {}
         self.explaining: set[int] = set()  # later definitions that a proof has used
 
@@ -141,7 +143,7 @@ class Judge:
     ) -> Decision:
         ledger, behind = self.ledger, self._slip_behind(statement)
         whole = statement.from_head if behind is not None else None
-        task = ledger.task(statement, whole or goal)
+        task = self.support.task(statement, whole or goal)
         assert task
         moves = [rearrange.attempts] if premises.cannot_follow(task, new) else MOVES
         findings = [find(task, moves)]
@@ -151,7 +153,7 @@ class Judge:
             if premises.only_repeats(task, proof):
                 return Decision("given", "repetition")
             return Decision("proved", proof=proof, is_from_head=whole is not None)
-        if tainted := ledger.task(statement, goal, with_slips=True):
+        if tainted := self.support.task(statement, goal, with_slips=True):
             findings.insert(0, find(tainted, moves))
             if proof := findings[0].proof:
                 slips = [
@@ -166,10 +168,19 @@ class Judge:
             whole is None
             and self._is_after_a_case(statement)
             and (other := statement.from_head)
-            and (own := ledger.task(statement, other))
+            and (own := self.support.task(statement, other))
             and (proof := find(own).proof)
         ):
             return Decision("proved", proof=proof, is_from_head=True)
+        is_blocked = whole is None and any(map(terms.is_opaque, terms.walk(goal.left)))
+        if (
+            is_blocked
+            and (other := statement.from_head)
+            and (own := self.support.task(statement, other))
+        ):
+            findings.insert(0, find(own))  # since the side before it is not understood
+            if proof := findings[0].proof:
+                return Decision("proved", proof=proof, is_from_head=True)
         refutation = None if premises.is_beyond_blame(task) else evidence.refutation(findings)
         guesses = self._guesses(statement, refutation)
         for guess in guesses:
@@ -190,7 +201,7 @@ class Judge:
 
     def _has_an_excuse(self, statement: Statement, goal: Relation, refutation: Refutation) -> bool:
         """Whether a wider search, with the values of every example, would prove it after all."""
-        task = self.ledger.task(statement, goal, with_all_values=True)
+        task = self.support.task(statement, goal, with_all_values=True)
         if task is None or task.is_claim or not refutation.edit or not goal.is_equation:
             return False
         return find(task, [rearrange.at_length]).proof is not None

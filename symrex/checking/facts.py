@@ -61,6 +61,7 @@ class Task:
     styles: frozenset[str] = frozenset()  # the readings that earlier proofs have settled on
     introduced: Mapping[int, frozenset[Spelling]] = field(default_factory=dict)  # by each statement
     slips: frozenset[int] = frozenset()  # the wrong lines in view
+    origins: Mapping[int, frozenset[int]] = field(default_factory=dict)  # the premises behind each
     open_lines: frozenset[int] = frozenset()  # those nearby that were left undecided
     revised: int = 0  # the last statement that gave a symbol another value
     work_before: int = 0  # what the algebra had done when the task was set

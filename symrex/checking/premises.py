@@ -3,8 +3,8 @@
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ZERO, Spelling, Term
 from symrex.checking.facts import Proof, Task, is_value
+from symrex.checking.ledger import Ledger, root
 from symrex.checking.reading.statements import Statement, names_in
-from symrex.checking.support import Ledger, root
 
 _COUNTERS = ("t", "j", "i", "s", "k", "n", "h", "T", "J", "N", "\\tau")
 

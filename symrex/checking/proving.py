@@ -102,7 +102,9 @@ class Trial:
             and (proof := self._sift(goal, self._new_sieve(goal), left_out))
         ):
             return proof
-        self.sieves, self.sieve = [first, *[self.sieve] * (self.sieve is not first)], first
+        assert self.sieve
+        self.sieves = [self._telling(goal, sieve) for sieve in dict.fromkeys((first, self.sieve))]
+        self.sieve = first
         return None
 
     def _rounded_identity(self, goal: Relation) -> Proof | None:
@@ -117,6 +119,20 @@ class Trial:
             if terms.ZERO is (r.right if r.sign == "<" else r.left)
         )
         return Sieve(self.task.algebra, goal, self.attempt.is_certain, set(below))
+
+    def _sieve_of(self, goal: Relation, facts: Sequence[Fact]) -> Sieve:
+        sieve = self._new_sieve(goal)
+        for fact in facts:
+            sieve.offer(fact)
+        return sieve
+
+    def _telling(self, goal: Relation, sieve: Sieve) -> Sieve:
+        """Where the goal holds by accident no edit stands out, so the later facts are left out."""
+        facts = sieve.facts
+        while facts and sieve.holds(sieve.goal):
+            facts = facts[: len(facts) // 2]
+            sieve = self._sieve_of(goal, facts)
+        return sieve
 
     def _sift(self, goal: Relation, sieve: Sieve, first: list[Fact]) -> Proof | None:
         self.sieve = sieve
@@ -162,9 +178,10 @@ class Trial:
                 if (provisos := self._exact(goal, relations, decimals)) is not None:
                     return self._confirmed(goal, facts, provisos, bool(decimals))
         # Many facts at once may leave so little room that anything holds.
-        is_tight = len(support) > _FEW or (not support and bool(self.sieve.facts))
-        if not decimals and not is_tight and not self._is_vacuous(goal, support):
-            self.obstacle = self.obstacle or "unproved"
+        if not decimals and len(support) <= _FEW and not self._is_vacuous(goal, support):
+            own = self._sieve_of(goal, support)
+            if not own.refused and own.support(own.goal) is not None:
+                self.obstacle = self.obstacle or "unproved"
         return None
 
     def _widened(self, support: list[Fact]) -> Iterator[list[Fact]]:
@@ -217,9 +234,7 @@ class Trial:
         assert self.sieve
         if _states_a_zero(facts) or not self._has_zeros(self.sieve, goal):
             return False
-        own = self._new_sieve(goal)  # since the other facts at the point may be the cause
-        for fact in facts:
-            own.offer(fact)
+        own = self._sieve_of(goal, facts)  # since the other facts at the point may be the cause
         return bool(own.refused) or self._has_zeros(own, goal)
 
     def _has_zeros(self, sieve: Sieve, goal: Relation) -> bool:

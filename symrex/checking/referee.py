@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from symrex.algebra.proving import ring
@@ -123,7 +124,8 @@ def ruling(
     watched = [] if may_vanish else _inner_sums(task, goal)
     for world in worlds(request, [goal.gap], tries=5):
         results.append(outcome(world, goal, tolerance))
-        if results[-1] == "holds" and any(has_idle_term(world, parts) for parts in watched):
+        is_idle = any(has_idle_term(world, parts) for parts in watched)
+        if results[-1] == "holds" and is_idle:
             results[-1] = "vacuous"
         if results[-1] == "holds":
             break
@@ -156,7 +158,21 @@ def _inner_sums(task: Task, goal: Relation) -> list[list[Term]]:
         ),
     )
     whole = set(terms.walk(goal.gap))
-    return [
+    # A bracket that is zero hides its coefficient, and a base that is one hides its exponent.
+    is_open = all(side.symbols for side in goal.sides)
+    tops = (goal.gap, *goal.sides)
+    hiding = [own for own in terms.find(outer, "add") if own not in tops]
+    hiding += [
+        terms.subtract(own.parts[0], ONE)
+        for own in terms.find(outer, "power")
+        if own.parts[1].symbols
+    ]
+    hidden = [
+        [own]
+        for own in hiding
+        if is_open and whole.issuperset(own.parts[:1]) and task.algebra.form(own)
+    ]
+    return hidden + [
         [
             part
             for part in own.parts
@@ -222,6 +238,13 @@ def counterexample(
         and "sum" not in goal.gap.ops
         else 0
     )
+    if (
+        stated
+        and goal.is_equation
+        and not task.script.is_strict
+        and not any(worlds(replace(request, premises=[]), [goal.gap], 2))
+    ):
+        request = replace(request, assumptions=bounds)  # they were cases that exclude each other
     for count, is_wide in ((tries, False), (wide, True)):
         for world in worlds(request, [goal.gap], count, is_wide):
             if outcome(world, goal) == "fails":

@@ -1,219 +1,59 @@
 """Stage two: which earlier statements a line is likely to have come from."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
 
 from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Relation, Spelling, Term
 from symrex.checking.facts import Fact, Task, is_value
+from symrex.checking.ledger import Ledger, facts_of, root, subject_of
 from symrex.checking.moves.functions import abbreviations
 from symrex.checking.reading.cues import CONDITIONAL
-from symrex.checking.reading.statements import Script, Statement, names_in
-from symrex.checking.rounding import decimals_in
+from symrex.checking.reading.statements import Statement, names_in
 
 _RECENT, _FOR_EACH_NAME, _MOST_LINES, _AHEAD = 14, 12, 60, 6
 _STOCKS = tuple("kKbBaAsSwWhHdD")
 _MOST_ATOMS = 4000  # an algebra that has grown past this is replaced, which bounds the memory
 
 
-class Entry(NamedTuple):
-    fact: Fact
-    slip: int | None = None  # the wrong line that it rests on
-    mends: bool = False  # it is the correction of a wrong line
+class Support:
+    """Sets the task of proving a line."""
 
-
-def root(name: Spelling) -> tuple[str, tuple[str, ...]]:
-    """What a level, its steady state and its deviation have in common."""
-    return name.base.lower(), tuple(
-        label for label in (*name.below, *name.above) if label not in ("ss", "*")
-    )
-
-
-def facts_of(statement: Statement, relations: Sequence[Relation] | None = None) -> Iterator[Fact]:
-    for relation in statement.relations if relations is None else relations:
-        if not statement.is_either and "infinity" not in (relation.left.op, relation.right.op):
-            is_particular = is_value(relation) and not any(
-                i.parts and not i.offset for s in relation.gap.symbols for i in s.indices
-            )
-            yield Fact(relation, (statement.number,), is_general=not is_particular)
-
-
-class Ledger:
-    """What the document has established so far."""
-
-    def __init__(self, script: Script) -> None:
-        self.script = script
-        self.entries: dict[int, list[Entry]] = {}
-        self.given: set[int] = set()
-        self.introduced: dict[int, frozenset[Spelling]] = {}
-        self.replaced: dict[int, int] = {}  # from a wrong line to the line that it misrepresents
-        self.rounded: frozenset[Term] = frozenset()
-        self.exact: frozenset[Term] = frozenset()
-        self.styles: frozenset[str] = frozenset()
-        self.origins: dict[int, frozenset[int]] = {}  # the premises behind each result
-        self.of_one_date: set[Term] = (
-            set()
-        )  # undated names for dated formulas, which cannot be shifted
-        self.retired: set[int] = set()
-        self.undecided: set[int] = set()
-        self.revised = 0
-        self.pinned: list[int] = []  # the teacher's model
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.script = ledger, ledger.script
         self._algebras: dict[Setting, Algebra] = {}
-        self._reset(0)
-
-    def _reset(self, epoch: int) -> None:
-        self.epoch = epoch
-        self.seen: set[Spelling] = {
-            name for n in self.pinned for name in self.script.statements[n].names
-        }
-        self.order: dict[int, int] = {}  # counts only the statements that say something
-        self.recent: list[int] = []
-        self.by_root: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
-        self.by_subject: dict[object, list[int]] = defaultdict(list)
-        self.by_label: dict[str, list[int]] = defaultdict(list)
-        self.objectives: list[int] = []
-
-    def enter(self, statement: Statement) -> frozenset[Spelling]:
-        """Returns the names that it is the first to use."""
-        if statement.scope and statement.scope[0] != self.epoch:
-            self._reset(statement.scope[0])
-        self.introduced[statement.number] = frozenset(statement.names.keys() - self.seen)
-        return self.introduced[statement.number]
-
-    def record(
-        self, statement: Statement, entries: Sequence[Entry], is_given: bool, sources: Sequence[int]
-    ) -> None:
-        number = statement.number
-        self.origins[number] = (
-            frozenset(sources).union(*(self.origins.get(n, ()) for n in sources)) & self.given
-        )
-        if is_given:
-            self._retire_rivals(statement)
-        self.seen.update(statement.names)
-        for relation in statement.relations:
-            left = relation.left
-            is_new = (
-                left.op == "symbol" and not left.indices and left.name in self.introduced[number]
-            )
-            if is_new and self.script.setting.is_dated(relation.right) and not left.name.is_greek:
-                self.of_one_date.add(left)
-        self.entries[number] = [
-            entry
-            if self.of_one_date.isdisjoint(entry.fact.relation.gap.symbols)
-            else entry._replace(fact=replace(entry.fact, is_general=False))
-            for entry in entries
-        ]
-        decimals = frozenset(decimals_in(statement.whole))
-        if is_given:
-            self.given.add(number)
-            self.exact |= decimals - self.rounded
-        else:
-            self.rounded |= decimals - self.exact
-        if not statement.scope:
-            self.pinned.append(number)
-        if not entries and statement.objective is None:
-            return
-        self.order[number] = len(self.recent)
-        self.recent.append(number)
-        if (
-            statement.objective is not None
-            or "optimum" in statement.whole.ops
-            or _is_lagrangian(statement)
-        ):
-            self.objectives.append(number)
-        for own in dict.fromkeys(map(root, statement.names)):
-            self.by_root[own].append(number)
-        for name in dict.fromkeys(_subject(entry.fact.relation) for entry in entries):
-            if name is not None:
-                self.by_subject[name].append(number)
-                self.by_subject[root(name)].append(number)
-        for label in statement.labels:
-            self.by_label[label].append(number)
-
-    def _retire_rivals(self, statement: Statement) -> None:
-        """A premise replaces another version of itself from an earlier part, with all that came of that."""
-        setting = self.script.setting
-
-        def variables(other: Statement) -> set[Spelling]:
-            return {
-                s.name
-                for s in other.whole.symbols
-                if setting.date(s) is not None and not setting.is_shock(s)
-            }
-
-        for relation in filter(is_value, statement.relations):
-            for number in self.by_subject.get(_subject(relation) or Spelling(""), ())[-12:]:
-                if any(
-                    is_value(r) and r.left is relation.left and r.right is not relation.right
-                    for r in self.script.statements[number].relations
-                ):
-                    self.retired.add(number)
-                    self.revised = statement.number
-        for relation in (
-            r
-            for r in statement.relations
-            if r.left.op == "symbol" and r.sign == "=" and setting.date(r.left) and not is_value(r)
-        ):
-            for other in (
-                self.script.statements[n]
-                for n in self.by_subject.get(relation.left.name, ())[-8:]
-                if n in self.given
-            ):
-                is_alike = variables(other) <= variables(statement) or variables(
-                    other
-                ) >= variables(statement)
-                is_apart = (
-                    other.scope != statement.scope[: len(other.scope)] and not statement.is_inline
-                )
-                # A guess or a solution has no forecast of its variable, and leaves the model standing.
-                is_solved = "expect" in other.whole.ops and "expect" not in relation.gap.ops
-                if (
-                    is_alike
-                    and is_apart
-                    and not (is_solved or statement.prose.says("guess|conjectur"))
-                    and other.relations
-                    and other.relations[0].left is relation.left
-                    and other.relations[0] != relation
-                ):
-                    self.retired.add(other.number)
-
-    def _is_retired(self, number: int) -> bool:
-        return number in self.retired or not self.retired.isdisjoint(self.origins.get(number, ()))
-
-    def cited(self, statement: Statement) -> list[int]:
-        return [number for label in statement.cites for number in self.by_label.get(label, ())[-4:]]
-
-    def distance(self, number: int) -> int:
-        return len(self.recent) - 1 - self.order.get(number, len(self.recent) - 1)
 
     def _ranked(self, statement: Statement, goal: Relation) -> list[tuple[float, int]]:
         statements = self.script.statements
         names = names_in(goal.gap) | statement.names
-        cited = self.cited(statement)
-        numbers = dict.fromkeys([*self.pinned, *cited, *self.recent[-_RECENT:]])
+        cited = self.ledger.cited(statement)
+        numbers = dict.fromkeys([*self.ledger.pinned, *cited, *self.ledger.recent[-_RECENT:]])
         for name in names:
-            numbers.update(dict.fromkeys(self.by_root.get(root(name), ())[-_FOR_EACH_NAME:]))
+            numbers.update(dict.fromkeys(self.ledger.by_root.get(root(name), ())[-_FOR_EACH_NAME:]))
         # Whatever those lines leave to be explained is sought where it was last defined.
         defining: set[int] = set()
         wanted = list(
-            {**names, **{n: None for k in (*cited, *self.recent[-3:]) for n in statements[k].names}}
+            {
+                **names,
+                **{
+                    n: None for k in (*cited, *self.ledger.recent[-3:]) for n in statements[k].names
+                },
+            }
         )
         for _ in range(2):
             lines = [
                 n
                 for name in wanted
-                for n in _definitions(self.by_subject.get(name, ()), self.given)
+                for n in _definitions(self.ledger.by_subject.get(name, ()), self.ledger.given)
             ]
             lines += [
                 n
                 for name in wanted
                 if name.accents
-                for n in _definitions(self.by_subject.get(root(name), ()), self.given)
+                for n in _definitions(self.ledger.by_subject.get(root(name), ()), self.ledger.given)
             ]
             defining.update(lines)
             numbers.update(dict.fromkeys(lines))
@@ -225,19 +65,27 @@ class Ledger:
             other = statements[number]
             if not other.scope:
                 return 5.0 if all(map(is_value, other.relations)) else 2.0
-            found = math.log2(1 + self.distance(number))
+            found = math.log2(1 + self.ledger.distance(number))
             found += 0.5 * (other.scope != statement.scope[: len(other.scope)])
             theirs = set(map(root, other.names))
             likeness = len(own & theirs) / len(own | theirs | {root(Spelling(""))})
             found = min(found, max(found - 4 * likeness**2, 1.7))
             found = min(found, 1.5 + 0.4 * found) if number in defining else found
-            if number in defining and number in self.given and other.scope == statement.scope:
+            if (
+                number in defining
+                and number in self.ledger.given
+                and other.scope == statement.scope
+            ):
                 found = min(found, 2.4)
             return min(found, 0.7) if number in cited else found
 
-        current = (n for n in numbers if n in cited or n in self.pinned or not self._is_retired(n))
+        current = (
+            n
+            for n in numbers
+            if n in cited or n in self.ledger.pinned or not self.ledger.is_retired(n)
+        )
         return sorted((cost(number), number) for number in current)[
-            : _MOST_LINES + len(self.pinned)
+            : _MOST_LINES + len(self.ledger.pinned)
         ]
 
     @staticmethod
@@ -250,7 +98,11 @@ class Ledger:
     def explanations(self, statement: Statement) -> Iterator[Fact]:
         """Later lines that say what one of its new symbols is, or in which case it holds."""
         following = self.script.statements[statement.number + 1 : statement.number + 1 + _AHEAD]
-        new = {name for name in self.introduced[statement.number] if root(name) not in self.by_root}
+        new = {
+            name
+            for name in self.ledger.introduced[statement.number]
+            if root(name) not in self.ledger.by_root
+        }
         named = {
             r.left.name
             for other in following
@@ -258,7 +110,7 @@ class Ledger:
             for r in other.relations
             if r.left.op == "symbol"
         }
-        is_explained = new <= named and _subject(statement.relations[0]) not in new
+        is_explained = new <= named and subject_of(statement.relations[0]) not in new
         for other in following:
             if other.scope != statement.scope or other.directive == "claim":
                 return
@@ -300,29 +152,32 @@ class Ledger:
         slips = {
             e.slip
             for cost, number in ranked
-            for e in self.entries[number]
+            for e in self.ledger.entries[number]
             if e.slip is not None
             and cost < 4
             and not own.isdisjoint(map(root, self.script.statements[number].names))
         }
         if with_slips and not slips:
             return None
-        hidden = {self.replaced.get(slip) for slip in slips} if with_slips else set()
+        hidden = {self.ledger.replaced.get(slip) for slip in slips} if with_slips else set()
         restated = {
-            e.fact.relation.left for _, n in ranked for e in self.entries[n] if e.slip is not None
+            e.fact.relation.left
+            for _, n in ranked
+            for e in self.ledger.entries[n]
+            if e.slip is not None
         }
         ahead = list(self.explanations(statement))
         facts = list(ahead)
         valued: dict[Term, int] = {}  # the latest value of a symbol stands
         for cost, number in ranked:
-            for fact, slip, mends in self.entries[number] if number not in hidden else ():
+            for fact, slip, mends in self.ledger.entries[number] if number not in hidden else ():
                 if (slip is not None and not with_slips) or (mends and with_slips):
                     continue
                 if (
                     with_slips
                     and slip is None
                     and fact.relation.left in restated
-                    and number not in self.given
+                    and number not in self.ledger.given
                 ):
                     continue
                 if self._is_a_passing_case(fact, number) and not with_all_values:
@@ -346,9 +201,9 @@ class Ledger:
         statements = self.script.statements
         nearby = sorted(
             {
-                *self.recent[-25:],
-                *(n for n in self.objectives[-4:] if self.distance(n) < 90),
-                *self.cited(statement),
+                *self.ledger.recent[-25:],
+                *(n for n in self.ledger.objectives[-4:] if self.ledger.distance(n) < 90),
+                *self.ledger.cited(statement),
             },
             reverse=True,
         )
@@ -362,17 +217,18 @@ class Ledger:
             _consistent([fact for fact in facts if not fact.relation.is_equation], statements),
             [statements[number] for number in nearby],
             frozenset(
-                {n for _, n in ranked if n in self.given}
-                | {n for n in nearby if n in self.given}
+                {n for _, n in ranked if n in self.ledger.given}
+                | {n for n in nearby if n in self.ledger.given}
                 | {fact.sources[0] for fact in ahead}
             ),
-            self.rounded,
-            self.exact,
-            self.styles,
-            self.introduced,
+            self.ledger.rounded,
+            self.ledger.exact,
+            self.ledger.styles,
+            self.ledger.introduced,
             frozenset(slips),
-            frozenset(self.undecided.intersection(nearby)),
-            self.revised,
+            self.ledger.origins,
+            frozenset(self.ledger.undecided.intersection(nearby)),
+            self.ledger.revised,
             algebra.work,
         )
 
@@ -380,9 +236,12 @@ class Ledger:
         """As in "if r = rho, consumption is flat"."""
         left, right = fact.relation.sides
         are_parameters = all(side.op == "symbol" and not side.indices for side in (left, right))
-        is_inline = self.script.statements[number].is_inline and number in self.given
+        is_inline = self.script.statements[number].is_inline and number in self.ledger.given
         return (
-            fact.relation.is_equation and are_parameters and is_inline and self.distance(number) > 5
+            fact.relation.is_equation
+            and are_parameters
+            and is_inline
+            and self.ledger.distance(number) > 5
         )
 
     def _is_usable(
@@ -395,7 +254,7 @@ class Ledger:
         if (
             date is not None
             and self.script.statements[number].is_inline
-            and self.distance(number)
+            and self.ledger.distance(number)
             > (0 if self.script.statements[number].prose.says(CONDITIONAL) else 4)
             and ZERO is value.relation.right
             and not subject.name.accents
@@ -417,7 +276,7 @@ class Ledger:
         return (
             not is_special
             or is_calibration
-            or self.distance(number) < 8
+            or self.ledger.distance(number) < 8
             or len(new_side.symbols) < 3
         )
 
@@ -440,25 +299,6 @@ class Ledger:
 def _definitions(numbers: Sequence[int], given: set[int]) -> list[int]:
     premises = (number for number in reversed(numbers[-400:]) if number in given)
     return [*numbers[-2:], *islice(premises, 2)]
-
-
-def _subject(relation: Relation) -> Spelling | None:
-    for side in (relation.left, relation.right) if relation.is_equation else ():
-        while side.op in ("expect", "derivative", "covariance", "power") or (
-            side.op == "call" and side.data == "log"
-        ):
-            side = side.parts[0]
-        if side.op in ("symbol", "apply"):
-            return side.name
-    return None
-
-
-def _is_lagrangian(statement: Statement) -> bool:
-    head = statement.head or next((relation.left for relation in statement.relations), ZERO)
-    is_named = head.op in ("symbol", "apply") and head.name.base.startswith(
-        ("\\math", "\\pounds", "L", "H", "\\L", "\\cal")
-    )
-    return is_named and statement.whole.size > 14
 
 
 def _stock(setting: Setting, relation: Relation) -> Spelling | None:

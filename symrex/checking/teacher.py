@@ -9,9 +9,9 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import Index, Relation, Term
 from symrex.checking.deciding import Decision
+from symrex.checking.ledger import root
 from symrex.checking.reading.statements import Script, Statement
 from symrex.checking.results import Answer
-from symrex.checking.support import root
 from symrex.errors import Place
 from symrex.model.model import Model
 from symrex.model.system import linear_system

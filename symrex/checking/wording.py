@@ -113,7 +113,7 @@ class Wording:
         ]
         return f"It follows from {origin}{f' by {_listed(moves)}' * bool(moves)}, {how}."
 
-    def _conditions(self, proof: Proof) -> tuple[str, ...]:
+    def _conditions(self, statement: Statement, proof: Proof) -> tuple[str, ...]:
         script = self.script
         forecast = (
             p for fact in proof.facts for p in terms.find(fact.relation.gap, "expect", "covariance")
@@ -124,7 +124,13 @@ class Wording:
         presumed = (
             f"${script.printer.name(name, (terms.NOW,))}$ cannot be forecast" for name in shocks
         )
-        return tuple(f"Provided that {condition}." for condition in (*proof.conditions, *presumed))
+        rough = {
+            script.statements[fact.sources[0]].place.line
+            for fact in proof.facts
+            if fact.relation.sign == "~" and fact.sources and statement.relations[0].sign == "="
+        }
+        taken = (f"the approximation on line {line} is taken as exact" for line in sorted(rough))
+        return tuple(f"Provided that {own}." for own in (*proof.conditions, *presumed, *taken))
 
     def _slip(self, statement: Statement, refutation: Refutation) -> Slip | None:
         if (edit := refutation.edit) is None:
@@ -183,7 +189,7 @@ class Wording:
             (proof.moves or ("rearrange" if proof.sources else "identity",)) if proof else (),
             tuple(self._lines(statement, numbers if decision.slip is None else [decision.slip])),
             tuple(sorted({self.positions[n] for n in numbers if n in self.positions})),
-            self._conditions(proof) if proof else (),
+            self._conditions(statement, proof) if proof else (),
             slip,
             witness,
             tuple(dict.fromkeys(_readings(statement, decision.flipped))),

@@ -160,7 +160,8 @@ def _of_symbol(setting: Setting, site: Site) -> Iterator[Edit]:
                 term.with_indices((*term.indices[:place], other, *term.indices[place + 1 :])),
             )
     for seen in (NOW, NOW.plus(-1)) if site.seen is None and term.op == "symbol" else ():
-        if not setting.is_known(term, seen) and setting.date(term) is not None:
+        is_variable = setting.date(term) is not None and not setting.is_shock(term)
+        if is_variable and not setting.is_known(term, seen):
             yield site.edit("expectation", terms.expect(seen, term))
 
 

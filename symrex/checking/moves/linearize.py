@@ -308,7 +308,8 @@ def _pieces(task: Task, frame: Frame) -> tuple[Term, ...]:
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
-    if task.setting.matrices or not task.goal.gap.symbols:
+    is_unnamed = any(symbol.name.base in ("LHS", "RHS") for symbol in task.goal.gap.symbols)
+    if task.setting.matrices or not task.goal.gap.symbols or is_unnamed:
         return
     facts = [fact for fact in task.facts if fact.relation.gap.size < 150][:_MOST_LINES]
     for frame in _frames(task, facts):

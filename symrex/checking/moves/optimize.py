@@ -13,6 +13,7 @@ from symrex.algebra.written.variations import variation
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves.problems import Problem, discount_of, lifetime_sum, problems
 from symrex.checking.reading.statements import Statement
+from symrex.notation.written.habits import PARAMETERS
 
 _MOST_CONTROLS = 14
 _MULTIPLIERS = ("\\lambda", "\\mu", "\\xi", "\\theta")
@@ -30,6 +31,8 @@ def _may_be_chosen(problem: Problem, symbol: Term) -> bool:
     body, name = problem.body, symbol.name
     exponents = (power.parts[1] for power in terms.find(body, "power"))
     if any(symbol in exponent.symbols for exponent in exponents) or "bar" in name.accents:
+        return False
+    if name.base in PARAMETERS and not any(index.parts for index in symbol.indices):
         return False
     total = lifetime_sum(body)
     whole = terms.add(*(p for p in terms.summands(body) if not lifetime_sum(p)))

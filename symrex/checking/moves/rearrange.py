@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrex.checking.facts import Attempt, Fact, Task
-from symrex.checking.moves import iterate, substitute
+from symrex.checking.moves import customs, iterate, substitute
 
 
 def usable(task: Task) -> list[Fact]:
@@ -14,6 +14,7 @@ def usable(task: Task) -> list[Fact]:
         *iterate.iterated(task, task.facts),
         *substitute.with_known_ends(task.facts),
     ]
+    facts += customs.usual_definitions(task)
     for fact in () if task.script.is_strict else task.orders:
         relation = fact.relation
         if (

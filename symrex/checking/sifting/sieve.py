@@ -342,6 +342,11 @@ class Sieve:
             fact for fact, w in zip(self.owners, weights, strict=True) if fact and abs(w) > least
         ]
 
+    def holds(self, poly: Poly) -> bool:
+        with suppress(*FAULTS):
+            return self.point.holds(poly, 1e-6)
+        return False
+
     def is_flat(self, fact: Fact) -> bool:
         """Whether each of its terms is zero at the point."""
         with suppress(*FAULTS):

@@ -10,6 +10,7 @@ from symrex.notation.written.tokens import Token, Tokens
 from symrex.notation.written.uses import Family, Use, bracket_after, text_of, use_at
 
 FUNCTION_LETTERS = frozenset("uUfFvV")
+PARAMETERS = frozenset(("\\alpha", "\\beta", "\\delta", "\\kappa", "\\rho", "\\sigma"))
 _OFTEN_FUNCTIONS = FUNCTION_LETTERS | frozenset(("g", "G", "h", "W", "J", "S", "\\Phi", "\\Psi"))
 _COUNTERS = frozenset(("t", "s", "i", "j", "f", "h", "T", "k", "n", "z", "\\tau", "\\omega", "s'"))
 
@@ -185,7 +186,9 @@ class _Survey:
         habits.timed = self.dotted | (continuous if self.dotted else set())
         if not habits.has_transposes:
             habits.primed |= {
-                f for f, n in self.lone_primes.items() if n and f not in habits.functions
+                f
+                for f, n in self.lone_primes.items()
+                if n and f not in habits.functions and f[0] not in (*PARAMETERS, "\\gamma")
             }
         if self.dated:
             habits.index_letters.add("T")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from symrex import limits
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import INFINITY, NOW, ONE, TIME, Index, Term, make, opaque
-from symrex.notation.written import constructs, lags
+from symrex.notation.written import constructs, forecasts, lags, slopes
 from symrex.notation.written.brackets import items, split
 from symrex.notation.written.habits import FUNCTION_LETTERS, Guess, Habits, is_counting, is_simple
 from symrex.notation.written.symbols import Scripts, index_of, scripts_of
@@ -127,7 +127,7 @@ class Parser:
         return token is not None and (
             token.kind not in ("sign", "relation", "arrow", "d", "close")
             or token.is_sign("infinity")
-            or (token.kind == "d" and (token.text != "d" or constructs.is_slashed(self)))
+            or (token.kind == "d" and (token.text != "d" or slopes.is_slashed(self)))
         )
 
     def product(self, stops_at_derivative: bool = False) -> Term:
@@ -245,11 +245,11 @@ class Parser:
             case "dots":
                 return make("dots")
             case "fraction" if _is_derivative(token):
-                return constructs.derivative(self, *token.inner)
+                return slopes.derivative(self, *token.inner)
             case "fraction":
                 return make("divide", None, *(read(part, token.start) for part in token.inner))
             case "d":
-                return constructs.slashed_derivative(self)
+                return slopes.slashed_derivative(self)
             case "root":
                 body = read(token.inner[0], token.start)
                 if token.inner[1]:
@@ -264,7 +264,7 @@ class Parser:
             case "environment":
                 return constructs.matrix(self, token)
             case "accent" if token.text == "dot":
-                return constructs.by_time(read(token.inner[0], token.start))
+                return slopes.by_time(read(token.inner[0], token.start))
             case "accent" | "unknown":
                 name = "\\" + token.text.lstrip("\\")
                 return opaque(
@@ -293,10 +293,10 @@ class Parser:
     def named(self, use: Use) -> Term:
         habits = self.habits
         if use.base in ("E", EXPECTATION) and not use.accents:
-            if (found := constructs.expectation(self, use)) is not None:
+            if (found := forecasts.expectation(self, use)) is not None:
                 return found
             use = replace(use, base="E")
-        if use.base == "\\Delta" and not use.below and (found := constructs.difference(self, use)):
+        if use.base == "\\Delta" and not use.below and (found := slopes.difference(self, use)):
             return found
         if (
             use.base == "e"
@@ -391,7 +391,7 @@ class Parser:
         scripts.above = labels
         head = scripts.spelling(use), tuple(scripts.indices), tuple(sorted(by))
         term = make("apply", head, *arguments)
-        return constructs.by_time(term) if use.dots else term
+        return slopes.by_time(term) if use.dots else term
 
 
 def _places(subscript: list[Token], rows: list[list[str]]) -> list[int] | None:
