@@ -106,7 +106,7 @@ def check(
 
     With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
     """
-    is_text = isinstance(document, str) and ("=" in document or "\n" in document)
+    is_text = isinstance(document, str) and any(mark in document for mark in "=$\n")
     with noting_reads() as inputs:
         teachers, source = _teachers(model, values, seconds), os.fspath(document)
         if is_text and not exists(source):

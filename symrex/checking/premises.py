@@ -46,10 +46,11 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
         return "case"
     is_first = statement.before is None and not statement.is_continued
     if not relation.is_equation:
+        is_announced = statement.is_implied or statement.prose.cue == "step"
         is_range = (
             len(relation.gap.symbols) < 2
             and relation.gap.size < 7
-            and (statement.is_inline or statement.is_aside or not statement.is_implied)
+            and (statement.is_inline or statement.is_aside or not is_announced)
         )
         previous = (
             ledger.script.statements[statement.before] if statement.before is not None else None
@@ -64,6 +65,7 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
         if (
             side.op in ("symbol", "apply")
             and side.name in new
+            and sum(side in terms.walk(own) for own in relation.sides) == 1
             and root(side.name) not in ledger.by_root
         ):
             is_slope = (
@@ -112,6 +114,10 @@ def is_beyond_blame(task: Task) -> bool:
         other.display == statement.display and other.number not in task.given
         for other in task.nearby
     )
+    previous = statements[statement.before].relations if statement.before in task.given else ()
+    is_naming_a_value = not task.goal.right.symbols and any(
+        all(side.op == "symbol" for side in relation.sides) for relation in previous
+    )
     is_taught = any(not s.scope for s in statements[:1])
     return (
         bool(statement.doubts)
@@ -119,6 +125,7 @@ def is_beyond_blame(task: Task) -> bool:
         or statement.is_aside
         or (statement.is_caption and task.goal.left.op == "symbol")
         or has_case
+        or is_naming_a_value
         or (is_premise and not is_taught)
     )
 

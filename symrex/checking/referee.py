@@ -153,9 +153,7 @@ def _inner_sums(task: Task, goal: Relation) -> list[list[Term]]:
     """The terms of each sum, but for those that may well be zero."""
     outer = terms.rewrite(
         terms.make("negate", None, goal.gap),
-        lambda part: (
-            ONE if part.op in (*terms.BINDERS, "derivative", "expect", "covariance") else None
-        ),
+        lambda part: ONE if part.op in (*terms.BINDERS, "expect", "covariance") else None,
     )
     whole = set(terms.walk(goal.gap))
     # A bracket that is zero hides its coefficient, and a base that is one hides its exponent.

@@ -10,6 +10,7 @@ import pytest
 import symrex
 from helpers import DATA
 from mutations import mutants, outcome
+from symrex.checking.wording import FAULT
 
 HOMEWORKS = sorted(path for path in (DATA / "homework").iterdir() if path.name != "macros.tex")
 FORWARD = ["y_t = a E_t y_{t+1} + b x_t", r"x_t = \rho x_{t-1} + \varepsilon_t"]
@@ -129,6 +130,7 @@ def test_our_own_documents_have_no_wrong_line(name):
     report = symrex.check(symrex.book(name).to_latex())
     assert report.first_wrong_line is None
     assert report.counts["proved"]
+    assert not [line for line in report.lines if line["reason"].endswith(FAULT)]
 
 
 @pytest.mark.parametrize("name", ["forward", "saddle", "new_keynesian", "cagan_persistent_supply"])

@@ -11,7 +11,7 @@ from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves.functions import values_of
 from symrex.checking.moves.shift import unified
 
-_LINES, _ROUNDS = 14, 12
+_LINES, _ROUNDS, _LARGEST = 14, 12, 500
 
 
 def _offset(task: Task, symbol: Term) -> int | None:
@@ -87,6 +87,8 @@ def _reduced(task: Task, term: Term, rules: Mapping[Spelling, Fact], used: list[
                 used.append(rule)
         if not table:
             return term
+        if term.size > _LARGEST:
+            break
         term = terms.substitute(term, table)
     return terms.ZERO  # the rules go round in a circle
 

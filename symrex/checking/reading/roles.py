@@ -206,7 +206,7 @@ def with_moving_symbols(term: Term, slopes: Sequence[Term], setting: Setting) ->
         body, variable = part.parts
         if body.op == "apply" and variable in body.parts and len(body.parts) > 1:
             return None  # a partial derivative, as in the chain rule
-        near = {slope.parts[0] for slope in slopes if slope.parts[1] is variable}
+        near = {_alone(slope.parts[0]) for slope in slopes if slope.parts[1] is variable}
         moving = [s for s in body.symbols if s in near and s is not variable]
         if not moving and not any(s.name == variable.name for s in body.symbols):
             moving = [

@@ -37,7 +37,7 @@ ARROWS = _set(
     " \\xRightarrow \\hookrightarrow"
 )
 GAPS = _set(
-    "\\quad \\qquad \\hfill \\forall \\exists \\wedge \\land \\vee \\lor \\because \\mapsto"
+    "\\quad \\qquad \\hfill \\forall \\exists \\wedge \\land \\vee \\lor \\because \\mapsto \\longmapsto"
     " \\uparrow \\downarrow \\nearrow \\searrow \\Uparrow \\Downarrow \\leftarrow \\vdots"
 )
 SPACES = _set("\\, \\; \\: \\> ~ \\enspace \\thinspace \\medspace \\thickspace \\space") | {"\\ "}

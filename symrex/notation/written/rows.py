@@ -8,6 +8,7 @@ from symrex.notation.written.brackets import everywhere, nested, split
 from symrex.notation.written.tokens import Token, Tokens
 
 _JOINING = ("+", "-", "*", "/", "+-", "-+")
+_TAG = re.compile(r"[A-Z]*[-.]?[\d.]*[a-z']?(?<!^[a-z])|[ivx]+|\*+|\s*\w[\w ]{3,}")
 _SUBJECT_TO = re.compile(r"s\.[taäc]\.?|s\.?t\.")
 
 
@@ -192,7 +193,7 @@ class _Row:
         if after.is_sign("-") and not _has_relation(rest):
             return False
         own = _solid(rest)
-        is_tag = len(own) == 1 and sum(1 for _ in everywhere(own)) < 7
+        is_tag = len(own) == 1 and _TAG.fullmatch("".join(t.text for t in everywhere(own))[1:])
         if (
             token.is_sign("&")
             and not _has_relation(rest)

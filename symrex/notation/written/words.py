@@ -32,6 +32,16 @@ def _is_d(tokens: Tokens) -> bool:
     )
 
 
+def _is_over_d(tokens: Tokens) -> bool:
+    """As what follows the first d of d(x y)/dx is."""
+    return (
+        len(tokens) > 3
+        and tokens[0].kind == "bracket"
+        and tokens[1].is_sign("/")
+        and _is_d(tokens[2:])
+    )
+
+
 def _with_differentials(tokens: Tokens) -> Tokens:
     found = list(tokens)
     open_integrals = 0
@@ -52,7 +62,7 @@ def _with_differentials(tokens: Tokens) -> Tokens:
                 found[n] = replace(token, inner=((replace(top[0], kind="d"), *top[1:]), bottom))
         elif token.kind == "operator" and token.text == "int":
             open_integrals += 1
-        elif token.text == "d" and token.kind == "letter" and is_operand:
+        elif token.text == "d" and token.kind == "letter" and (is_operand or _is_over_d(rest)):
             slash = next((k for k, t in enumerate(rest[:5]) if t.is_sign("/")), None)
             if (
                 slash

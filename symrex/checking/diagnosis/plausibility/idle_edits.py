@@ -110,6 +110,7 @@ def _touches_the_unknown(task: Task, edit: Edit) -> bool:
         p.op == "apply" and terms.is_opaque(p) and not p.name.base.startswith("\\sum")
         for p in terms.walk(task.goal.gap)
     )
+    is_guessed |= any(map(terms.is_opaque, changed_symbols(task, edit)))
     return has_dots or is_loose or is_guessed or is_unvalued or limits[0] != limits[1]
 
 

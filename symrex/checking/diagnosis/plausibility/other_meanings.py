@@ -108,7 +108,7 @@ def _repeats_a_line(task: Task, mending: Mending) -> bool:
         stated = [*other.relations, *filter(None, [other.from_head])]
         is_copied = (
             other.number not in task.given
-            and task.goal.gap.size > LONG
+            and task.goal.gap.size > (8 if mending.edit.kind == "sign" else LONG)
             and other.scope == task.statement.scope
         )
         if (

@@ -42,6 +42,16 @@ def _reaches_far_back(task: Task, mending: Mending) -> bool:
         for other in sources_of(task, mending)
         if other.number not in task.given and set(other.labels).isdisjoint(statement.cites)
     ]
+    nearest = min(
+        (statement.display - s.display for s in sources_of(task, mending) if s.scope), default=0
+    )
+    if (
+        edit.kind != "sign"
+        and "optimize" not in proof.moves
+        and not statement.cites
+        and nearest > (_FAR // 2 if statement.is_inline else 2 * _FAR)
+    ):
+        return True
     is_large = edit.size > 2 and proof.move != "linearize"
     return edit.kind != "sign" and max(distances, default=0) > (8 if is_large else _FAR)
 
@@ -85,6 +95,7 @@ def _passes_over_its_source(task: Task, mending: Mending) -> bool:
         or previous is None
         or previous in sources
         or "optimize" in mending.proof.moves
+        or (mending.edit.kind == "sign" and task.goal.gap.size > LONG)
     ):
         return False
     behind = {s.number for s in sources}.union(*(task.origins.get(s.number, ()) for s in sources))
