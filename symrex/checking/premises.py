@@ -214,7 +214,8 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
         return ""
     if strangers or cue == "premise":
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
-    if cue == "step" and not (statement.is_inline and goal.gap.size < 8):
+    is_citing = any(not set(other.labels).isdisjoint(statement.cites) for other in task.nearby)
+    if (cue == "step" or is_citing) and not (statement.is_inline and goal.gap.size < 8):
         return ""
     if is_value(goal) or not goal.is_equation or statement.is_inline:
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"

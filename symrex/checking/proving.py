@@ -7,6 +7,7 @@ from itertools import chain
 
 from symrex.algebra.proving import ring
 from symrex.algebra.proving.elimination import Eliminator, Provisos
+from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.proving.ring import OutOfWork
 from symrex.algebra.proving.signs import Region
 from symrex.algebra.written import terms
@@ -211,6 +212,8 @@ class Trial:
             try:
                 if decimals:
                     return rounding.prove_rounded(algebra, goal, relations, decimals)
+                if _is_substituted(algebra, goal, relations):
+                    return Provisos()
                 poly = algebra.form(goal.gap)
                 if any(algebra.atoms[atom].kind == "abs" for atom in algebra.inside(poly)):
                     poly = algebra.without_bars(
@@ -260,6 +263,15 @@ class Trial:
             self.obstacle, self.divergent = ruling.obstacle, ruling.divergent
             return None
         return Proof(tuple(facts), conditions=ruling.conditions, is_rounded=is_rounded)
+
+
+def _is_substituted(algebra: Algebra, goal: Relation, relations: Sequence[Relation]) -> bool:
+    """Elimination would multiply out a sum under a symbolic power, where putting it in as written does."""
+    formulas = {r.left: r.right for r in relations if r.left.op == "symbol" and r.is_equation}
+    powers = (power for formula in formulas.values() for power in terms.find(formula, "power"))
+    if not any(p.parts[0].op == "add" and p.parts[1].symbols for p in powers):
+        return False
+    return algebra.is_zero(algebra.form(terms.substitute(goal.gap, formulas)))
 
 
 def _states_a_zero(facts: Sequence[Fact]) -> bool:

@@ -146,3 +146,20 @@ def test_the_constraint_supplies_the_multiplier_of_a_total_derivative():
     subject to $$b_{t+1} = R b_t - c_t$$
     Then $$\frac{\partial U}{\partial b_{t+1}} = -\beta^t u'(c_t) + \beta^{t+1} R u'(c_{t+1})$$"""
     assert symrex.check(text).lines[-1]["verdict"] == "proved"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"Let $$Y = (a K^\rho + N^\rho)^{1/\rho}$$ So $$\rho \log Y = \log(a K^\rho + N^\rho)$$",
+        r"Let $$u''(c) = -\sigma c^{-\sigma - 1}$$ So $$\frac{1}{u''(c_2)} = -\frac{c_2^{\sigma + 1}}{\sigma}$$",
+        r"""$$\max_{s} u(w - s) + \beta u(R s)$$
+        So $$\frac{du}{dc}(w - s) = \beta R \frac{du}{dc}(R s)$$""",
+        r"""Let $$\mathcal{L} = \sum_{t=0}^\infty \beta^t [u(c_t) + \lambda_t (R a_t - c_t - a_{t+1})]$$
+        So $$\frac{\partial \mathcal{L}}{\partial c_t} = u'(c_t) - \lambda_t = 0$$""",
+        r"""Let $$q_t = a + b k_t$$ and $$q_t = m + n (a + k_t)$$
+        So $$a + b k_t = m + n a + n k_t$$ and hence $$a = m + n a$$""",
+    ],
+)
+def test_every_step_is_proved(text):
+    assert {line["verdict"] for line in symrex.check(text).lines} == {"given", "proved"}

@@ -76,6 +76,7 @@ NO_PROOF = {
         Then $$m = e^{(r - \rho) T} n$$""",
     "no exponent is chosen": r"""Define $$\mathcal{L} = R K + W N + \mu (Y - K^\alpha N^{1-\alpha})$$
         Then $$W = \mu (1 - \alpha) \left(\frac{K}{N}\right)^{1 - \alpha}$$""",
+    "a variance is not zero": r"Let $$y = a w + b$$ Then $$\mathrm{Var}(y) = a^2 \mathrm{Var}(y)$$",
     "no price is chosen": r"""Define
         $$\mathcal{L} = \log c + \beta \log d + \lambda \left(w + \frac{y - d}{1 + r} - c\right)$$
         Then $$d = y$$""",

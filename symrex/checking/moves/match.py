@@ -148,30 +148,26 @@ def attempts(task: Task) -> Iterator[Attempt]:
             for s in relation.left.symbols
             if s in relation.right.symbols and setting.date(s) is not None
         }
-        if not guesses and (
-            fact.cost > 2
-            or not both
-            or task.given.issuperset(fact.sources)
-            or task.script.is_strict
-        ):
-            continue
+        # A result with the same variables on both sides shows its guess by itself.
+        is_direct = fact.cost <= 2 and not task.given.issuperset(fact.sources)
         with suppress(ZeroDivisionError):
-            gap = relation.gap
-            for call in terms.find(gap, "apply"):
-                for value in list(values_of(task, guesses, call))[:1]:
-                    gap, used = terms.substitute(gap, {call: value.relation.right}), [*used, value]
-            own = (
-                {name: rule for name, rule in rules.items() if rule is not fact} if guesses else {}
+            coefficients: list[Term] = []
+            if guesses:
+                gap = relation.gap
+                for call in terms.find(gap, "apply"):
+                    for value in list(values_of(task, guesses, call))[:1]:
+                        gap = terms.substitute(gap, {call: value.relation.right})
+                        used.append(value)
+                own = {name: rule for name, rule in rules.items() if rule is not fact}
+                coefficients = _coefficients(task, _reduced(task, gap, own, used), states)
+                used += guesses[:1]
+            if not coefficients and both and is_direct and not task.script.is_strict:
+                coefficients, used = _coefficients(task, relation.gap, both), [fact]
+            sources = tuple(dict.fromkeys(number for one in used for number in one.sources))
+            found += (
+                Fact(terms.equation(coefficient), sources, fact.cost - 0.5, ("match",))
+                for coefficient in coefficients
             )
-            for coefficient in _coefficients(
-                task, _reduced(task, gap, own, used), states if guesses else both
-            ):
-                sources = tuple(
-                    dict.fromkeys(n for one in (*used, *guesses[:1]) for n in one.sources)
-                )
-                found.append(
-                    Fact(terms.equation(coefficient), sources, fact.cost - 0.5, ("match",))
-                )
     if found:
         undated = [fact for fact in task.facts if not setting.is_dated(fact.relation.gap)]
         yield Attempt("match", [*found, *undated], needs="match")

@@ -193,6 +193,19 @@ def _ends_in_zero(task: Task) -> bool:
     return any(ZERO in (relation.left, relation.right) for relation in last.relations)
 
 
+def _derivatives(
+    problem: Problem, values: Sequence[tuple[Term, Slope]], factors: Sequence[Term]
+) -> list[Fact]:
+    """Each derivative as it is written, times its factor, is the slope."""
+    return [
+        replace(
+            _fact(problem, terms.equation(terms.multiply(factor, written), slope.value), slope, -2),
+            is_general=False,
+        )
+        for (written, slope), factor in zip(values, factors, strict=True)
+    ]
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     written = terms.find(task.goal.gap, "derivative")
     if not written and (facts := list(_written_out(task))):
@@ -223,41 +236,23 @@ def attempts(task: Task) -> Iterator[Attempt]:
         is_zero = _ends_in_zero(task) or any(
             ZERO in (f.relation.left, f.relation.right) for f in task.facts[:2] if f not in others
         )
-        for is_discounted in (True, False):
-            facts = []
-            for own, slope in values:
-                factor = ONE if is_discounted else discount_of(problem.body, slope.control)
-                facts.append(
-                    replace(
-                        _fact(
-                            problem,
-                            terms.equation(terms.multiply(factor, own), slope.value),
-                            slope,
-                            -2,
-                        ),
-                        is_general=False,
-                    )
-                )
-                if is_zero:
-                    facts.append(
-                        replace(
-                            _fact(problem, terms.equation(slope.value), slope, -1), is_general=False
-                        )
-                    )
-            if is_discounted or (
-                not is_zero
-                and any(discount_of(problem.body, s.control) is not ONE for _, s in values)
-            ):
-                remark = (
-                    () if is_discounted else ("the derivative is divided by the discount factor",)
-                )
-                yield Attempt(
-                    "optimize",
-                    [*facts, *others],
-                    needs="optimize",
-                    conditions=remark,
-                    most_facts=12,
-                )
+        discounts = [discount_of(problem.body, slope.control) for _, slope in values]
+        for factors in dict.fromkeys(((ONE,) * len(values), tuple(discounts))):
+            remark = ("the derivative is divided by the discount factor",) * (set(factors) != {ONE})
+            yield Attempt(
+                "optimize",
+                [*_derivatives(problem, values, factors), *others],
+                needs="optimize",
+                conditions=remark,
+                most_facts=12,
+            )
+        facts = _derivatives(problem, values, [ONE] * len(values))
+        if is_zero:
+            facts += (
+                replace(_fact(problem, terms.equation(slope.value), slope, -1), is_general=False)
+                for _, slope in values
+            )
+            yield Attempt("optimize", [*facts, *others], needs="optimize", most_facts=12)
         if problem.states or len(problem.sources) > 1:  # the other conditions give the multipliers
             yield Attempt(
                 "optimize",

@@ -23,8 +23,31 @@ _PATTERNS: dict[Cue, str] = {
         r"shift\w*|differentiat\w+|deriv(?:e|ing)|first.order conditions?|focs?|comput\w+|calculat\w+"
     ),
 }
+# French, Spanish, Portuguese, Italian and German.
+_ABROAD: dict[Cue, str] = {
+    "premise": (
+        r"soit|supposons|d[ée]fini\w+|notons|posons|où|sea|supong\w+|supon\w+|sujeto a|donde|"
+        r"seja|onde|sia|dove|sei|angenommen|wobei"
+    ),
+    "step": (
+        r"donc|ainsi|il vient|on obtient|on montre|d'où|en substituant|entonces|por (?:lo )?tanto|"
+        r"obten(?:emos|iendo)|tenemos|despej\w+|re?emplaz\w+|sustitu\w+|portanto|obtemos|temos|"
+        r"quindi|otteniamo|sostituendo|folgt|ergibt|erhalten|somit|einsetzen"
+    ),
+}
+# Japanese and Chinese, which have no spaces between words.
+_UNSPACED: dict[Cue, str] = {
+    "premise": "定義|仮定|とする|とおく|と置く|定义|假设|其中",
+    "step": (
+        "したがって|従って|よって|ゆえに|すなわち|代入|変形|整理す|微分す|かけると|近似を|"
+        "を得る|得られ|因此|所以|可得|得到"
+    ),
+}
 _ALL = re.compile(
-    "|".join(rf"\b(?P<{cue}>{words})(?![A-Za-z])" for cue, words in _PATTERNS.items()),
+    "|".join(
+        rf"(?P<{cue}>\b(?:{words}|{_ABROAD[cue]})(?![A-Za-z])|{_UNSPACED[cue]})"
+        for cue, words in _PATTERNS.items()
+    ),
     re.IGNORECASE,
 )
 # Such a verb governs the rest of its sentence, up to a clause that draws a conclusion.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from symrex.algebra.written import terms
 from symrex.algebra.written.setting import Setting
@@ -89,13 +90,19 @@ def named_shocks(
                 yield term.name
 
 
-def random_names(whole: Term, setting: Setting) -> frozenset[Spelling]:
-    """Undated symbols of which a mean or a variance is taken."""
+def random_names(
+    statements: Sequence[Statement], whole: Term, setting: Setting
+) -> frozenset[Spelling]:
+    """Undated symbols of which a mean or a variance is taken, and those that make them random."""
     found: set[Spelling] = set()
     operands = [own for part in terms.find(whole, "expect", "covariance") for own in part.parts]
     undated = [own for own in operands if not setting.is_dated(own)]
     found.update(own.name for own in undated if own.op == "symbol")
-    for own in undated:
+    equations = [
+        r for s in statements for r in s.relations if r.gap.ops.isdisjoint(("expect", "covariance"))
+    ]
+    formulas = (r.right for r in equations if r.left.op == "symbol" and r.left.name in found)
+    for own in chain(undated, (formula for formula in formulas if not setting.is_dated(formula))):
         if found.isdisjoint(s.name for s in own.symbols):
             letters = [
                 s.name

@@ -56,7 +56,7 @@ def read(
         setting,
         shocks=frozenset(shocks) | presumed,
         predetermined=known.predetermined,
-        random=roles.random_names(whole, setting),
+        random=roles.random_names(statements, whole, setting),
         is_normal=any(is_normal for _, is_normal in links.distributions)
         or any(re.search(r"(?i)\b(normal(ly)?|gaussian)\b", text) for text in prose),
     )

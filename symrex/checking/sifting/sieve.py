@@ -139,7 +139,7 @@ class Sieve:
         with suppress(*FAULTS, np.linalg.LinAlgError):
             if fact is None and point.holds(row):
                 return self._keep(row, fact, own)
-            if fresh and point.solve_one(row, fresh) and self._is_generic(fresh, before, fact, row):
+            if self._solve_for_fresh(row, fact, fresh, before):
                 is_absorbed = any(map(self._is_variable, fresh))
                 if fact is None or is_absorbed or self._may_join(row):
                     return self._keep(row, fact, own)
@@ -154,6 +154,18 @@ class Sieve:
             ):
                 return self._keep(row, fact, own)
         point.values.update(before)
+        return False
+
+    def _solve_for_fresh(
+        self, row: Poly, fact: Fact | None, fresh: list[int], before: dict[int, float]
+    ) -> bool:
+        """A value that must change its sign gets there only if the positive ones stay put."""
+        point = self.point
+        signed = [number for number in fresh if number not in point.positive]
+        for moved in filter(None, (fresh, *[signed] * (signed != fresh))):
+            point.values.update(before)
+            if point.solve_one(row, moved) and self._is_generic(moved, before, fact, row):
+                return True
         return False
 
     def _is_variable(self, number: int) -> bool:

@@ -118,14 +118,22 @@ def _partial_of_function(
     ):
         return None
     arguments = parser.reading.parts(bracket.inner[0])
+    own = [[s.name.base for s in argument.symbols][:1] for argument in arguments]
+    # Elsewhere the document may call the function with the letters that name its arguments.
+    known = parser.habits.functions.get((function.name.base, function.name.accents), [])
+    rows = [
+        [next(iter(names), "") for names in own],
+        *(row for row in known if len(row) == len(own)),
+    ]
     places = []
     for variable in variables:
-        names = [[s.name for s in argument.symbols][:1] for argument in arguments]
-        if variable.op != "symbol" or [variable.name] not in names:
+        name = variable.name.base if variable.op == "symbol" else None
+        place = next((row.index(name) for row in rows if name in row), None)
+        if place is None:
             return (
                 opaque("\\partial", function, *variables, *arguments)
                 if len(arguments) > 1
                 else None
             )
-        places.append(names.index([variable.name]))
+        places.append(place)
     return make("apply", (function.name, function.indices, tuple(sorted(places))), *arguments)
