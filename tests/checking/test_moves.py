@@ -152,7 +152,8 @@ def test_the_constraint_supplies_the_multiplier_of_a_total_derivative():
     "text",
     [
         r"Let $$Y = (a K^\rho + N^\rho)^{1/\rho}$$ So $$\rho \log Y = \log(a K^\rho + N^\rho)$$",
-        r"Let $$u''(c) = -\sigma c^{-\sigma - 1}$$ So $$\frac{1}{u''(c_2)} = -\frac{c_2^{\sigma + 1}}{\sigma}$$",
+        r"""Let $$u''(c) = -\sigma c^{-\sigma - 1}$$
+        So $$\frac{1}{u''(c_2)} = -\frac{c_2^{\sigma + 1}}{\sigma}$$""",
         r"""$$\max_{s} u(w - s) + \beta u(R s)$$
         So $$\frac{du}{dc}(w - s) = \beta R \frac{du}{dc}(R s)$$""",
         r"""Let $$\mathcal{L} = \sum_{t=0}^\infty \beta^t [u(c_t) + \lambda_t (R a_t - c_t - a_{t+1})]$$

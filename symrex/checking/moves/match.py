@@ -138,7 +138,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
         for s in rules[name].relation.right.symbols
         if setting.date(s) is not None
     }
-    found = []
+    found: list[Fact] = []
     for fact in [f for f in task.facts if f not in guesses and "optimum" not in f.relation.gap.ops][
         :_LINES
     ]:

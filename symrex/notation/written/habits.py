@@ -39,6 +39,10 @@ class Habits:
     has_variable_e: bool = False
     has_variable_delta: bool = False
     lag_letters: set[str] = field(default_factory=set)
+    in_slopes: Counter[str] = field(default_factory=Counter)  # uses as the c of du/dc
+
+    def is_only_in_slopes(self, letter: str) -> bool:
+        return self.bare[letter, ()] <= self.in_slopes[letter]
 
 
 def _sequences(tokens: Tokens) -> Iterator[Tokens]:
@@ -48,7 +52,10 @@ def _sequences(tokens: Tokens) -> Iterator[Tokens]:
         is_label = (
             token.kind == "above" and len(token.inner[0]) == 1 and not token.inner[0][0].inner
         )
-        for part in () if token.kind == "below" or is_name or is_label else token.inner:
+        # The u of du/dc may be a function, so it counts as no use of a bare letter.
+        is_slope = token.kind == "fraction" and [t.kind for t in token.inner[0]] == ["d", "letter"]
+        parts = token.inner[is_slope and token.inner[0][1].text in FUNCTION_LETTERS :]
+        for part in () if token.kind == "below" or is_name or is_label else parts:
             yield from _sequences(part)
 
 
@@ -124,6 +131,8 @@ class _Survey:
                 (after.is_sign("'") or is_raised) and is_product and not is_function
             )
             self.lag_polynomial(token, following)
+        if token.kind == "fraction" and [t.kind for t in token.inner[1]] == ["d", "letter"]:
+            habits.in_slopes[token.inner[1][1].text] += 1
         if token.kind == "fraction" and text_of(token.inner[1]) in ("dt", "\\partial t"):
             self.dotted.update(
                 use.family

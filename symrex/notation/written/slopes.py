@@ -129,6 +129,10 @@ def _partial_of_function(
     for variable in variables:
         name = variable.name.base if variable.op == "symbol" else None
         place = next((row.index(name) for row in rows if name in row), None)
+        # A letter that the document has no other use for can only name the one argument.
+        is_dummy = name is not None and name != TIME and parser.habits.is_only_in_slopes(name)
+        if place is None and len(arguments) == 1 and is_dummy:
+            place = 0
         if place is None:
             return (
                 opaque("\\partial", function, *variables, *arguments)
