@@ -14,13 +14,16 @@ from symrex.algebra.written.terms import Relation
 from symrex.checking import claims, referee, rounding
 from symrex.checking.diagnosis.edits import Edit
 from symrex.checking.diagnosis.mending import Mending, mendings
-from symrex.checking.diagnosis.plausibility import are_alike, is_meant, is_telling
+from symrex.checking.diagnosis.plausibility import are_alike, changed_symbols, is_meant, is_telling
 from symrex.checking.facts import Fact, Proof, Task
 from symrex.checking.findings import Finding, allow_work, prove_order
 from symrex.checking.moves import order, roots
 from symrex.checking.proving import Trial
 from symrex.checking.reading import cues
+from symrex.checking.reading.statements import names_in
 from symrex.checking.referee import Witness
+
+_SHORT = 12  # the size of a line such as M = 1/R, which people use without citing it
 
 
 class Refutation(NamedTuple):
@@ -69,6 +72,28 @@ def _prover(trial: Trial, relation: Relation) -> Proof | None:
     return None
 
 
+def _is_bridged(mending: Mending) -> bool:
+    """The correction shows which lines were used. One more may turn it into the line as written."""
+    attempt, task = mending.trial.attempt, mending.trial.task
+    if task.is_claim or not task.goal.is_equation:
+        return False
+    changed = {symbol.name for symbol in changed_symbols(task, mending.edit)}
+    used = [replace(fact, cost=0.0) for fact in mending.proof.facts]
+    bridges = [
+        fact
+        for fact in attempt.facts
+        if fact.relation.gap.size < _SHORT
+        and len(changed & names_in(fact.relation.gap).keys()) > 1
+        and fact not in mending.proof.facts
+    ]
+    for bridge in bridges[:3]:
+        allow_work(task)
+        with suppress(OutOfWork, ZeroDivisionError):
+            if Trial(task, replace(attempt, facts=[*used, bridge])).run():
+                return True
+    return False
+
+
 def _by_an_edit(findings: Sequence[Finding]) -> Refutation | None:
     for finding in findings:
         task = finding.task
@@ -80,6 +105,8 @@ def _by_an_edit(findings: Sequence[Finding]) -> Refutation | None:
                     trial, has_fixed_left, partial(is_telling, task), partial(_prover, trial)
                 ):
                     if is_meant(task, mending) and (found := _witness(mending)):
+                        if _is_bridged(mending):
+                            return None
                         return Refutation(found, mending.edit, mending.proof)
     return None
 

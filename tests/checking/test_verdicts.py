@@ -58,6 +58,10 @@ NO_SLIP = {
     "a constant in logs": r"""Let $$1 = \beta R_t \frac{C_t}{C_{t+1}}$$ Taking logs,
         $$0 = \log \beta + r_t + c_t - c_{t+1}$$""",
     "a constant of integration": r"""So $$\ln c = \int (r - \rho) \, dt = (r - \rho) t + \ln c_0$$""",
+    "an integral with no ends": r"""Let $$\dot c(t) = g c(t)$$ So
+        $$\ln c = \int (g - h) \, dt = (g - h) t + \ln c_0$$""",
+    "a slope under a sum": r"""Let $$\frac{\partial}{\partial z_t} E_t x_{t+s} = a^s$$ So
+        $$\sum_{s=0}^\infty b^s \frac{\partial}{\partial z_t} E_t x_{t+s} = \frac{1}{1 - a b}$$""",
     "bounds side by side": r"We need $$1 + a + b > 0, \qquad 1 - a + b > 0$$",
     "a richer model": r"""Let $$y_t = c_t + i_t$$ Suppose instead that $$y_t = c_t + i_t + g_t$$""",
     "a steady state in passing": r"""Let $$k_{t+1} = (1 - \delta) k_t + i_t$$ where $i = \delta k$""",

@@ -82,6 +82,14 @@ def _rewritten(
     body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
     inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
     found = []
+    if body is not kernel and is_general and relation.left.op == "derivative":
+        for letter in relation.left.letters.keys() - {terms.TIME}:
+            old, new = (
+                terms.reindex(side, {letter: Index.of(kernel.data)}) for side in relation.sides
+            )
+            if old in terms.walk(body):
+                changed = terms.substitute(body, {old: new})
+                found.append((kernel.with_parts((changed, *kernel.parts[1:])), 0.0))
     for subject, value, cost in solved_forms(algebra, relation):
         if (
             body is not kernel

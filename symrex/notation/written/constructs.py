@@ -147,7 +147,7 @@ def _integral(parser: "Parser", below: Tokens, above: Tokens) -> Term:
         return opaque(name, body)
     if not (below and above):
         if letter not in terms.index_letters(body) or letter == TIME:
-            return opaque(f"{name}d{letter}", body)
+            return opaque(f"{name}d{letter}", body, terms.symbol(letter))
         ends = [opaque(f"{end}{text_of(below)}") for end in ("first", "last")]
         return make("integral", letter, body, *(ends if below else (terms.ZERO, terms.ONE)))
     first = split(below, lambda token: token.kind == "relation")[-1]

@@ -7,10 +7,10 @@ happens to a line that is right, or that was never meant as a step.
 from symrex.checking.diagnosis.mending import Mending
 from symrex.checking.diagnosis.plausibility import other_meanings, unlikely_sources
 from symrex.checking.diagnosis.plausibility.idle_edits import is_telling
-from symrex.checking.diagnosis.plausibility.measures import are_alike
+from symrex.checking.diagnosis.plausibility.measures import are_alike, changed_symbols
 from symrex.checking.facts import Task
 
-__all__ = ["are_alike", "is_meant", "is_telling"]
+__all__ = ["are_alike", "changed_symbols", "is_meant", "is_telling"]
 
 
 def is_meant(task: Task, mending: Mending) -> bool:

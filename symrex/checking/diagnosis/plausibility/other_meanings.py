@@ -67,6 +67,17 @@ def _may_be_another_case(task: Task, mending: Mending) -> bool:
     )
 
 
+def _may_be_a_richer_model(task: Task, mending: Mending) -> bool:
+    """It has a variable more than its sources, one of which belongs to an earlier part."""
+    (edit, proof, _), known = mending, {n for s in sources_of(task, mending) for n in s.names}
+    lost = task.goal.gap.symbols.keys() - edit.relation.gap.symbols.keys()
+    return (
+        edit.kind == "term"
+        and any(task.setting.is_dated(symbol) and symbol.name not in known for symbol in lost)
+        and any(is_foreign(task, fact) for fact in proof.facts)
+    )
+
+
 def _may_be_a_special_case(task: Task, mending: Mending) -> bool:
     """The text has just set the missing factor to one, or the missing term to zero."""
     neutral = {"factor": ONE, "term": ZERO}.get(mending.edit.kind)
@@ -174,6 +185,7 @@ def _ignores_the_risk(task: Task, mending: Mending) -> bool:
 
 RULES: tuple[Callable[[Task, Mending], bool], ...] = (
     _may_be_another_case,
+    _may_be_a_richer_model,
     _may_be_a_special_case,
     _is_a_new_value_or_case,
     _repeats_a_line,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from symrex.algebra.written import terms
-from symrex.algebra.written.terms import ZERO
+from symrex.algebra.written.terms import ZERO, Term
 from symrex.checking.diagnosis.holes import Gauge
 from symrex.checking.diagnosis.mending import Mending
 from symrex.checking.diagnosis.plausibility.measures import (
@@ -122,7 +122,8 @@ def _revives_an_old_name(task: Task, mending: Mending) -> bool:
     """A chain's first side may have stood for something else in an earlier part."""
     statement = task.statement
     return statement.head is not None and any(
-        other.relations[0].left is statement.head and statement.display - other.display > 2 * _NEAR
+        statement.head in (other.head, other.relations[0].left)
+        and statement.display - other.display > 2 * _NEAR
         for other in sources_of(task, mending)
         if other.relations and other.scope
     )
@@ -203,6 +204,25 @@ def _is_a_bare_identity(task: Task, mending: Mending) -> bool:
     return not is_sure or ZERO in goal.sides or goal.left.op == "symbol"
 
 
+def _flattens_an_expansion(task: Task, mending: Mending) -> bool:
+    """Deviations have no steady state to speak of, and an expansion leaves no second one."""
+
+    def has_hats(gap: Term) -> bool:
+        return any(symbol.name.accents[-1:] == ("hat",) for symbol in gap.symbols)
+
+    return any(
+        has_hats(fact.relation.gap)
+        and (
+            ("steady state" in fact.moves and not has_hats(task.goal.gap))
+            or (
+                "linearize" in fact.moves
+                and {side.op for side in fact.relation.sides} == {"number", "multiply"}
+            )
+        )
+        for fact in mending.proof.facts
+    )
+
+
 def _has_dead_terms(task: Task, mending: Mending) -> bool:
     """A line whose terms are forced to zero would be right whatever they were."""
     attempt, mended = mending.trial.attempt, mending.edit.relation
@@ -228,5 +248,6 @@ RULES: tuple[Callable[[Task, Mending], bool], ...] = (
     _shifts_a_doubtful_neighbour,
     _builds_on_a_slip,
     _is_a_bare_identity,
+    _flattens_an_expansion,
     _has_dead_terms,
 )
