@@ -213,10 +213,13 @@ class Judge:
         )
 
     def _guesses(self, statement: Statement, refutation: Refutation | None) -> list[Guess]:
+        letters = {name.base for name in statement.names}
         own = [
             guess
             for guess in statement.guesses
-            if refutation or guess.kind not in ("power", "argument")
+            if refutation
+            or guess.kind not in ("power", "argument")
+            or (guess.kind == "power" and guess.subject in letters)
         ]
         sources = refutation.proof.sources if refutation and refutation.proof else ()
         others = [guess for number in sources for guess in self.script.statements[number].guesses]

@@ -114,14 +114,15 @@ def _by_an_edit(findings: Sequence[Finding]) -> Refutation | None:
 def _reversed(task: Task) -> Refutation | None:
     """An inequality whose opposite is proved."""
     goal = task.goal
-    opposite = order.flipped(goal)._replace(
-        sign=order.flipped(goal).sign[0] + "=" * (len(goal.sign) == 1)
-    )
+    opposite = goal._replace(sign=order.flipped(goal).sign[0] + "=")
     if goal.sign == "!=" or not (task.is_bound_to_follow or goal.gap.size > 6):
         return None
     statement = task.statement
+    previous = [other.number for other in task.nearby if not other.is_inline][:1]
+    sources = [number for fact in order.supporting(task) for number in fact.sources]
+    is_next_step = statement.prose.cue == "step" and sources[:1] == previous
     if not task.is_bound_to_follow and (
-        statement.is_inline or statement.is_implied or order.supporting(task)
+        statement.is_inline or statement.is_implied or (sources and not is_next_step)
     ):
         return None  # it may be a case, or follow from one
     with suppress(referee.Refuted):

@@ -142,7 +142,9 @@ def cannot_follow(task: Task, new: frozenset[Spelling]) -> bool:
     strangers = [
         name
         for name in new & names_in(gap).keys()
-        if root(name) not in known and name.base not in ("\\sigma", "\\gamma")
+        if root(name) not in known
+        and name.base not in ("\\sigma", "\\gamma")
+        and not all(name in names_in(side) for side in task.goal.sides)
     ]
     return len(strangers) > (gap.size >= 14) and task.goal.sign != "~"
 

@@ -37,6 +37,12 @@ RIGHT = {
         $$q = E_t[\exp(-a z_{t+1})]$$ Then $$\log q = -a m + \frac{a^2 s^2 \sigma_\epsilon^2}{2}$$""",
     "an undated E": rf"Let $${AR}$$ Then $$E[x_{{t+1}}] = \rho x_t$$",
     "an approximation": r"Then $$\log(1 + r_t) \approx r_t$$",
+    "growth rates": r"""Let $$Y(t) = K(t)^b A(t)$$ Then
+        $$\frac{\dot Y(t)}{Y(t)} = b \frac{\dot K(t)}{K(t)} + \frac{\dot A(t)}{A(t)}$$""",
+    "a firm in square brackets": r"""Let $$P_t = \int_0^1 P_t[m] dm$$ So
+        $$1 = \int_0^1 P_t[m]/P_t dm$$""",
+    "new symbols on both sides": r"So $$Var(a x - y) = a^2 Var(x) + Var(y) - 2 a Cov(x, y)$$",
+    "a bound above one": r"Let $p > 0$ and $$p c + 1 + d \le k$$ So $$c \le (k - 1 - d)/p$$",
     "the chain rule": r"""Let $$v(x) = g(c, x)$$ Then
         $$v'(x) = \frac{\partial}{\partial x} g(c, x)$$""",
 }
@@ -47,7 +53,15 @@ def test_a_right_line_is_proved(kind):
     assert verdict(RIGHT[kind]) == "proved"
 
 
+@pytest.mark.parametrize("sign", [">", r"\ge"])
+def test_an_inequality_that_turns_round_is_wrong(sign):
+    text = rf"Let $p > 0$ and $$p c + d {sign} k$$ Hence $$(k - d)/p {sign} c$$"
+    assert verdict(text) == "wrong"
+
+
 NO_SLIP = {
+    "cases in a list": r"""If $j = 0$, set $$P(i, j) = F(x_j + s)$$ If $j = n$, set
+        $$P(i, j) = 1 - F(x_j - s)$$ Otherwise, set $$P(i, j) = F(x_j + s) - F(x_j - s)$$""",
     "market clearing": r"Let $$q^d_t = a - b p_t$$ $$q^s_t = c + d p_t$$ Then $$q^d_t = q^s_t$$",
     "a normalization": r"Let $$p + 2 q = 3 p$$ We also have $$p + q = 1$$",
     "the other country": r"Let $$C_2 = \beta (1 + r) C_1$$ and so $$C_2^* = \beta (1 + r) C_1^*$$",

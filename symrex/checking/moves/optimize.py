@@ -42,7 +42,8 @@ def _may_be_chosen(problem: Problem, symbol: Term) -> bool:
     is_in_one_constraint = len(holding) == 1 and any(
         f.op == "symbol" and f.name.base in _MULTIPLIERS for f in terms.factors(holding[0])
     )
-    return not (name.base in _TAKEN_AS_GIVEN and is_in_one_constraint)
+    is_a_stock = sum(s.name == name for s in body.symbols) > 1  # it stands at two dates
+    return is_a_stock or not (name.base in _TAKEN_AS_GIVEN and is_in_one_constraint)
 
 
 def _controls(task: Task, problem: Problem) -> list[Term]:

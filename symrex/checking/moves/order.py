@@ -170,7 +170,11 @@ def prove(task: Task, may_assume: bool) -> Proof | None:
             request = Request(
                 task.setting, [f.relation for f in facts[: len(facts) - len(used)]], bounds
             )
-            results = {outcome(world, task.goal) for world in worlds(request, [task.goal.gap], 4)}
+            # Values of the usual size may not satisfy a bound such as k > 1 + c.
+            found = list(worlds(request, [task.goal.gap], 4)) or worlds(
+                request, [task.goal.gap], 24, True
+            )
+            results = {outcome(world, task.goal) for world in found}
             if "holds" in results and "fails" not in results:
                 remarks = (
                     [f"{', '.join(map(task.latex, positive))} > 0".replace("$ > 0", " > 0$")]

@@ -83,6 +83,11 @@ def is_counting(argument: Tokens) -> bool:
     )
 
 
+def names_a_member(bracket: Token) -> bool:
+    """As in P_t[i]. Nobody puts a lone factor in square brackets."""
+    return bracket.text == "[" and [token.kind for token in bracket.inner[0]] == ["letter"]
+
+
 class _Survey:
     def __init__(self) -> None:
         self.habits = Habits()
@@ -180,8 +185,14 @@ class _Survey:
             self.lone_primes[family] += use.primes > 0
             if [text_of(item) for item in use.below] == ["+1"]:
                 habits.primed.add(family)
+        elif use.is_dated and use.base not in ("E", "\\mathbb{E}") and names_a_member(bracket):
+            habits.indexed.add(family)
+            habits.index_letters.add(bracket.inner[0][0].text)
         elif bracket.text == "(" or use.base in FUNCTION_LETTERS:
             is_raised = use.stop + 1 < len(tokens) and tokens[use.stop + 1].kind == "above"
+            script = tokens[use.stop + 1].inner[0] if is_raised else ()
+            if [token.kind for token in script] == ["letter"] and text_of(bracket.inner[0]) == "t":
+                habits.power_letters.add(script[0].text)  # a label would stand before the bracket
             self.calls[family].append((use, items(bracket.inner[0]), is_raised))
 
     def settle(self) -> Habits:

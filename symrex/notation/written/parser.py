@@ -9,7 +9,14 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.terms import INFINITY, NOW, ONE, TIME, Index, Term, make, opaque
 from symrex.notation.written import constructs, forecasts, lags, slopes
 from symrex.notation.written.brackets import items, split
-from symrex.notation.written.habits import FUNCTION_LETTERS, Guess, Habits, is_counting, is_simple
+from symrex.notation.written.habits import (
+    FUNCTION_LETTERS,
+    Guess,
+    Habits,
+    is_counting,
+    is_simple,
+    names_a_member,
+)
 from symrex.notation.written.symbols import Scripts, index_of, scripts_of
 from symrex.notation.written.tokens import EXPECTATION, Token, Tokens
 from symrex.notation.written.uses import Use, bracket_after, text_of, use_at, with_scripts
@@ -309,7 +316,11 @@ class Parser:
         bracket = bracket_after(use, self.tokens)
         arguments = items(bracket.inner[0]) if bracket else []
         extra: list[Index] = []
-        if bracket and use.family in habits.indexed and all(map(is_counting, arguments)):
+        if (
+            bracket
+            and use.family in habits.indexed
+            and (all(map(is_counting, arguments)) or names_a_member(bracket))
+        ):
             extra = [index for argument in arguments if (index := index_of(argument)) is not None]
         if extra:
             if use.primes and extra == [NOW] and not habits.has_transposes:

@@ -35,8 +35,8 @@ def _empties_a_side(task: Task, edit: Edit) -> bool:
     goal, mended = task.goal, edit.relation
     head = task.statement.head or (
         goal.left
-        if goal.left.op == "symbol"
-        and goal.left not in goal.right.symbols
+        if goal.left.op in ("symbol", "apply")
+        and goal.left not in terms.walk(goal.right)
         and edit.kind == "factor"
         else None
     )

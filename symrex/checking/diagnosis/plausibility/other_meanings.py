@@ -78,6 +78,13 @@ def _may_be_a_richer_model(task: Task, mending: Mending) -> bool:
     )
 
 
+def _is_stated_anew(task: Task, mending: Mending) -> bool:
+    """After "set" or "define", only the smallest edit speaks against a new premise."""
+    statement, edit = task.statement, mending.edit
+    is_stated = statement.prose.cue == "premise" and not statement.is_implied
+    return is_stated and not task.is_bound_to_follow and edit.kind == "factor" and edit.size > 2
+
+
 def _may_be_a_special_case(task: Task, mending: Mending) -> bool:
     """The text has just set the missing factor to one, or the missing term to zero."""
     neutral = {"factor": ONE, "term": ZERO}.get(mending.edit.kind)
@@ -108,9 +115,10 @@ def _is_a_new_value_or_case(task: Task, mending: Mending) -> bool:
     follows = any(
         s.number in proof.sources and not any(map(is_value, s.relations)) for s in previous
     )
-    return is_value(task.goal) and (
-        not follows or (statement.is_inline and not statement.is_implied)
+    is_a_value = is_value(task.goal) or (
+        statement.is_inline and len(task.goal.gap.symbols) == 1 and not task.goal.right.symbols
     )
+    return is_a_value and (not follows or (statement.is_inline and not statement.is_implied))
 
 
 def _repeats_a_line(task: Task, mending: Mending) -> bool:
@@ -145,7 +153,13 @@ def _may_be_an_alias(task: Task, mending: Mending) -> bool:
         and "optimize" not in proof.moves
         and len(proof.sources) < 3 + (proof.how != "exactly")
     )
-    return not is_sure or task.goal.gap.size < 12
+    # Two symbols that stand in one supporting line are two things.
+    are_distinct = task.is_announced and any(
+        {edit.old, *new} <= other.whole.symbols.keys() and other.scope == task.statement.scope
+        for other in sources_of(task, mending)
+    )
+    is_plain = are_distinct and len(proof.sources) == 1 and task.goal.gap.size > 7
+    return not is_plain and (not is_sure or task.goal.gap.size < 12)
 
 
 def _only_labels_a_condition(task: Task, mending: Mending) -> bool:
@@ -186,6 +200,7 @@ def _ignores_the_risk(task: Task, mending: Mending) -> bool:
 RULES: tuple[Callable[[Task, Mending], bool], ...] = (
     _may_be_another_case,
     _may_be_a_richer_model,
+    _is_stated_anew,
     _may_be_a_special_case,
     _is_a_new_value_or_case,
     _repeats_a_line,

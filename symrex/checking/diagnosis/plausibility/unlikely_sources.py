@@ -181,6 +181,12 @@ def _shifts_a_doubtful_neighbour(task: Task, mending: Mending) -> bool:
     )
 
 
+def _pairs_a_line_with_itself(task: Task, mending: Mending) -> bool:
+    """A remark in the prose is not got by setting one line against itself at another date."""
+    is_passing = task.statement.is_inline and not task.is_bound_to_follow
+    return is_passing and len(mending.proof.facts) > len(mending.proof.sources) == 1
+
+
 def _builds_on_a_slip(task: Task, mending: Mending) -> bool:
     """A short line that disagrees with a wrong one may well be right."""
     is_short = task.goal.gap.size < 2 * LONG and not task.is_bound_to_follow
@@ -246,6 +252,7 @@ RULES: tuple[Callable[[Task, Mending], bool], ...] = (
     _uses_another_example,
     _rests_on_its_own_row,
     _shifts_a_doubtful_neighbour,
+    _pairs_a_line_with_itself,
     _builds_on_a_slip,
     _is_a_bare_identity,
     _flattens_an_expansion,
