@@ -110,6 +110,7 @@ def audit(
     values: Values | None = None,
     digits: int = 8,
     variables: Words = (),
+    logs: bool = False,
 ) -> Audit:
     """Grade another solver's result: a file, or a dictionary with the same keys as one.
 
@@ -121,7 +122,7 @@ def audit(
         name for text in texts(variables) for name in text.replace(",", " ").split()
     ] or candidate.variables
     with limits.time_budget(3 * limits.SECONDS):
-        loaded = load_model(model, values)
+        loaded = load_model(model, values, logs=logs)
         numbers, around = solved(loaded, digits=MOST_DIGITS + 4, may_fall_back=True)
         longest = max(
             (len(path) for paths in candidate.responses.values() for path in paths.values()),

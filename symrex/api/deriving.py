@@ -200,11 +200,15 @@ class Outline(Derivation):
 
 
 def linearize(
-    model: str | os.PathLike[str], *, values: Values | None = None, title: str | None = None
+    model: str | os.PathLike[str],
+    *,
+    values: Values | None = None,
+    title: str | None = None,
+    logs: bool = False,
 ) -> Derivation:
     """Log-linearize one equation or a whole model step by step, without solving it."""
     with limits.time_budget(limits.SECONDS):
-        loaded = load_model(model, values, is_whole=False)
+        loaded = load_model(model, values, is_whole=False, logs=logs)
         return Outline(linearized_only(loaded if title is None else replace(loaded, title=title)))
 
 
@@ -226,6 +230,7 @@ def derive(
     symbolic: Words | None = None,
     title: str | None = None,
     seconds: float = limits.SECONDS,
+    logs: bool = False,
 ) -> Derivation:
     """Derive a model's closed form, prove each step, and check the result against QZ.
 
@@ -240,7 +245,7 @@ def derive(
             fix="Give --project with --on or --memory.",
         )
     with limits.time_budget(seconds):
-        loaded = load_model(model, values, is_whole=None)
+        loaded = load_model(model, values, is_whole=None, logs=logs)
         loaded = loaded if title is None else replace(loaded, title=title)
         topics = asked.choices(show, asked.TOPICS, "--show")
         prepared = prepare(loaded, method and known_name(method), topics)

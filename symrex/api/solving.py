@@ -230,6 +230,7 @@ def solve(
     order: int = 1,
     simulate: int = 0,
     seed: int = 0,
+    logs: bool = False,
 ) -> Solution:
     """Solve a model numerically: its verdict, steady state, rules, responses and moments.
 
@@ -261,7 +262,7 @@ def solve(
             f"The methods are {', '.join(METHODS)} and all.",
         )
     with limits.time_budget(3 * limits.SECONDS):
-        loaded = load_model(model, values)
+        loaded = load_model(model, values, logs=logs)
         numbers, around = solved(
             loaded, order == 2, digits or (20 if method else None), may_fall_back=not digits
         )

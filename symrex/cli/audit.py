@@ -62,6 +62,7 @@ def command(
     ] = None,
     output: common.OutputOption = None,
     settings: common.SetOption = None,
+    logs: common.LogsOption = False,
     as_json: common.JsonOption = False,
 ) -> None:
     """Grade another solver, or its result, against the exact solution."""
@@ -79,6 +80,7 @@ def command(
                 model,
                 solution,
                 values=common.parse_settings(settings),
+                logs=logs,
                 digits=digits,
                 variables=variables,
             )

@@ -36,6 +36,9 @@ OutputOption = Annotated[
         "--output", "-o", metavar="FILE", help="Write a .tex, .pdf, .md, .html, .json or .txt file."
     ),
 ]
+LogsOption = Annotated[
+    bool, typer.Option("--logs", help="Put a .mod file's positive variables in log deviations.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

@@ -100,6 +100,7 @@ def command(
         ),
     ] = None,
     settings: common.SetOption = None,
+    logs: common.LogsOption = False,
     symbolic: Annotated[
         str | None,
         typer.Option(
@@ -137,6 +138,7 @@ def command(
             ahead=ahead,
             change=changes,
             values=common.parse_settings(settings),
+            logs=logs,
             symbolic=symbolic,
             seconds=seconds,
         )

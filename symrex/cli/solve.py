@@ -13,6 +13,7 @@ def command(
     model: common.ModelArgument,
     output: common.OutputOption = None,
     settings: common.SetOption = None,
+    logs: common.LogsOption = False,
     method: Annotated[
         str | None,
         typer.Option(
@@ -55,6 +56,7 @@ def command(
         solution = symrex.solve(
             model,
             values=common.parse_settings(settings),
+            logs=logs,
             method=method,
             digits=digits,
             horizons=horizons,

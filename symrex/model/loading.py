@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
 from pathlib import Path
@@ -28,7 +29,12 @@ def load_model(
     model: str | os.PathLike[str],
     values: Values | None = None,
     is_whole: bool | None = True,
+    logs: bool = False,
 ) -> Model:
+    return replace(_read(model, values, is_whole), wants_logs=logs)
+
+
+def _read(model: str | os.PathLike[str], values: Values | None, is_whole: bool | None) -> Model:
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
     if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not exists(model):
         path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()

@@ -41,6 +41,9 @@ class Model:
     meanings: Mapping[Name, str] = field(default_factory=dict)
     is_restated: bool = False  # whether earlier sections have led up to these equations
     reserved: frozenset[str] = frozenset()  # the letters that those sections use
+    wants_logs: bool = False  # positive variables in log deviations, even in a .mod file
+    stable_radius: Fraction | None = None  # the file's own bound on the modulus of a stable root
+    trusts_steady_state: bool = False  # the file says not to check the steady state that it gives
 
     @cached_property
     def is_linear(self) -> bool:

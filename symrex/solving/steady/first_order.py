@@ -35,7 +35,8 @@ def needs_approximation(model: Model) -> bool:
 
 
 def logged_names(model: Model, values: Mapping[Name, Fraction]) -> frozenset[Name]:
-    names = () if model.text.is_dynare else (*model.variables, *model.exogenous)
+    is_in_levels = model.text.is_dynare and not model.wants_logs
+    names = () if is_in_levels else (*model.variables, *model.exogenous)
     return frozenset(name for name in names if values[name] > 0)
 
 
@@ -58,7 +59,7 @@ def check_convergence(sums: list[NamedSum], values: Mapping[Name, Any]) -> None:
 
 
 def deviation_notice(model: Model, logged: frozenset[Name]) -> str:
-    if model.text.is_dynare:
+    if model.text.is_dynare and not model.wants_logs:
         return "Variables are in deviations from the steady state, in levels, as in Dynare."
     plain = [name for name in (*model.variables, *model.exogenous) if name not in logged]
     if not plain:
