@@ -24,7 +24,7 @@ from symrex.auditing.trials import Trial, convention_of, tried
 from symrex.deriving.analyses.request import Words, texts
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError, Place
-from symrex.model.loading import Values, load_model
+from symrex.loading.models import Values, load_model
 from symrex.render import audits
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.solving.numerical.accuracy import MOST_DIGITS

@@ -12,7 +12,7 @@ from symrex.checking import document as checking
 from symrex.checking.results import Checked
 from symrex.deriving.analyses.request import Words, texts
 from symrex.errors import InputError
-from symrex.model.loading import Values, exists, load_model
+from symrex.loading.models import Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.documents.passages import Passage, passages
 from symrex.notation.documents.submissions import read_submission

@@ -19,7 +19,7 @@ from symrex.deriving.sheet.document import Check, Document
 from symrex.deriving.sheet.result import Derived
 from symrex.deriving.sheet.writing import Writer
 from symrex.errors import InputError, LimitError, Place
-from symrex.model.loading import Values, load_model
+from symrex.loading.models import Values, load_model
 from symrex.model.specialize import with_only_symbols
 from symrex.render.report import (
     converted_results,

@@ -10,7 +10,7 @@ from symrex.deriving.nonlinear.preparation import prepare
 from symrex.errors import InputError, ProofError
 from symrex.exporting.dynare import to_mod
 from symrex.exporting.programs import LANGUAGES, to_program
-from symrex.model.loading import Values, load_model
+from symrex.loading.models import Values, load_model
 from symrex.render.output import checked_suffix, write_atomically
 
 

@@ -12,7 +12,7 @@ from symrex import limits
 from symrex.api.printable import FORMATS, Printable
 from symrex.deriving.sheet.document import Document, Figure
 from symrex.errors import InputError, Place
-from symrex.model.loading import Values, load_model
+from symrex.loading.models import Values, load_model
 from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically

@@ -11,7 +11,7 @@ from symrex.api.deriving import Derivation, derive
 from symrex.api.printable import Printable
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError
-from symrex.model.loading import examples_folder, load_model
+from symrex.loading.models import examples_folder, load_model
 from symrex.model.model import did_you_mean
 from symrex.render.attachments import Attachments
 from symrex.render.book import Chapter, book_html, book_latex, book_markdown, book_text

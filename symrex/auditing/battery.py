@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq_mat
 
 from symrex.algebra.points import to_fmpq
-from symrex.model.loading import load_model
+from symrex.loading.models import load_model
 from symrex.solving.numerical.accuracy import problem_of
 from symrex.solving.numerical.numbers import solved
 from symrex_numeric.conventions import Problem, Rules

@@ -21,7 +21,7 @@ from symrex.deriving.methods import undetermined
 from symrex.deriving.methods.plan import work_through
 from symrex.deriving.sheet.solution_box import write_solution
 from symrex.deriving.sheet.work import Work
-from symrex.model.loading import load_model
+from symrex.loading.models import load_model
 from symrex.model.system import linear_system
 from symrex.solving.closed_form.crosscheck import cross_check
 from symrex.solving.closed_form.glossary import Definition

@@ -2,7 +2,7 @@ import pytest
 
 import symrex
 from helpers import derived
-from symrex.model.loading import load_model
+from symrex.loading.models import load_model
 from symrex.model.system import linear_system
 from symrex.render.tex_math import latex
 

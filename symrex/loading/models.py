@@ -43,7 +43,7 @@ def _read(model: str | os.PathLike[str], values: Values | None, is_whole: bool |
         text, notices = read_text(path)
         document = Document(str(path), text)
     if (path and path.suffix.lower() in (".mod", ".dyn")) or re.search(_MODEL_BLOCK, document.text):
-        from symrex.model.from_dynare import dynare_model
+        from symrex.loading.from_dynare import dynare_model
 
         # In a .mod file only comments and labels can hold other characters than ASCII.
         return dynare_model(document, overrides, path.stem if path else "")
