@@ -77,6 +77,8 @@ def _slopes(node: tree.Call) -> list[Node]:
 
     two = tree.number(2)
     square = tree.power(x, 2)
+    # 2 exp(-x^2)/sqrt(pi), without pi, which is an ordinary name
+    bell = multiply(two, of("sqrt", two), of("normpdf", multiply(of("sqrt", two), x)))
     is_first = of("at_least", x, last) if node.function == "max" else of("at_least", last, x)
     slopes: dict[str, list[Node]] = {
         "exp": [node],
@@ -89,6 +91,14 @@ def _slopes(node: tree.Call) -> list[Node]:
         "asin": [divide(ONE, of("sqrt", subtract(ONE, square)))],
         "acos": [negate(divide(ONE, of("sqrt", subtract(ONE, square))))],
         "atan": [divide(ONE, add(ONE, square))],
+        "sinh": [of("cosh")],
+        "cosh": [of("sinh")],
+        "tanh": [subtract(ONE, tree.power(node, 2))],
+        "asinh": [divide(ONE, of("sqrt", add(ONE, square)))],
+        "acosh": [divide(ONE, of("sqrt", subtract(square, ONE)))],
+        "atanh": [divide(ONE, subtract(ONE, square))],
+        "erf": [bell],
+        "erfc": [negate(bell)],
         "normcdf": [of("normpdf")],
         "normpdf": [negate(multiply(x, node))],
         "max": [is_first, subtract(ONE, is_first)],

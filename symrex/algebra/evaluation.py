@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from operator import mul
 from typing import Any
 
@@ -12,6 +12,7 @@ from flint import arb
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY
+from symrex.algebra.functions import PIECEWISE, exact_value, function_ball, is_known
 from symrex.algebra.points import BITS, midpoint, precision, to_fmpq
 from symrex.algebra.tree import Node
 from symrex.errors import InputError
@@ -63,11 +64,13 @@ class Floats:
                 return self._value(body) - self._value(tree.shifted(body, tree.Date(-1)))
             case tree.Call(function, arguments):
                 parts = list(map(self._value, arguments))
-                if function in _PIECEWISE:
-                    return _PIECEWISE[function](*parts)
-                if function in _SMOOTH and len(parts) == 1:
-                    return self._smooth(function, parts[0])
-                raise InputError(f"The function {function} is not known here.", node.place)
+                if function == STEADY:
+                    return parts[0]
+                if not is_known(function, len(parts)):
+                    raise InputError(f"The function {function} is not known here.", node.place)
+                if function in PIECEWISE:
+                    return self._number(PIECEWISE[function](*parts))
+                return self._smooth(function, parts[0])
         raise InputError("This has no numeric value.", node.place)
 
     def _named(self, name: str, node: Node) -> Any:
@@ -82,10 +85,10 @@ class Floats:
         return np.float64(1) * base**exponent
 
     def _smooth(self, function: str, x: Any) -> Any:
-        if function == "normcdf":
-            from scipy.special import ndtr
+        if function in ("normcdf", "erf", "erfc"):
+            from scipy import special  # slow to import, and seldom needed
 
-            return ndtr(x)
+            return getattr(special, "ndtr" if function == "normcdf" else function)(x)
         if function == "normpdf":
             return np.exp(-x * x / 2) / np.sqrt(2 * np.pi)
         return getattr(np, function.replace("a", "arc", 1) if function[0] == "a" else function)(x)
@@ -117,11 +120,8 @@ class Fractions(Floats):
         return self._rounded(lambda x, y: x**y, base, exponent)
 
     def _smooth(self, function: str, x: Any) -> Any:
-        special = {
-            "normcdf": lambda x: (-x / arb(2).sqrt()).erfc() / 2,
-            "normpdf": lambda x: (-x * x / 2).exp() / (2 * arb.pi()).sqrt(),
-        }
-        return self._rounded(special.get(function) or getattr(arb, function), x)
+        exact = exact_value(function, x)
+        return self._rounded(partial(function_ball, function), x) if exact is None else exact
 
     def _rounded(self, function: Callable[..., arb], *arguments: Fraction) -> Fraction:
         with precision(self.bits):
@@ -133,14 +133,3 @@ class Fractions(Floats):
         if value and not Fraction(1, 10**300) < abs(value) < 10**300:
             raise ZeroDivisionError("beyond floating point")
         return value
-
-
-_SMOOTH = ("exp", "log", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "normcdf", "normpdf")
-_PIECEWISE: dict[str, Callable[..., Any]] = {
-    STEADY: lambda x: x,
-    "abs": abs,
-    "sign": lambda x: 1 * (x > 0) - 1 * (x < 0),
-    "max": lambda x, y: (x + y + abs(x - y)) / 2,
-    "min": lambda x, y: (x + y - abs(x - y)) / 2,
-    "at_least": lambda x, y: 1 * (x >= y),
-}

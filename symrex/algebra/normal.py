@@ -6,6 +6,7 @@ from functools import reduce
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.forms import Form, Process, dated, earliest
+from symrex.algebra.functions import is_known
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar, call, product, raised
 from symrex.algebra.sums import as_date, tail
@@ -14,7 +15,6 @@ from symrex.errors import InputError, LimitError, NonlinearError
 
 # An operator takes part in arithmetic as a symbol until it meets the variable that it acts on.
 _OPERATORS = {letter: Name(f"#{letter}") for letter in "LF"}
-_ELEMENTARY = ("exp", "log", "sqrt", "abs")
 
 
 class Normalizer:
@@ -93,8 +93,8 @@ class Normalizer:
                 raise NonlinearError(f"This is not linear: it is {kind} of a variable.")
             case tree.Power(base, exponent):
                 return raised(self.scalar(base), self.scalar(exponent))
-            case tree.Call(function, (argument,)) if function in _ELEMENTARY:
-                return call(function, self.scalar(argument))
+            case tree.Call(function, arguments) if is_known(function, len(arguments)):
+                return call(function, *map(self.scalar, arguments))
             case tree.Call(function):
                 raise InputError(f"The function {function} is not known here.")
         raise InputError("A number, a parameter or a variable was expected here.")

@@ -18,7 +18,18 @@ from symrex.algebra.facts import Facts
 from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer, with_index
 from symrex.algebra.points import to_fmpq
-from symrex.algebra.scalar import HALF, ONE, ZERO, Generator, Kernel, Scalar, product, raised, total
+from symrex.algebra.scalar import (
+    HALF,
+    ONE,
+    ZERO,
+    Generator,
+    Kernel,
+    Scalar,
+    call,
+    product,
+    raised,
+    total,
+)
 from symrex.algebra.sums import as_date
 from symrex.algebra.tree import Date, Node
 from symrex.errors import InputError, NonlinearError
@@ -128,7 +139,7 @@ class Powers:
             return self.log(arguments[0])
         if function == "E":
             return self.expected(arguments[1], int(arguments[0].constant or 0))
-        return Scalar.of(Kernel(function, *arguments))
+        return call(function, *arguments)
 
     def substitute(self, scalar: Scalar, values: Mapping[Name, Scalar]) -> Scalar:
         changes: dict[Generator, Scalar] = {}

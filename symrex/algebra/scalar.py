@@ -9,6 +9,7 @@ from typing import Any, Self, TypeAlias, TypeVar
 from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrex import limits
+from symrex.algebra.functions import exact_value
 from symrex.algebra.names import Name
 from symrex.errors import LimitError
 
@@ -354,12 +355,9 @@ def call(function: str, *arguments: Scalar) -> Scalar:
         return raised(*arguments)
     if function == "sqrt":
         return raised(arguments[0], HALF)
-    if function == "exp" and not arguments[0]:
-        return ONE
-    if function == "log" and arguments[0].is_one:
-        return ZERO
-    if function == "abs" and (value := arguments[0].constant) is not None:
-        return Scalar.of(abs(value))
+    numbers = [value for argument in arguments if (value := argument.constant) is not None]
+    if len(numbers) == len(arguments) and (exact := exact_value(function, *numbers)) is not None:
+        return Scalar.of(exact)
     return Scalar.of(Kernel(function, *arguments))
 
 

@@ -3,10 +3,19 @@
 import sympy
 
 from symrex.algebra import tree
+from symrex.algebra.functions import SMOOTH
 from symrex.algebra.tree import Node
 from symrex.notation.printing import dated_at
 
-_FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt, "abs": sympy.Abs}
+_FUNCTIONS = {name: getattr(sympy, name, None) for name in SMOOTH} | {
+    "abs": sympy.Abs,
+    "sign": sympy.sign,
+    "max": sympy.Max,
+    "min": sympy.Min,
+    "at_least": lambda x, y: sympy.Heaviside(x - y, 1),
+    "normcdf": lambda x: (1 + sympy.erf(x / sympy.sqrt(2))) / 2,
+    "normpdf": lambda x: sympy.exp(-(x**2) / 2) / sympy.sqrt(2 * sympy.pi),
+}
 _RELATIONS = {
     "=": sympy.Eq,
     "<": sympy.Lt,

@@ -2,9 +2,10 @@
 
 import keyword
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from symrex.algebra.elementary import elementary
 from symrex.algebra.forms import Dated
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
@@ -24,6 +25,8 @@ The formulas hold where the same roots are stable as at the default values."""
 
 _PYTHON = '''"""{about}
 """
+
+import math
 
 import numpy as np
 from numpy import exp
@@ -123,13 +126,27 @@ class _Language:
     entry: str
     first: int
     power: str
+    functions: Mapping[str, str]  # those that it lacks are written with sqrt, exp and log
     end: str = ""
 
 
+_ALIKE = ("abs", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+_INVERSES = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+_COMMON = {name: name + "({})" for name in (*_ALIKE, *_INVERSES, "sign")}
+_IN_PYTHON = (
+    {name: f"np.{name}({{}})" for name in _ALIKE}
+    | {name: f"np.arc{name[1:]}({{}})" for name in _INVERSES}
+    | {name: f"np.{name}(np.real([{{}}]))" for name in ("max", "min")}
+    | {"sign": "np.sign(np.real({}))", "erfc": "math.erfc(np.real({}))"}
+)
+_IN_MATLAB = _COMMON | {"max": "max({})", "min": "min({})", "erfc": "erfc(real({}))"}
+
 LANGUAGES = {
-    ".py": _Language(_PYTHON, "", 'p["{}"]', '"{}": {}', '"{}"', "{}[{}]", 0, "**"),
-    ".m": _Language(_MATLAB, "% ", "p.{}", "'{}', {}", "'{}'", "{}({})", 1, "^", ";"),
-    ".jl": _Language(_JULIA, "# ", 'complex(p["{}"])', '"{}" => {}', '"{}"', "{}[{}]", 1, "^"),
+    ".py": _Language(_PYTHON, "", 'p["{}"]', '"{}": {}', '"{}"', "{}[{}]", 0, "**", _IN_PYTHON),
+    ".m": _Language(_MATLAB, "% ", "p.{}", "'{}', {}", "'{}'", "{}({})", 1, "^", _IN_MATLAB, ";"),
+    ".jl": _Language(
+        _JULIA, "# ", 'complex(p["{}"])', '"{}" => {}', '"{}"', "{}[{}]", 1, "^", _COMMON
+    ),
 }
 
 
@@ -140,6 +157,12 @@ class _Printer(PythonPrinter):
 
     def symbol(self, name: Name) -> str:
         return self.locals.get(name) or self.language.parameter.format(name)
+
+    def call(self, function: str, arguments: str) -> str:
+        return self.language.functions.get(function, function + "({})").format(arguments)
+
+    def code(self, node: Node) -> str:
+        return self(elementary(node, self.language.functions))
 
     def power(self, base: str, exponent: Node) -> str:
         return super().power(base, exponent).replace(f"{base}**", base + self.language.power, 1)
@@ -152,14 +175,14 @@ class _Printer(PythonPrinter):
 def _body(derived: Derived, language: _Language, columns: list[str]) -> Iterator[str]:
     printed, tidy = _Printer(language), derived.closed.glossary.tidy
     for name, node in derived.definitions.items():
-        yield printed.assigned(name, printed(node))
+        yield printed.assigned(name, printed.code(node))
     for item in where_entries(derived):
         if isinstance(item, Definition):
-            yield printed.assigned(item.name, printed(tidy(item.value)))
+            yield printed.assigned(item.name, printed.code(tidy(item.value)))
         else:
             yield printed.assigned(
                 item.name,
-                f"root([{', '.join(printed(tidy(c)) for c in item.factor.coefficients[::-1])}],"
+                f"root([{', '.join(printed.code(tidy(c)) for c in item.factor.coefficients[::-1])}],"
                 f" {item.rank})",
             )
     for row, rule in enumerate(derived.closed.rules.values()):
@@ -170,7 +193,7 @@ def _body(derived: Derived, language: _Language, columns: list[str]) -> Iterator
                 "constant" if atom is None else "coefficients",
                 ", ".join(str(n + language.first) for n in place),
             )
-            yield f"{target} = {printed(tidy(coefficient))}"
+            yield f"{target} = {printed.code(tidy(coefficient))}"
 
 
 def to_program(derived: Derived, model: Model, suffix: str, function: str) -> str:
@@ -183,7 +206,7 @@ def to_program(derived: Derived, model: Model, suffix: str, function: str) -> st
     if (
         not re.fullmatch(r"[A-Za-z]\w*", function, re.ASCII)
         or keyword.iskeyword(function)
-        or function in ("root", "roots", "exp", "log", "sqrt", "np")
+        or function in ("root", "roots", "exp", "log", "sqrt", "np", "math", *language.functions)
     ):
         raise InputError(
             f"'{function}' cannot be the name of the function.",

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symrex import limits
+from symrex.algebra.functions import SMOOTH
 from symrex.algebra.names import GREEK, is_letter, look_of
 from symrex.errors import InputError, LimitError, Place
 from symrex.notation.excerpt import Excerpt
 from symrex.notation.words import FONTS, Scope, Script, Word, is_date
 
-FUNCTIONS = {"log": "log", "ln": "log", "exp": "exp", "sqrt": "sqrt", "abs": "abs"}
+FUNCTIONS = {name: name for name in (*SMOOTH, "abs")} | {"ln": "log"}
+FUNCTIONS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "dot": "dot"}
 _ACCENTS |= {"tilde": "tilde", "widetilde": "tilde", "check": "check"}
 _RELATIONS = {

@@ -1,6 +1,7 @@
 """Trees as one line of text: in the notation of a `.rex` file, or in Python's."""
 
 from symrex.algebra import tree
+from symrex.algebra.elementary import elementary
 from symrex.algebra.names import Name
 from symrex.algebra.normal import date_tree
 from symrex.algebra.tree import TIME, Date, Node
@@ -156,7 +157,7 @@ class PlainPrinter:
 
 
 class PythonPrinter(PlainPrinter):
-    """Formulas in the parameters, with sqrt, exp and log as the only functions."""
+    """Formulas in Python's syntax."""
 
     shows_meanings = False
     times = "*"
@@ -175,9 +176,10 @@ class PythonPrinter(PlainPrinter):
     def power(self, base: str, exponent: Node) -> str:
         return f"{base}**{self.wrapped(exponent, not is_atomic(exponent))}"
 
-    def call(self, function: str, arguments: str) -> str:
-        return f"sqrt(({arguments})**2)" if function == "abs" else f"{function}({arguments})"
+
+def python(node: Node) -> str:
+    """With sqrt, exp and log as the only functions."""
+    return PythonPrinter()(elementary(node))
 
 
 plain = PlainPrinter()
-python = PythonPrinter()

@@ -153,7 +153,8 @@ def steady_levels(model: Model, point: Point, bits: int | None = None) -> Levels
     )
     x = np.array([float(model.starts.get(name, 0 if model.is_linear else 1)) for name in names])
     is_given = is_dynare and bool(
-        whole.errors(x, 1).max() < 1e-14
+        model.trusts_steady_state
+        or whole.errors(x, 1).max() < 1e-14
         or (model.text.has_steady_state and whole.errors(x, 1).max() < _ACCEPTED)
     )
     if not is_given:
