@@ -8,6 +8,9 @@ from scipy import linalg
 
 from symrex_numeric.results import UNIT_TOLERANCE, Array
 
+# By default, a root of greater modulus than this counts as a unit root.
+PERSISTENT = 1 - UNIT_TOLERANCE
+
 
 def impulse_responses(P: Array, Q: Array, horizons: int) -> Array:
     """Entry [h, i, j] is the response of variable i, h periods after a unit innovation j."""
@@ -17,9 +20,9 @@ def impulse_responses(P: Array, Q: Array, horizons: int) -> Array:
     return responses
 
 
-def steady_state(P: Array, constant: Array) -> Array:
+def steady_state(P: Array, constant: Array, persistent: float = PERSISTENT) -> Array:
     """The fixed point. It is NaN for a variable that drifts, or whose level a unit root leaves free."""
-    part = stationary_part(P, constant[:, None], drop_unexcited=False)
+    part = stationary_part(P, constant[:, None], persistent, drop_unexcited=False)
     level = constant + part.loading @ np.linalg.solve(
         np.eye(len(part.T)) - part.T, part.impact[:, 0]
     )
@@ -36,13 +39,15 @@ class StationaryPart:
     is_stationary: NDArray[np.bool_]
 
 
-def stationary_part(P: Array, Q: Array, drop_unexcited: bool = True) -> StationaryPart:
+def stationary_part(
+    P: Array, Q: Array, persistent: float = PERSISTENT, drop_unexcited: bool = True
+) -> StationaryPart:
     """Split off the unit roots, and find the variables that they do not reach."""
     states = np.flatnonzero(P.any(axis=0))
     if not len(states):
         return StationaryPart(P[:, states], np.zeros((0, 0)), Q[states], np.ones(len(P), bool))
     T, U, m = linalg.schur(
-        P[np.ix_(states, states)], sort=lambda re, im: np.hypot(re, im) > 1 - UNIT_TOLERANCE
+        P[np.ix_(states, states)], sort=lambda re, im: np.hypot(re, im) > persistent
     )
     loading, impact = P[:, states] @ U, U.T @ Q[states]
     if 0 < m < len(T):  # make the two groups of roots independent
@@ -91,11 +96,13 @@ class Moments:
         return np.diagonal(self.autocovariance[1:], axis1=1, axis2=2) / self.varying_std**2
 
 
-def moments(P: Array, Q: Array, shock_covariance: Array, lags: int = 5) -> Moments:
+def moments(
+    P: Array, Q: Array, shock_covariance: Array, lags: int = 5, persistent: float = PERSISTENT
+) -> Moments:
     """Unconditional moments, from the Lyapunov equation of the stationary part."""
     values, vectors = np.linalg.eigh(shock_covariance)
     Q = Q @ (vectors * np.sqrt(np.maximum(values, 0)))
-    part = stationary_part(P, Q)
+    part = stationary_part(P, Q, persistent)
     H, T, R = part.loading, part.T, part.impact
     states = linalg.solve_discrete_lyapunov(T, R @ R.T, method="bilinear") if len(T) else T
     result = [H @ states @ H.T + Q @ Q.T]
@@ -117,11 +124,11 @@ def triangular_root(covariance: Array) -> Array:
     return root
 
 
-def variances_by_shock(P: Array, impact: Array) -> Array:
+def variances_by_shock(P: Array, impact: Array, persistent: float = PERSISTENT) -> Array:
     """Entry [i, j] is the variance that innovation j gives variable i, summed by doubling."""
-    part = stationary_part(P, impact)
+    part = stationary_part(P, impact, persistent)
     powers = [part.T]
-    while np.abs(powers[-1]).max(initial=0) > 1e-9 and len(powers) < 40:
+    while np.abs(powers[-1]).max(initial=0) > 1e-9 and len(powers) < 60:
         powers.append(powers[-1] @ powers[-1])
     result = impact**2
     for shock, push in enumerate(part.impact.T):

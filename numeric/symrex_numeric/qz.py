@@ -1,5 +1,6 @@
 """The solution of a linear model by the generalized Schur (QZ) decomposition."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,6 +72,20 @@ def equilibrate(*matrices: Array) -> tuple[Array, Array]:
     return np.exp2(np.round(rows)), np.exp2(np.round(columns))
 
 
+def equilibrate_largest(*matrices: Array) -> tuple[Array, Array]:
+    """Scales that bring each row's and column's largest entry near one, by Ruiz's iteration.
+
+    Entries that are mere rounding noise, as in a numeric Jacobian, do not sway them.
+    """
+    sizes = np.abs(np.stack(matrices)).max(axis=0)
+    rows, columns = np.ones(sizes.shape[0]), np.ones(sizes.shape[1])
+    for _ in range(12):
+        scaled = rows[:, None] * sizes * columns
+        for scales, largest in ((rows, scaled.max(axis=1)), (columns, scaled.max(axis=0))):
+            scales /= np.sqrt(np.where(largest > 0, largest, 1))
+    return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
+
+
 def solve_qz(
     A: ArrayLike,
     B: ArrayLike,
@@ -78,6 +93,7 @@ def solve_qz(
     D: ArrayLike,
     constant: ArrayLike | None = None,
     boundary: float = 1 + UNIT_TOLERANCE,
+    scaling: Callable[..., tuple[Array, Array]] = equilibrate,
 ) -> Solution:
     """Solve A E_t z_{t+1} + B z_t + C z_{t-1} + D e_t + constant = 0.
 
@@ -87,7 +103,7 @@ def solve_qz(
     A, B, C, D = as_matrices(A, B, C, D)
     n = len(B)
     forcing = np.column_stack([D, np.zeros(n) if constant is None else np.asarray(constant, float)])
-    rows, columns = equilibrate(A, B, C)
+    rows, columns = scaling(A, B, C)
     A, B, C = (rows[:, None] * matrix * columns for matrix in (A, B, C))
     forcing = rows[:, None] * forcing
 

@@ -13,7 +13,8 @@ from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY
 from symrex.algebra.functions import PIECEWISE, exact_value, function_ball, is_known
-from symrex.algebra.points import BITS, midpoint, precision, to_fmpq
+from symrex.algebra.points import is_whole, rounded_call
+from symrex.algebra.rounded import Rounded, may_be_zero, working_bits
 from symrex.algebra.tree import Node
 from symrex.errors import InputError
 
@@ -97,9 +98,9 @@ class Floats:
 class Fractions(Floats):
     """Exact where it can be, and otherwise rounded to `bits`. Raises ZeroDivisionError for NaN."""
 
-    def __init__(self, values: Mapping[Any, Any], bits: int = BITS) -> None:
+    def __init__(self, values: Mapping[Any, Any], bits: int | None = None) -> None:
         super().__init__(values)
-        self.bits = bits
+        self.bits = bits or working_bits()
         self.is_exact = True
 
     def _number(self, value: Any) -> Any:
@@ -113,23 +114,22 @@ class Fractions(Floats):
         return value
 
     def _power(self, base: Any, exponent: Any) -> Any:
-        if exponent.denominator == 1 and abs(exponent) <= limits.EXPONENT:
+        if is_whole(exponent) and abs(exponent) <= limits.EXPONENT:
             return base**exponent.numerator
-        if base == 1 or (not base and exponent > 0):
+        if isinstance(base, Rounded):
+            if may_be_zero(base) and exponent > 0:
+                return Rounded(Fraction(0), (base.error + 2) * float(exponent))
+        elif base == 1 or (not base and exponent > 0):
             return base
         return self._rounded(lambda x, y: x**y, base, exponent)
 
     def _smooth(self, function: str, x: Any) -> Any:
-        exact = exact_value(function, x)
+        exact = None if isinstance(x, Rounded) else exact_value(function, x)
         return self._rounded(partial(function_ball, function), x) if exact is None else exact
 
     def _rounded(self, function: Callable[..., arb], *arguments: Fraction) -> Fraction:
-        with precision(self.bits):
-            ball = function(*(arb(to_fmpq(argument)) for argument in arguments))
-            if not ball.is_finite():
-                raise ZeroDivisionError("not a real number")
-            self.is_exact = self.is_exact and ball.is_exact()
-            value = midpoint(ball)
+        value = rounded_call(function, arguments, self.bits)
+        self.is_exact = self.is_exact and not isinstance(value, Rounded)
         if value and not Fraction(1, 10**300) < abs(value) < 10**300:
             raise ZeroDivisionError("beyond floating point")
         return value

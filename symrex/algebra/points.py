@@ -1,28 +1,45 @@
 """Numbers for scalars: exact at rational parameter values, and otherwise in certified balls."""
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
+from threading import RLock
 
 from flint import acb, arb, ctx, fmpq
 
 from symrex import limits
+from symrex.algebra.functions import exact_value, function_ball
 from symrex.algebra.names import Name
+from symrex.algebra.rounded import BITS as BITS
+from symrex.algebra.rounded import (
+    Rounded,
+    error_of,
+    note_lost_digits,
+    size_of,
+    with_error,
+    working_bits,
+)
 from symrex.algebra.scalar import Generator, Kernel, Scalar
-from symrex.errors import InputError, LimitError
+from symrex.errors import LimitError
 
-BITS = 384
+# FLINT has one working precision for the whole process, so threads take turns.
+_turn = RLock()
 
 
-def precision(bits: int = BITS) -> AbstractContextManager[Any]:
-    """FLINT's working precision is global, so every use of balls sets it and puts it back."""
-    manager: AbstractContextManager[Any] = ctx.workprec(max(bits, ctx.prec))
-    return manager
+@contextmanager
+def precision(bits: int = BITS, at_least: bool = True) -> Iterator[None]:
+    """Work with balls of `bits`, or of an outer block's if it has more, and put the precision back."""
+    with _turn, ctx.workprec(max(bits, ctx.prec) if at_least else bits):
+        yield
 
 
 def to_fmpq(value: Fraction) -> fmpq:
     return fmpq(value.numerator, value.denominator)
+
+
+def is_whole(value: Fraction) -> bool:
+    return value.denominator == 1 and not isinstance(value, Rounded)
 
 
 def to_ball(value: Fraction) -> acb:
@@ -36,14 +53,41 @@ def midpoint(ball: arb) -> Fraction:
     return mantissa * Fraction(2) ** exponent
 
 
+def enclosure(value: Fraction) -> arb:
+    """A ball around the number that a fraction, rounded or not, stands for."""
+    ball, error = arb(to_fmpq(value)), error_of(value)
+    if error == math.inf:
+        return arb(0, "inf")
+    return ball + arb(0, (1, math.ceil(error))) if error > -math.inf else ball
+
+
+def from_ball(ball: arb) -> Fraction:
+    if ball.is_exact():
+        return midpoint(ball)
+    mantissa, exponent = map(int, ball.rad().man_exp())
+    return with_error(midpoint(ball), math.log2(mantissa) + exponent)
+
+
+def rounded_call(
+    function: Callable[..., arb], arguments: Sequence[Fraction], bits: int
+) -> Fraction:
+    """A function's value with its error. Raises ZeroDivisionError where it is not a real number."""
+    # exp(1e-200) is told from one only with as many more bits as the argument has zeros.
+    zeros = (-size_of(x) for x in arguments if x and not isinstance(x, Rounded))
+    with precision(bits + int(min(max([0, *zeros]), limits.ROUNDING_BITS)), at_least=False):
+        if (ball := function(*map(enclosure, arguments))).is_finite():
+            return from_ball(ball)
+        if any(isinstance(x, Rounded) and x.error > size_of(x) - 10 for x in arguments):
+            note_lost_digits()
+        if not (ball := function(*(arb(to_fmpq(x)) for x in arguments))).is_finite():
+            raise ZeroDivisionError("not a real number")
+        return Rounded(midpoint(ball), math.inf)
+
+
 def kernel_ball(function: str, arguments: list[acb]) -> acb:
     if function == "power":
         return arguments[0].sqrt() if arguments[1] == 0.5 else arguments[0] ** arguments[1]
-    if function == "abs":
-        return acb(abs(arguments[0]))
-    if function in ("exp", "log"):
-        return getattr(arguments[0], function)()
-    raise InputError(f"The function {function} has no numeric value.")
+    return function_ball(function, *arguments)
 
 
 class Point:
@@ -74,17 +118,20 @@ class Point:
 
     def _rounded(self, kernel: Kernel) -> Fraction:
         arguments = [self(argument) for argument in kernel.arguments]
-        if kernel.function == "abs":
-            return abs(arguments[0])
-        is_whole_power = kernel.function == "power" and arguments[1].denominator == 1
+        is_rounded = any(isinstance(argument, Rounded) for argument in arguments)
+        if not is_rounded and (exact := exact_value(kernel.function, *arguments)) is not None:
+            return exact
+        is_whole_power = kernel.function == "power" and is_whole(arguments[1])
         if is_whole_power and abs(arguments[1]) <= limits.EXPONENT:
             return arguments[0] ** arguments[1].numerator
-        with precision():
-            ball = kernel_ball(kernel.function, list(map(to_ball, arguments)))
-            if not ball.is_finite() or not ball.imag.contains(0):
-                raise ZeroDivisionError("not a real number")
-            self.is_exact = self.is_exact and ball.is_exact()
-            return midpoint(ball.real)
+
+        def real_part(*balls: arb) -> arb:
+            ball = kernel_ball(kernel.function, list(map(acb, balls)))
+            return ball.real if ball.is_finite() and ball.imag.contains(0) else arb("nan")
+
+        value = rounded_call(real_part, arguments, working_bits())
+        self.is_exact = self.is_exact and not isinstance(value, Rounded)
+        return value
 
 
 class Valuation:

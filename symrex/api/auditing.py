@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from symrex import limits
+from symrex.api.guard import in_turn, public
 from symrex.api.isolated import Failure, each_isolated
 from symrex.api.printable import Printable
 from symrex.api.solving import for_json, save_figure
@@ -103,6 +104,7 @@ def _check_bar(digits: int) -> None:
         raise InputError(f"The bar is between 1 and {MOST_DIGITS} digits.", Place("--digits"))
 
 
+@public
 def audit(
     model: Source,
     solution: Source | Mapping[str, Any],
@@ -156,6 +158,7 @@ def _imported(name: str) -> Callable[..., Any]:
     return found  # type: ignore[no-any-return]
 
 
+@in_turn
 def audit_solver(
     solver: str | Callable[..., Any],
     *,
@@ -189,6 +192,7 @@ def assert_solver(solver: str | Callable[..., Any], **options: Any) -> None:
         raise AssertionError(scorecard.to_text())
 
 
+@in_turn
 def export_battery(path: Source, *, seed: int = 0) -> Path:
     """Write the problems and their answers as .json or .mat."""
     records = audits.battery_records(battery(seed))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symrex import limits
+from symrex.api.guard import in_turn
 from symrex.checking import document as checking
 from symrex.checking.results import Checked
 from symrex.deriving.analyses.request import Words, texts
@@ -94,6 +95,7 @@ def _teachers(model: Source | None, values: Values | None, seconds: float) -> Mo
         return None if model is None else load_model(model, values)
 
 
+@in_turn
 def check(
     document: Source,
     *,
@@ -116,6 +118,7 @@ def check(
     return Report(checking.check_document(source, found, teachers, seconds), hints, found, inputs)
 
 
+@in_turn
 def check_claim(
     claim: str,
     *,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from symrex import limits
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node
+from symrex.api.guard import public
 from symrex.api.printable import Printable
 from symrex.deriving.analyses import request as asked
 from symrex.deriving.analyses.assembly import derived_from
@@ -199,6 +200,7 @@ class Outline(Derivation):
         return outline_report(self._preface, self.method, self.notices)
 
 
+@public
 def linearize(
     model: str | os.PathLike[str],
     *,
@@ -212,6 +214,7 @@ def linearize(
         return Outline(linearized_only(loaded if title is None else replace(loaded, title=title)))
 
 
+@public
 def derive(
     model: str | os.PathLike[str],
     *,

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from symrex import limits
+from symrex.api.guard import public
 from symrex.deriving.analyses.assembly import derived_from
 from symrex.deriving.analyses.request import Request
 from symrex.deriving.nonlinear.preparation import prepare
@@ -14,6 +15,7 @@ from symrex.loading.models import Values, load_model
 from symrex.render.output import checked_suffix, write_atomically
 
 
+@public
 def export(
     model: str | os.PathLike[str], path: str | os.PathLike[str], *, values: Values | None = None
 ) -> Path:

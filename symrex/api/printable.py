@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from symrex.api.guard import guard_members
 from symrex.deriving.sheet.document import Document
 from symrex.render.attachments import Attachments
 from symrex.render.html import to_html
@@ -20,6 +21,9 @@ FORMATS = (".tex", ".pdf", ".md", ".html", ".json", ".txt")
 
 class Printable(ABC):
     _formats: tuple[str, ...] = FORMATS
+
+    def __init_subclass__(cls) -> None:
+        guard_members(cls)
 
     @property
     @abstractmethod
@@ -87,3 +91,6 @@ class Printable(ABC):
 
     def _repr_markdown_(self) -> str:
         return self.to_markdown()
+
+
+guard_members(Printable)

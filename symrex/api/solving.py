@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from symrex import limits
+from symrex.api.guard import public
 from symrex.api.printable import FORMATS, Printable
 from symrex.deriving.sheet.document import Document, Figure
 from symrex.errors import InputError, Place
@@ -18,7 +19,7 @@ from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.render.series import numeric_csv, numeric_figure
 from symrex.solving.hints import timing_hint
-from symrex.solving.numerical.digits import Precise
+from symrex.solving.numerical.digits import precise_tables
 from symrex.solving.numerical.numbers import solved, with_method
 from symrex.solving.numerical.quadratic import Quadratic, quadratic_terms
 from symrex.solving.numerical.statistics import Statistics
@@ -219,6 +220,7 @@ def for_json(value: Any) -> Any:
     return value
 
 
+@public
 def solve(
     model: str | os.PathLike[str],
     *,
@@ -268,14 +270,15 @@ def solve(
         )
         numbers, correct_digits = with_method(numbers, method) if method else (numbers, {})
         statistics = Statistics(numbers, horizons, hp, around.levels.values if around else None)
-        is_solved = numbers.solution.P is not None
+        if is_solved := numbers.solution.P is not None:
+            statistics.settle()
         return Solution(
             statistics,
             sorted(around.logged) if around else [],
             statistics.simulated(simulate, seed) if simulate and is_solved else None,
             quadratic_terms(around, statistics) if around and order == 2 and is_solved else None,
             (
-                Precise(numbers.reference, statistics, digits).tables
+                precise_tables(numbers.reference, statistics, digits)
                 if digits and is_solved and numbers.reference
                 else None
             ),

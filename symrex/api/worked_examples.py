@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symrex.api.deriving import Derivation, derive
+from symrex.api.guard import in_turn
 from symrex.api.printable import Printable
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError
@@ -85,6 +86,7 @@ def _models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(examples_folder().glob("*.rex"))}
 
 
+@in_turn
 def examples() -> dict[str, str]:
     """The name and title of each worked example."""
     return {name: _title_and_summary(path)[0] for name, path in _scripts().items()}
@@ -94,6 +96,7 @@ def example_models() -> dict[str, str]:
     return {name: _title_and_summary(path)[0] for name, path in _models().items()}
 
 
+@in_turn
 def book(
     names: str | Iterable[str] | None = None, *, progress: Callable[[str], object] | None = None
 ) -> Book:

@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from symrex import limits
 from symrex.errors import InputError, Place, ProofError, SymrexError, TexMissingError
 from symrex.notation.files import spare
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from symrex.api.printable import Printable
 
 WRONG, UNUSABLE, UNDECIDED = 1, 2, 3
+_PATIENCE_SECONDS, _REMINDER_SECONDS = 3, 10
 
 ModelArgument = Annotated[
     str,
@@ -60,11 +63,27 @@ def refuse_to_overwrite(source: str, output: Path | None, also: tuple[str, ...] 
         spare([source], output)
 
 
+class _Stages:
+    """Says what is under way, once a command has kept its user waiting."""
+
+    def __init__(self) -> None:
+        self.start = self.said_at = time.monotonic()
+        self.said = ""
+
+    def __call__(self, doing: str, is_long: bool) -> None:
+        now = time.monotonic()
+        pause = _REMINDER_SECONDS if doing == self.said else _PATIENCE_SECONDS
+        if now - self.said_at > pause or (is_long and doing != self.said):
+            note(f"[{now - self.start:.0f} s] {doing} ...")
+            self.said, self.said_at = doing, now
+
+
 @contextmanager
 def reporting_errors(as_json: bool) -> Iterator[None]:
-    """Turn an error into a message that quotes its line, and into the exit status."""
+    """Show progress, and turn an error into a message that quotes its line and the exit status."""
     try:
-        yield
+        with limits.reporting_to(_Stages()):
+            yield
     except SymrexError as error:
         place = error.place
         lines = [f"{place}: error: {error.cause}" if place else f"error: {error.cause}"]

@@ -12,6 +12,7 @@ from symrex import limits
 from symrex.algebra.forms import Dated, Form, Process, dated
 from symrex.algebra.names import Name
 from symrex.algebra.points import Point
+from symrex.algebra.rounded import Rounded, check_digits, distrusted, may_be_zero
 from symrex.algebra.scalar import ONE, Scalar
 from symrex.errors import InputError, LimitError
 from symrex.model.system import LinearSystem
@@ -110,6 +111,7 @@ def matrix_form(
 
 
 def at_point(matrices: Matrices[Scalar], point: Point, system: LinearSystem) -> Matrices[Fraction]:
+    """A rounded entry that may be zero is kept, as a zero with an error."""
     result: Matrices[Fraction] = Matrices(matrices.columns, matrices.shocks)
     for part, entries in matrices.parts.items():
         for (row, column), entry in entries.items():
@@ -121,6 +123,10 @@ def at_point(matrices: Matrices[Scalar], point: Point, system: LinearSystem) -> 
                     " real."
                 )
                 raise InputError(cause, system.place(row)) from None
-            if value:
+            value = value if point.is_exact else distrusted(value)
+            check_digits(value, "a coefficient of this equation", system.place(row))
+            if isinstance(value, Rounded) and may_be_zero(value):
+                value = Rounded(Fraction(0), value.error + 1)
+            if value or isinstance(value, Rounded):
                 result.parts[part][row, column] = value
     return result

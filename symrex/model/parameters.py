@@ -14,6 +14,7 @@ from symrex.algebra.facts import Facts
 from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.points import Point, Valuation
+from symrex.algebra.rounded import check_digits
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.signs import Inequality, Region, holds_at
 from symrex.algebra.tree import Node, Relation
@@ -76,6 +77,8 @@ class Parameters:
             fix = f"Add 'values: {unset[0]} = ...' or pass --set {unset[0]}=..."
             fix = f"Is '{close[0]}' the same parameter, spelled another way?" if close else fix
             raise InputError(f"{', '.join(unset)} {verb} no value.", self.names[unset[0]], fix)
+        for name, place in self.names.items():
+            check_digits(self.values[name], f"the value of {name}", place)
         return self.point()
 
     def admits(self, point: Point) -> bool:
@@ -119,7 +122,7 @@ class Parameters:
         for _ in range(draws):
             values = {}
             for name in self.names:
-                value = centre.values[name]
+                value = Fraction(centre.values[name])  # a point of our own choice has no error
                 step = spread * Fraction(rng.randint(10**5, 10**6), 10**6) * (abs(value) or 1)
                 options = [value + step, value - step]
                 rng.shuffle(options)

@@ -91,6 +91,12 @@ def _write_precise(sheet: Worksheet, tables: Mapping[str, Any]) -> None:
         " the responses too.",
         f"{tables['error_bound']:.0e}",
     )
+    if tables["zero_bound"]:
+        sheet.say(
+            "Some numbers could not be told from zero. They are below {} in modulus, and are shown"
+            " as 0 or left out.",
+            tables["zero_bound"],
+        )
     for name, rule in tables["rules"].items():
         more = [
             ("steady state", tables["steady_state"][name]),

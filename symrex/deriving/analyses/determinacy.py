@@ -26,7 +26,7 @@ from symrex.solving.closed_form.determinacy import (
     hurwitz_minors,
     transformed,
 )
-from symrex.solving.numerical.numbers import by_qz
+from symrex.solving.numerical.floating import by_qz
 
 _HIGHEST_DEGREE = 3
 _LONG = 16

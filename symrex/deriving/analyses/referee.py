@@ -14,7 +14,7 @@ from symrex.algebra.scalar import Scalar
 from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.solving.closed_form.solution import ClosedForm
-from symrex.solving.numerical.numbers import by_qz
+from symrex.solving.numerical.floating import by_qz
 from symrex.solving.numerical.reference import reference_solution
 from symrex_numeric.results import Array
 
@@ -36,9 +36,7 @@ class Referee:
         self.matrices = at_point(matrix_form(system, news, persistence), point, system)
         solution = by_qz(self.matrices, closed.regime.radius)
         if solution is None or solution.P is None:
-            solution = reference_solution(
-                self.matrices, closed.regime.radius, point.is_exact
-            ).rounded()
+            solution = reference_solution(self.matrices, closed.regime.radius).rounded()
         if solution.P is None or solution.Q is None or solution.constant is None:
             raise InputError("At these values the model has no unique solution.")
         self.P, self.Q, self.constant = solution.P, solution.Q, solution.constant

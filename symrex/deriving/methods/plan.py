@@ -24,7 +24,7 @@ from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
 from symrex.solving.closed_form.solution import ClosedForm, closed_form, regime_of
 from symrex.solving.hints import timing_hint
-from symrex.solving.numerical.numbers import by_qz
+from symrex.solving.numerical.floating import by_qz
 
 # Each has a TITLE, misfit(closed, stage) and solve(work, stage).
 METHODS: dict[str, ModuleType] = {

@@ -14,7 +14,7 @@ from symrex.algebra.points import Point, precision
 from symrex.model.matrices import Matrices, at_point, matrix_form
 from symrex.solving.closed_form.simulation import NEWS, NumericRules, Response, numeric_rules
 from symrex.solving.closed_form.solution import ClosedForm
-from symrex.solving.numerical.numbers import by_qz
+from symrex.solving.numerical.floating import by_qz
 from symrex.solving.numerical.reference import reference_solution
 from symrex_numeric import Solution
 from symrex_numeric.results import Array
@@ -83,7 +83,7 @@ def compare_at(closed: ClosedForm, rules: Mapping[Process, Form], point: Point) 
     difference = against(by_qz(matrices, regime.radius))
     if difference <= TOLERANCE:
         return Comparison(difference, is_limit=is_limit)
-    exact = reference_solution(matrices, regime.radius, point.is_exact)
+    exact = reference_solution(matrices, regime.radius)
     return Comparison(difference, against(exact.rounded()), is_limit)
 
 

@@ -1,6 +1,5 @@
 """How many digits of a numeric solution are right."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -54,14 +53,3 @@ def by_method(method: str, problem: Problem) -> Rules | str:
         return problem.with_constant(METHODS[method](problem))
     except (SingularSystemError, np.linalg.LinAlgError) as error:
         return str(error)
-
-
-def estimated_error(problem: Problem, solution: Solution) -> float:
-    """Solve again with each coefficient moved in its last bits. A small residual would prove nothing."""
-    rng = np.random.default_rng(0)
-    moved = {
-        name: getattr(problem, name) * (1 + 4e-16 * rng.uniform(-1, 1, problem.B.shape))
-        for name in "ABC"
-    }
-    again = by_method("qz", replace(problem, **moved))
-    return np.inf if isinstance(again, str) else rule_error(again, solution)

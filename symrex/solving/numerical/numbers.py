@@ -6,32 +6,53 @@ from fractions import Fraction
 
 import numpy as np
 
-import symrex_numeric
 from symrex import limits
-from symrex.algebra.points import BITS, Point
+from symrex.algebra.rounded import PrecisionError, working_bits
 from symrex.errors import InputError, LimitError, Place
 from symrex.model.matrices import Matrices, at_point, matrix_form
 from symrex.model.model import Model
 from symrex.model.system import LinearSystem, linear_system
-from symrex.solving.blocks import split_into_blocks, structure
-from symrex.solving.numerical.accuracy import (
-    by_method,
-    digits_of,
-    estimated_error,
-    problem_of,
-    rule_error,
+from symrex.solving.blocks import split_into_blocks
+from symrex.solving.numerical.accuracy import by_method, digits_of, problem_of, rule_error
+from symrex.solving.numerical.floating import (
+    KEPT_ERROR,
+    PLAIN_UNIT_ROOT,
+    QUICK_ROOTS,
+    Estimate,
+    accepted_error,
+    boundary_of,
+    by_qz,
+    estimate,
+    fails_rank,
+    root_count,
 )
-from symrex.solving.numerical.reference import Reference, reference_solution
+from symrex.solving.numerical.pencil import Pencil, SingularPencilError
+from symrex.solving.numerical.refereed import reference_of, singular_at_values, stable_radius
+from symrex.solving.numerical.reference import (
+    FLOAT_BITS,
+    Reference,
+    circle_between,
+    counted_roots,
+    is_rounded,
+)
 from symrex.solving.numerical.regime import Regime, check_sums_converge
+from symrex.solving.numerical.root_notices import root_notices
+from symrex.solving.numerical.singular import (
+    SUSPECT,
+    is_exactly_singular,
+    nearness_to_singular,
+    singular_error,
+)
 from symrex.solving.steady.first_order import Approximation, approximation, needs_approximation
-from symrex_numeric import SingularSystemError, Solution
+from symrex_numeric import Solution
 from symrex_numeric.conventions import METHODS, Rules
-from symrex_numeric.results import UNIT_TOLERANCE, Verdict
+from symrex_numeric.moments import PERSISTENT
+from symrex_numeric.results import Verdict
 
 REFEREED_VARIABLES = 24  # up to this size the high-precision solution costs milliseconds
 _TRUSTED_ERROR = 1e-12
-_KEPT_ERROR = 1e-9  # an estimated error above this calls for high precision
-_ROUNDED_DIGITS = 80
+_LOOSELY_SUSPECT = 1e-3  # what a steady state with a few digits may leave of a singular system
+_FAR_SCALES = 1e30
 
 
 @dataclass(frozen=True)
@@ -45,16 +66,14 @@ class Numbers:
     notices: tuple[str, ...] = ()
     reference: Reference | None = None
     error: float = 0.0  # an estimate, where there is no reference
+    persistent: float = PERSISTENT  # a root of greater modulus leaves no moments
 
 
-def by_qz(matrices: Matrices[Fraction], radius: Fraction = Fraction(1)) -> Solution | None:
-    """None if QZ finds the system singular."""
-    A, B, C, D, constant = map(matrices.array, ("A", "B", "C", "D", "constant"))
-    boundary = 1 + UNIT_TOLERANCE if radius == 1 else float(radius)
-    try:
-        return symrex_numeric.solve_qz(A, B, C, D, constant[:, 0], boundary)
-    except SingularSystemError:
-        return None
+class _NeedsFinerCoefficients(Exception):
+    """Floating point cannot decide, and the coefficients hold no more than it does."""
+
+    def __init__(self, fallback: Numbers | None = None) -> None:
+        self.fallback = fallback
 
 
 def difference(one: Solution, other: Solution) -> float:
@@ -77,115 +96,255 @@ def solved(
     Small models, and those where QZ loses digits, are solved in high precision. `digits` asks for
     that; with `may_fall_back`, a model that is too large for it gets QZ's numbers and a notice.
     """
-    is_small = len(model.variables) <= REFEREED_VARIABLES
-    if digits and len(model.variables) > limits.PRECISE_VARIABLES and may_fall_back:
-        digits = None
     if not always_approximate and not needs_approximation(model):
-        return numeric_solution(linear_system(model), digits=digits), None
-    is_wanted = bool(digits) or is_small
-    while True:
-        around = approximation(model, BITS if is_wanted else None)
-        numbers = numeric_solution(
-            linear_system(around.linear),
-            around.levels.is_fine,
-            digits if around.levels.is_fine or not may_fall_back else None,
-        )
-        if (
-            is_wanted
-            or numbers.error <= _KEPT_ERROR
-            or len(model.variables) > limits.PRECISE_VARIABLES
-        ):
-            return numbers, around
-        is_wanted = True
+        return numeric_solution(linear_system(model), digits, may_fall_back), None
+    may_be_precise = digits and len(model.variables) <= limits.PRECISE_VARIABLES
+    if may_be_precise or len(model.variables) <= REFEREED_VARIABLES:
+        fine = _approximation(model, working_bits())
+        return _in_approximation(model, fine, digits, may_fall_back), fine
+    rough = _approximation(model, None)
+    try:
+        return _in_approximation(model, rough, digits, may_fall_back, are_floats=True), rough
+    except _NeedsFinerCoefficients as need:
+        fallback = need.fallback
+    try:
+        with limits.time_budget(limits.SECONDS):
+            fine = _approximation(model, working_bits())
+    except InputError:
+        if fallback is None:
+            raise
+        return fallback, rough
+    return _in_approximation(model, fine, digits, may_fall_back), fine
+
+
+def _approximation(model: Model, bits: int | None) -> Approximation:
+    with limits.stage(f"finding the steady state{' in high precision' * bool(bits)}"):
+        return approximation(model, bits)
+
+
+def _in_approximation(
+    model: Model,
+    around: Approximation,
+    digits: int | None,
+    may_fall_back: bool,
+    are_floats: bool = False,
+) -> Numbers:
+    system, is_fine = linear_system(around.linear), around.levels.is_fine
+    if not is_fine and around.levels.is_given and not model.is_linear:
+        _check_at_true_steady_state(model, system)
+    numbers = numeric_solution(system, digits, may_fall_back, is_fine, are_floats)
+    if digits and numbers.reference and not around.has_proved_levels:
+        doubt = "The steady state is not isolated, so its own error was estimated and not proved."
+        numbers = replace(numbers, notices=(*numbers.notices, doubt))
+    return numbers
+
+
+def _matrices(system: LinearSystem) -> Matrices[Fraction]:
+    return at_point(matrix_form(system), system.model.parameters.given_point(), system)
+
+
+def _check_at_true_steady_state(model: Model, system: LinearSystem) -> None:
+    """Walras's law holds only at the steady state, so one typed with few digits hides it."""
+    if nearness_to_singular(Pencil(_matrices(system))) > _LOOSELY_SUSPECT:
+        return
+    text = replace(model.text, has_steady_state=False)
+    polished = replace(model, text=text, trusts_steady_state=False)
+    try:
+        for bits, bound in ((None, SUSPECT), (working_bits(), 1e-14)):
+            system = linear_system(approximation(polished, bits).linear)
+            if nearness_to_singular(pencil := Pencil(matrices := _matrices(system))) > bound:
+                return
+    except InputError:
+        return
+    if _is_singular(pencil):
+        raise singular_error(system, matrices, " once the steady state has all its digits")
+
+
+def _is_singular(pencil: Pencil) -> bool:
+    if pencil.whole.is_exact:
+        return is_exactly_singular(pencil)
+    try:
+        return any(part.is_singular(working_bits()) for part in pencil.parts)
+    except SingularPencilError:
+        return True
 
 
 def numeric_solution(
-    system: LinearSystem, is_fine: bool = True, digits: int | None = None
+    system: LinearSystem,
+    digits: int | None = None,
+    may_fall_back: bool = False,
+    is_fine: bool = True,
+    are_floats: bool = False,
 ) -> Numbers:
-    """Coefficients that are not fine hold no more than floating point does."""
-    point = system.model.parameters.given_point()
-    structure(system)
-    matrices = at_point(matrix_form(system), point, system)
-    check_sums_converge(system, point)
+    """Coefficients that are not fine come from a steady state that holds only to some digits."""
+    matrices = _matrices(system)
+    check_sums_converge(system, system.model.parameters.given_point())
     size, place = len(matrices.columns), Place(system.model.text.source)
-    if digits and size > limits.PRECISE_VARIABLES:
-        raise LimitError(
-            f"High precision is for up to {limits.PRECISE_VARIABLES} variables, with those that"
-            " leads and lags add.",
-            place,
-        )
-    if digits and (not is_fine or (not point.is_exact and digits > _ROUNDED_DIGITS)):
+    if digits and (size > limits.PRECISE_VARIABLES or not is_fine):
         cause = (
-            f"Irrational values are carried far enough for {_ROUNDED_DIGITS} digits."
-            if is_fine
+            f"High precision is for up to {limits.PRECISE_VARIABLES} variables, with those that"
+            " leads and lags add."
+            if size > limits.PRECISE_VARIABLES
             else "The steady state does not solve the equations to high precision."
         )
-        raise LimitError(cause, place)
-    solution = by_qz(matrices)
-    if not digits and (not is_fine or size > REFEREED_VARIABLES):
-        error = np.inf if solution is None else estimated_error(problem_of(matrices), solution)
-        if error <= _KEPT_ERROR or not is_fine or size > limits.PRECISE_VARIABLES:
-            if solution is None:
-                raise InputError(
-                    "At these values the equations do not determine the variables.",
-                    place,
-                    "Check for a repeated equation.",
-                )
-            doubt = (
-                f"The model is ill-conditioned: only about {digits_of(error)} digits of these"
-                " numbers can be trusted."
-            )
-            return Numbers(
-                system,
-                solution.verdict,
-                solution,
-                matrices,
-                (doubt,) * (error > _KEPT_ERROR),
-                error=error,
-            )
-    return _refereed(system, matrices, point, solution, working_bits(digits) if digits else BITS)
+        if not may_fall_back:
+            raise LimitError(cause, place)
+        digits = None
+    if digits or (is_fine and size <= REFEREED_VARIABLES):
+        return _refereed(system, matrices, by_qz(matrices), bits_for(digits))
+    pencil = Pencil(matrices)
+    if (nearness := nearness_to_singular(pencil)) < SUSPECT:
+        if are_floats:
+            raise _NeedsFinerCoefficients
+        if _is_singular(pencil):
+            raise singular_at_values(system, matrices)
+        if not is_fine and nearness < 1e-13:
+            raise singular_error(system, matrices, ", as far as floating point can tell")
+    found = estimate(matrices, boundary_of(system.model.stable_radius or Fraction(1)))
+    if not _is_doubtful(found, matrices, system.model):
+        return _estimated(system, matrices, found)
+    is_affordable = root_count(matrices) <= limits.RESCUED_ROOTS
+    if are_floats and (is_affordable or found.near_circle):
+        raise _NeedsFinerCoefficients(found.solution and _estimated(system, matrices, found, True))
+    try:
+        with limits.time_budget(limits.SECONDS * 2):
+            if found.near_circle and root_count(matrices) > QUICK_ROOTS:
+                better = _with_certified_count(system, matrices, is_fine)
+                if better and (better.error <= accepted_error(matrices) or not is_affordable):
+                    return better
+            if is_affordable:
+                return _refereed(system, matrices, found.solution, FLOAT_BITS, is_fine)
+    except PrecisionError:
+        raise
+    except LimitError:
+        pass  # QZ's numbers stand, with what is doubtful about them
+    return _estimated(system, matrices, found, is_doubtful=True)
 
 
-def working_bits(digits: int) -> int:
-    return int(digits * 3.33) + 200
+def bits_for(digits: int | None) -> int:
+    return max(FLOAT_BITS, int((digits or 0) * 3.33) + 40)
+
+
+def _is_doubtful(found: Estimate, matrices: Matrices[Fraction], model: Model) -> bool:
+    if (
+        found.solution is None
+        or found.error > accepted_error(matrices)
+        or fails_rank(found.solution)
+    ):
+        return True
+    sizes = [abs(float(v)) for part in "ABC" for v in matrices.parts[part].values() if v]
+    if max(sizes) > _FAR_SCALES * min(sizes):
+        return True
+    # By Dynare's rule a root that is on the circle to eleven digits is stable, whichever its side.
+    is_plain = model.text.is_dynare and found.solution.verdict == "unique"
+    if any(abs(gap) > PLAIN_UNIT_ROOT or not is_plain for gap in found.blurred):
+        return True
+    clear = [gap for gap in found.near_circle if gap not in found.blurred]
+    return any(gap > 0 or root_count(matrices) <= QUICK_ROOTS for gap in clear)
+
+
+def _estimated(
+    system: LinearSystem, matrices: Matrices[Fraction], found: Estimate, is_doubtful: bool = False
+) -> Numbers:
+    if (solution := found.solution) is None:
+        raise LimitError(
+            "The model is too ill-conditioned for QZ, and too large for high precision.",
+            Place(system.model.text.source),
+            "Rescale variables whose sizes are far apart.",
+        )
+    notices = []
+    if found.error > KEPT_ERROR:
+        notices.append(
+            f"These numbers are from floating point, and only about {digits_of(found.error)} of"
+            " their digits can be trusted."
+        )
+    is_near = any(abs(gap) > PLAIN_UNIT_ROOT for gap in found.near_circle)
+    if is_doubtful and (is_near or fails_rank(solution)):
+        doubt = "the side of a root near the unit circle" if is_near else "the rank"
+        notices.append(
+            f"The verdict is QZ's and is not certain: floating point cannot tell {doubt}, and the"
+            " model is too large for high precision."
+        )
+    if radius := system.model.stable_radius:
+        notices.append(f"A root counts as stable up to modulus {float(radius):.10g}.")
+    inside = [-gap for gap in found.near_circle if gap < 0 and gap not in found.blurred]
+    if inside:
+        notices.append(
+            f"A root lies inside the unit circle by only {min(inside):.0e}, so the moments may have"
+            " few correct digits."
+        )
+    persistent = max(PERSISTENT, 1 - min(inside, default=1) / 2)
+    return Numbers(
+        system, solution.verdict, solution, matrices, tuple(notices), None, found.error, persistent
+    )
+
+
+def _with_certified_count(
+    system: LinearSystem, matrices: Matrices[Fraction], is_fine: bool
+) -> Numbers | None:
+    """Certified roots say where QZ must draw its circle. None if QZ cannot keep to it."""
+    radius, counted = Fraction(1), counted_roots(matrices)
+    if (own := stable_radius(system.model, counted.roots, counted.states, not is_fine)) != 1:
+        radius, counted = own, counted_roots(matrices, own)
+    found = estimate(matrices, float(circle_between(counted.roots, counted.stable, radius)))
+    if not found.solution or found.solution.stable != counted.stable or fails_rank(found.solution):
+        return None
+    numbers = _estimated(system, matrices, replace(found, near_circle=()))
+    persistent = float(circle_between(counted.roots, counted.transient, Fraction(1)))
+    if counted.stable - counted.transient > 1 and persistent > 0.999:
+        return None  # rounding would scatter the unit roots among their neighbours
+    return replace(
+        numbers,
+        solution=replace(found.solution, roots=counted.rounded().roots),
+        notices=tuple(
+            dict.fromkeys([*numbers.notices, *root_notices(system.model, counted, radius)])
+        ),
+        persistent=persistent,
+    )
 
 
 def _refereed(
     system: LinearSystem,
     matrices: Matrices[Fraction],
-    point: Point,
     solution: Solution | None,
-    bits: int,
+    wanted: int,
+    is_fine: bool = True,
 ) -> Numbers:
-    try:
-        reference = reference_solution(matrices, is_exact=point.is_exact, bits=bits)
-    except InputError as error:
-        with suppress(LimitError):
-            split_into_blocks(system)  # names the equations, if they are singular at any values
-        error.place = Place(system.model.text.source)
-        raise
-    exact, growing, notice = reference.rounded(), None, ""
-    with suppress(LimitError):  # a model too large for exact blocks keeps its plain verdict
-        if exact.verdict == "none":
-            growing = Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
-    if growing:
-        reference = reference_solution(matrices, growing.radius, point.is_exact, bits)
-        notice = (
+    reference = reference_of(system, matrices, wanted=wanted)
+    radius = stable_radius(system.model, reference.roots, reference.states, not is_fine)
+    if radius != 1:
+        reference, solution = (
+            reference_of(system, matrices, radius, wanted),
+            by_qz(matrices, radius),
+        )
+    exact, notices = reference.rounded(), root_notices(system.model, reference, radius)
+    if exact.verdict == "none" and (growth := _growth(system, matrices)):
+        reference = reference_of(system, matrices, growth, wanted)
+        notices.append(
             "A driving process explodes. The rules are those of the solution that grows no faster"
             " than it does."
         )
     elif solution is None or solution.verdict != exact.verdict:
-        notice = (
-            "Double-precision QZ gets the verdict wrong here; this one is from certified roots."
+        source = "high precision" if is_rounded(matrices) else "certified roots"
+        notices.append(
+            f"Double-precision QZ gets the verdict wrong here; this one is from {source}."
         )
     elif (error_size := difference(solution, exact)) > _TRUSTED_ERROR:
-        notice = (
+        notices.append(
             f"Double-precision QZ is off by {error_size:.0e} here; these numbers are from high"
             " precision."
         )
-    return Numbers(
-        system, exact.verdict, reference.rounded(), matrices, (notice,) * bool(notice), reference
-    )
+    return Numbers(system, exact.verdict, reference.rounded(), matrices, tuple(notices), reference)
+
+
+def _growth(system: LinearSystem, matrices: Matrices[Fraction]) -> Fraction | None:
+    """The radius within which a solution grows no faster than an exploding driver, if one does."""
+    with suppress(LimitError):  # a model too large for exact blocks keeps its plain verdict
+        point = system.model.parameters.given_point()
+        with limits.time_budget(limits.SECONDS / 4):
+            growing = Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
+        return growing.radius if growing else None
+    return None
 
 
 def with_method(numbers: Numbers, method: str) -> tuple[Numbers, dict[str, int | str]]:

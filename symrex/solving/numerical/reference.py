@@ -1,128 +1,258 @@
-"""The solution at exact values in high precision, which settles doubts about floating point."""
+"""The solution in certified balls, which settles doubts about floating point."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-from flint import acb, acb_poly, arb_mat, fmpq_mat, fmpq_poly
+from flint import acb, arb, arb_mat
 from numpy.typing import NDArray
 
-from symrex.algebra.balls import independent_rows
-from symrex.algebra.points import BITS, precision, to_fmpq
-from symrex.errors import InputError
+from symrex import limits
+from symrex.algebra.forms import Process
+from symrex.algebra.names import Name
+from symrex.algebra.points import enclosure, midpoint, precision
+from symrex.algebra.rounded import PrecisionError, Rounded, size_of, working_bits
+from symrex.errors import LimitError
 from symrex.model.matrices import Matrices
-from symrex.solving.roots import Root, locate_roots
+from symrex.solving.numerical.dichotomy import (
+    Undecided,
+    generic,
+    identity,
+    left_subspace,
+    picked,
+    solution_of,
+)
+from symrex.solving.numerical.pencil import Part, Pencil, balancing
+from symrex.solving.roots import Root, in_order
 from symrex_numeric import Solution
 from symrex_numeric.results import Verdict
+
+FLOAT_BITS = 64
+ZERO_BITS = 100  # how much narrower than the others a ball around zero must be
+_RANK_DOUBLINGS = 2
+TOO_HARD = "The model is too ill-conditioned for the highest precision that symrex uses."
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The certified roots, and if the verdict is unique, balls around P, Q and the constant."""
+    """The roots, and if the verdict is unique, balls around P, Q and the constant.
+
+    `rank_digits` is set where the rank condition was not proved to fail: it failed to that many.
+    """
 
     verdict: Verdict
     roots: list[Root]
     states: int
+    radius: Fraction = Fraction(1)
     P: arb_mat | None = None
     Q: arb_mat | None = None
     constant: arb_mat | None = None
+    bits: int = 0
+    rank_digits: int | None = None
 
     @property
     def stable(self) -> int:
         return sum(root.is_stable for root in self.roots)
 
+    @property
+    def transient(self) -> int:
+        """How many roots are strictly inside the unit circle, whatever the radius."""
+        edge = 1 if self.radius == 1 else 1 - 1e-15
+        return sum(r.side == "inside" and abs(r.value) <= edge for r in self.roots)
+
     def rounded(self) -> Solution:
         roots = np.array([root.value for root in self.roots], dtype=complex)
         if self.P is None:
             return Solution(self.verdict, roots, self.stable, self.states)
-        P, Q, constant = map(_floats, (self.P, self.Q, self.constant))
+        P, Q, constant = map(floats, (self.P, self.Q, self.constant))
         return Solution(self.verdict, roots, self.stable, self.states, P, Q, constant[:, 0])
 
 
-def _floats(matrix: arb_mat) -> NDArray[np.float64]:
+def floats(matrix: arb_mat) -> NDArray[np.float64]:
+    """For balls that are known to be narrow: one around zero is then zero as near as it matters."""
     entries = [0.0 if entry.contains(0) else float(entry) for entry in matrix.entries()]
     return np.array(entries).reshape(matrix.nrows(), matrix.ncols())
 
 
-def _exact(rows: int, columns: int, entries: dict[tuple[int, int], Fraction]) -> fmpq_mat:
-    matrix = fmpq_mat(rows, columns)
-    for position, value in entries.items():
-        matrix[position] = to_fmpq(value)
-    return matrix
+def is_rounded(matrices: Matrices[Fraction]) -> bool:
+    return any(isinstance(v, Rounded) for part in matrices.parts.values() for v in part.values())
 
 
 def reference_solution(
-    matrices: Matrices[Fraction],
-    radius: Fraction = Fraction(1),
-    is_exact: bool = True,
-    bits: int = BITS,
+    matrices: Matrices[Fraction], radius: Fraction = Fraction(1), wanted: int = FLOAT_BITS
 ) -> Reference:
-    """Project onto the stable roots exactly as QZ does, but with a polynomial in the pencil."""
-    n = len(matrices.columns)
-    states = sorted({column for _, column in matrices.parts["C"]})
-    k = len(states)
-    T, shift = _shifted_inverse(matrices, states)
-    bits += 16 * (n + k)  # the projection below loses a few digits for each root
+    """Every entry has `wanted` correct bits, or is zero to many more. Raises SingularPencilError.
 
-    # T has the eigenvalue 1/(root - shift), and 0 for a root at infinity.
-    reversed_polynomial = fmpq_poly(T.charpoly().coeffs()[::-1])
-    in_roots = reversed_polynomial(fmpq_poly([-shift, 1]))
-    roots = locate_roots(
-        [Fraction(int(c.p), int(c.q)) for c in in_roots.coeffs()], radius, is_exact, bits
-    )
-    stable = sum(root.is_stable for root in roots)
-    if stable < k:
-        return Reference("none", roots, k)
-    with precision(bits):
-        unstable = [1 / (root.ball - shift) for root in roots if not root.is_stable]
-        # Each zero column of T is a root at infinity, which costs nothing once it is left out.
-        entries = T.tolist()
-        kept = [j for j in range(n + k) if any(row[j] for row in entries)]
-        columns = arb_mat(n + k, len(kept), [row[j] for row in entries for j in kept])
-        square = arb_mat(len(kept), len(kept), [entries[i][j] for i in kept for j in kept])
-        annihilator = acb_poly.from_roots([*unstable, *[acb(0)] * (len(kept) - len(roots))])
-        rng = np.random.default_rng(0)
-        basis = start = arb_mat(len(kept), k, rng.integers(1, 2**62, len(kept) * k).tolist())
-        for coefficient in reversed(annihilator.coeffs()[:-1]):
-            basis = square * basis + start * coefficient.real
-        rows = (columns * basis).tolist() if k else []
-        if len(independent_rows([list(map(acb, row)) for row in rows[:k]])) < k:
-            return Reference("none", roots, k)
-        if stable > k:
-            return Reference("indeterminate", roots, k)
-        P = arb_mat(n, n)
-        if k:
-            on_states = arb_mat(rows[k:]) * arb_mat(rows[:k]).inv()
-            for position, state in enumerate(states):
-                for row in range(n):
-                    P[row, state] = on_states[row, position]
-        A, B, D, constant = (
-            arb_mat(_exact(n, matrices.width(part), matrices.parts[part]))
-            for part in ("A", "B", "D", "constant")
-        )
-        Q = -(A * P + B).solve(D) if matrices.shocks else D
-        level = -(A * P + A + B).solve(constant) if matrices.parts["constant"] else constant
-        return Reference("unique", roots, k, P, Q, level)
-
-
-def _shifted_inverse(matrices: Matrices[Fraction], states: list[int]) -> tuple[fmpq_mat, int]:
-    """(G - shift F)^-1 F, for the first-order form F x_{t+1} = G x_t in x_t = (states, z_t)."""
-    k, parts = len(states), matrices.parts
-    size = k + len(matrices.columns)
-    lead = {(i, i): Fraction(1) for i in range(k)} | {
-        (k + i, k + j): v for (i, j), v in parts["A"].items()
-    }
-    now = {(i, k + state): Fraction(1) for i, state in enumerate(states)}
-    now |= {(k + i, k + j): -value for (i, j), value in parts["B"].items()}
-    now |= {(k + i, states.index(j)): -value for (i, j), value in parts["C"].items()}
-    F, G = _exact(size, size, lead), _exact(size, size, now)
-    # A determinant of degree `size` that vanishes at more points than that is zero.
-    for shift in range(-2, -size - 3, -1):
+    Rounded entries limit what more precision can do here; PrecisionError asks for finer ones.
+    """
+    pencil, has_errors = Pencil(matrices), is_rounded(matrices)
+    if has_errors and wanted + ZERO_BITS + 60 > working_bits():
+        raise PrecisionError(TOO_HARD)
+    exact = [v for p in matrices.parts.values() for v in p.values() if not isinstance(v, Rounded)]
+    # Coefficients that differ only in their last digits leave results as small as that.
+    length = int(max((size_of(v.numerator * v.denominator) for v in exact), default=0))
+    bits = max(working_bits(), wanted + ZERO_BITS + 100) + min(2 * length, limits.ROUNDING_BITS)
+    by_part = _roots_by_part(pencil, radius, bits)
+    surplus = {p: sum(r.is_stable for r in roots) - p.lags for p, roots in by_part.items()}
+    found = _counted(matrices, by_part, radius)
+    if pencil.lacks_roots_upstream(surplus):
+        return found
+    circle, doublings = circle_between(found.roots, found.stable, radius), 0
+    while True:
         try:
-            return (G - F * shift).solve(F), shift
-        except ZeroDivisionError:
-            continue
-    fix = (
-        "Check for a coefficient that is zero at these values, or an equation that repeats others."
-    )
-    raise InputError("At these values the equations do not determine the variables.", fix=fix)
+            with limits.stage("solving in high precision"), precision(bits, at_least=False):
+                balanced = _Balanced(matrices)
+                forecasts = balanced.forecasts(circle, found.stable - found.states)
+                if forecasts is not None and found.stable > found.states:
+                    return replace(found, verdict="indeterminate")
+                if forecasts is not None:
+                    P, Q, constant = balanced.rules(forecasts, wanted)
+                    _clear_unreached(P, Q, pencil, surplus)
+                    return replace(found, verdict="unique", P=P, Q=Q, constant=constant, bits=bits)
+            if has_errors or (doublings := doublings + 1) > _RANK_DOUBLINGS:
+                return replace(found, rank_digits=balanced.digits)
+        except Undecided:
+            if has_errors and bits > 2 * working_bits():
+                raise PrecisionError(TOO_HARD) from None
+        if (bits := 2 * bits) > limits.WORKING_BITS:
+            raise LimitError(TOO_HARD)
+
+
+def _roots_by_part(pencil: Pencil, radius: Fraction, bits: int) -> dict[Part, list[Root]]:
+    with limits.stage("finding the roots in high precision"), precision(bits):
+        return {part: part.roots(radius, bits) for part in pencil.parts}
+
+
+def counted_roots(matrices: Matrices[Fraction], radius: Fraction = Fraction(1)) -> Reference:
+    """The roots and the number of states alone, with no look at the verdict."""
+    return _counted(matrices, _roots_by_part(Pencil(matrices), radius, working_bits()), radius)
+
+
+def _counted(
+    matrices: Matrices[Fraction], by_part: dict[Part, list[Root]], radius: Fraction
+) -> Reference:
+    """The roots of the first-order form, in which each further state adds one at zero."""
+    states = len({column for (_, column), value in matrices.parts["C"].items() if value})
+    roots = in_order([root for roots in by_part.values() for root in roots])
+    more = states - sum(part.lags for part in by_part)
+    zero = Root(acb(0), "inside")
+    return Reference("none", [zero] * more + roots[max(-more, 0) :], states, radius)
+
+
+def circle_between(roots: list[Root], count: int, near: Fraction) -> Fraction:
+    """A radius with the first `count` roots well inside it, and the others well outside."""
+    with precision():
+        moduli = [midpoint(abs(root.ball)) for root in roots]
+    low, high = max([near / 2, *moduli[:count]]), min([2 * near, *moduli[count:]])
+    if low >= high:
+        return near
+    unit = Fraction(2) ** int(size_of(high - low) - 5)
+    return round((low + high) / 2 / unit) * unit
+
+
+class _Balanced:
+    """The matrices in balls at the working precision, in units that make their entries alike."""
+
+    def __init__(self, matrices: Matrices[Fraction]) -> None:
+        self.size, parts = len(matrices.columns), matrices.parts
+        entries = ((i, j, v) for part in "ABC" for (i, j), v in parts[part].items())
+        rows, self.units = balancing(self.size, entries)
+        self.balls = {part: arb_mat(self.size, matrices.width(part)) for part in parts}
+        for part, values in parts.items():
+            for (i, j), value in values.items():
+                power = rows[i] + (self.units[j] if part in "ABC" else 0)
+                self.balls[part][i, j] = enclosure(value) * arb((1, power))
+        self.states, self.ahead = (sorted({j for _, j in parts[part]}) for part in "CA")
+        self.digits = 0  # of the last basis of the stable paths
+
+    def forecasts(self, circle: Fraction, surplus: int) -> arb_mat | None:
+        """The forward-looking variables in terms of the states, on some stable paths.
+
+        None if those paths cannot be seen to start from every state.
+        """
+        k, r = len(self.states), enclosure(circle)
+        A, B, C = (self.balls[part] for part in "ABC")
+        # With x_t = (states at t-1, z_t) the model is F x_{t+1} = G x_t. Of (G - r F)^-1 F only
+        # the states and the forward-looking variables have columns, and they come from one solve.
+        everyone, size = range(self.size), k + len(self.ahead)
+        lags, leads = picked(C, everyone, self.states) / r, picked(A, everyone, self.ahead) * -1
+        right = [entry for i in everyone for m in (lags, leads) for entry in _row(m, i)]
+        moves = solution_of(A * r + B + C / r, arb_mat(self.size, size, right))
+        T = arb_mat(size, size)
+        for i, column in enumerate(self.states + self.ahead):
+            for j in range(size):
+                T[i, j] = (moves[column, j] - (i == j)) / r if i < k else moves[column, j]
+        # A root x gives T the eigenvalue 1/(x - r), and this matrix (x + r)/(x - r).
+        basis = left_subspace(identity(size) + T * (2 * r))
+        if basis.ncols() != k + surplus:
+            raise Undecided
+        widest = max((entry.rad() for entry in basis.entries()), default=arb(0))
+        self.digits = int(-size_of(midpoint(widest + arb(2) ** -limits.WORKING_BITS)) * 0.3)
+        turned = (basis * generic(k + surplus, k) if surplus else basis).transpose()
+        try:
+            starts = picked(turned, range(k), range(k))
+            if not starts.det() != 0:
+                raise Undecided
+            return solution_of(starts, picked(turned, range(k), range(k, size))).transpose()
+        except Undecided:
+            if self.digits < ZERO_BITS * 0.6:
+                raise
+            return None
+
+    def rules(self, forecasts: arb_mat, wanted: int) -> tuple[arb_mat, arb_mat, arb_mat]:
+        """P, Q and the constant, in the model's own units."""
+        A, B, C, D, constant = (self.balls[part] for part in ("A", "B", "C", "D", "constant"))
+        everyone = range(self.size)
+        later = picked(A, everyone, self.ahead) * forecasts
+        now = B + self._spread(later)
+        P = self._spread(-solution_of(now, picked(C, everyone, self.states)))
+        Q = -solution_of(now, D)
+        is_homogeneous = all(entry.is_zero() for entry in constant.entries())
+        level = constant if is_homogeneous else -solution_of(now + A, constant)
+        for matrix in (P, Q, level):
+            for column in matrix.transpose().tolist():
+                check_narrow(column, wanted)
+            for i in everyone:
+                for j in range(matrix.ncols()):
+                    matrix[i, j] *= arb((1, self.units[i] - (self.units[j] if matrix is P else 0)))
+        return P, Q, level
+
+    def _spread(self, on_states: arb_mat) -> arb_mat:
+        result = arb_mat(self.size, self.size)
+        for position, state in enumerate(self.states):
+            for row in range(self.size):
+                result[row, state] = on_states[row, position]
+        return result
+
+
+def _row(matrix: arb_mat, row: int) -> list[arb]:
+    return [matrix[row, column] for column in range(matrix.ncols())]
+
+
+def check_narrow(balls: Sequence[arb], bits: int, scale: arb | None = None) -> None:
+    """Each must have that many correct bits, or hold zero and be far narrower than the others."""
+    if scale is None:
+        scale = max((abs(ball).upper() for ball in balls if not ball.contains(0)), default=arb(1))
+    widest = scale * arb((1, -bits - ZERO_BITS))
+    if not all(
+        b.rad() <= widest if b.contains(0) else b.rel_accuracy_bits() >= bits for b in balls
+    ):
+        raise Undecided
+
+
+def _clear_unreached(P: arb_mat, Q: arb_mat, pencil: Pencil, surplus: dict[Part, int]) -> None:
+    """Equations that have a solution on their own take nothing from the others: exact zeros."""
+    columns, shocks = pencil.matrices.columns, pencil.matrices.shocks
+    sources: dict[Process, set[Name]] = {}
+    for part, group in pencil.upstream.items():
+        if not sum(surplus[other] for other in group):
+            names = {pencil.variables[j].name for other in group for j in other.columns}
+            names = names.union(*(pencil.shocks[i] for other in group for i in other.rows))
+            sources |= {pencil.variables[j]: names for j in part.columns}
+    for row, (process, _, _) in enumerate(columns):
+        if known := {process.name} if process.is_shock else sources.get(process):
+            for matrix, labels in ((P, [c.process.name for c in columns]), (Q, shocks)):
+                for position, name in enumerate(labels):
+                    if name not in known:
+                        matrix[row, position] = 0

@@ -10,11 +10,12 @@ from itertools import islice
 
 from symrex.algebra.forms import Series
 from symrex.algebra.points import Point
-from symrex.errors import InputError, Place
+from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
 from symrex.solving.blocks import Block, Factor, drivers_among
-from symrex.solving.numerical.reference import Reference, reference_solution
+from symrex.solving.numerical.refereed import reference_of
+from symrex.solving.numerical.reference import Reference
 from symrex.solving.roots import Root, locate_roots
 
 _SAMPLES = 40
@@ -93,11 +94,7 @@ class Regime:
     def reference(self) -> Reference:
         """The verdict, which needs the rank condition as well as the count."""
         matrices = at_point(matrix_form(self.system), self.point, self.system)
-        try:
-            return reference_solution(matrices, self.radius, self.point.is_exact)
-        except InputError as error:
-            error.place = Place(self.system.model.text.source)
-            raise
+        return reference_of(self.system, matrices, self.radius)
 
     def points_near(self, rng: random.Random, spread: Fraction, draws: int) -> Iterator[Point]:
         """Random points of this regime, in general position."""

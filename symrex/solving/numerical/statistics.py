@@ -8,6 +8,7 @@ import numpy as np
 
 import symrex_numeric
 from symrex.algebra.names import Name
+from symrex.solving.numerical.long_run import FloatLongRun, float_long_run, is_delicate
 from symrex.solving.numerical.numbers import Numbers
 from symrex_numeric import Moments
 from symrex_numeric.filters import hp_autocovariances
@@ -60,8 +61,28 @@ class Statistics:
     def steady_state(self) -> Array:
         if self.levels is not None:
             return np.array([float(self.levels[name]) for name in self.names])
+        return self._fixed_point[self.positions]
+
+    @cached_property
+    def _fixed_point(self) -> Array:
+        if self._long_run:
+            return self._long_run.steady_state
         P, _, constant = self.rules
-        return _without_rounding_noise(symrex_numeric.steady_state(P, constant))[self.positions]
+        levels = symrex_numeric.steady_state(P, constant, self.numbers.persistent)
+        return _without_rounding_noise(levels)
+
+    @cached_property
+    def _long_run(self) -> FloatLongRun | None:
+        """From high precision, where roots near the unit circle are too much for floating point."""
+        numbers = self.numbers
+        if not numbers.reference or not is_delicate(numbers.reference):
+            return None
+        root = symrex_numeric.triangular_root(self.shock_covariance)
+        return float_long_run(numbers.system, numbers.matrices, numbers.reference, root, LAGS)
+
+    def settle(self) -> None:
+        """Do now what may take long or call for more precision, so that no later look fails."""
+        _ = self._long_run
 
     @cached_property
     def responses(self) -> Array:
@@ -97,28 +118,32 @@ class Statistics:
     @cached_property
     def moments(self) -> Moments:
         P, Q, _ = self.rules
-        whole = (
-            self._filtered[0]
-            if self.smoothing
-            else symrex_numeric.moments(P, Q, self.shock_covariance, LAGS).autocovariance
-        )
+        if self.smoothing:
+            whole = self._filtered[0]
+        elif self._long_run:
+            whole = self._long_run.autocovariance
+        else:
+            arguments = self.shock_covariance, LAGS, self.numbers.persistent
+            whole = symrex_numeric.moments(P, Q, *arguments).autocovariance
         return Moments(whole[:, self.positions][:, :, self.positions])
 
     @cached_property
     def variance_shares(self) -> Array:
         """Entry [i, j] is the share of variable i's variance that is due to shock j."""
-        parts = (
-            self._filtered[1]
-            if self.smoothing
-            else symrex_numeric.variances_by_shock(self.rules[0], self.impact)
-        )
+        if self.smoothing:
+            parts = self._filtered[1]
+        elif self._long_run:
+            parts = self._long_run.variance_by_shock
+        else:
+            P = self.rules[0]
+            parts = symrex_numeric.variances_by_shock(P, self.impact, self.numbers.persistent)
         total = self.moments.varying_std[:, None] ** 2
         return np.asarray(parts[self.positions] / total).clip(0, 1).round(15)
 
     def simulated(self, periods: int, seed: int) -> Array:
         """From the steady state, in the units of the decision rules."""
         P, _, constant = self.rules
-        start = np.nan_to_num(symrex_numeric.steady_state(P, constant))
+        start = np.nan_to_num(self._fixed_point)
         with np.errstate(all="ignore"):
             return symrex_numeric.simulate(P, self.impact, constant, periods, seed, start)[
                 :, self.positions
