@@ -51,7 +51,7 @@ def gradient(node: Node, information: int | None = None) -> Gradient:
         case tree.Call(function, arguments) if function != STEADY:
             inner_parts = [gradient(argument, information) for argument in arguments]
             if any(inner_parts):
-                return _chain(list(zip(_slopes(node), inner_parts, strict=True)))
+                return _chain(list(zip(outer_slopes(node), inner_parts, strict=True)))
     return {}
 
 
@@ -69,7 +69,8 @@ def _chain(parts: list[tuple[Node, Gradient]]) -> Gradient:
     return {x: found[0] if len(found) == 1 else add(*found) for x, found in terms.items()}
 
 
-def _slopes(node: tree.Call) -> list[Node]:
+def outer_slopes(node: tree.Call) -> list[Node]:
+    """The function's slope in each of its arguments."""
     x, last = node.arguments[0], node.arguments[-1]
 
     def of(function: str, *arguments: Node) -> Node:

@@ -50,7 +50,9 @@ class Linearizer:
             sheet.say(
                 "Take each equation to first order in the levels{}. A variable is marked if it is"
                 " measured from a steady state other than zero.",
-                ", as Dynare does" * steady.model.text.is_dynare,
+                ", since no steady state is positive"
+                if steady.model.wants_logs
+                else ", as Dynare does" * steady.model.text.is_dynare,
             )
         elif names:
             shown = [tree.Variable(name) for name in names]
@@ -131,6 +133,10 @@ class Linearizer:
         (left,), (right,) = parts
         if not left.level or not right.level or self.steady.is_zero(whole.level):
             return parts
+        if (witness := self.steady.witness) and self.steady.unmet:
+            is_equal = abs(complex(witness(whole.level / left.level))) < 1e-9
+            if not is_equal:
+                return parts
         slopes = {x: slope * left.level / right.level for x, slope in right.slopes.items()}
         return [[left], [Expansion(left.level, slopes)]]
 

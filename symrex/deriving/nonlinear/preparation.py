@@ -12,7 +12,7 @@ from symrex.deriving.nonlinear.linear_model import linear_model, steady_definiti
 from symrex.deriving.nonlinear.linearizing import Linearizer
 from symrex.deriving.nonlinear.problem_section import write_model
 from symrex.deriving.nonlinear.second_order import write_second_order
-from symrex.deriving.nonlinear.steady_section import write_steady_state
+from symrex.deriving.nonlinear.steady_section import write_branches, write_steady_state
 from symrex.deriving.sheet.check_section import write_check_table
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.result import Preface
@@ -25,7 +25,7 @@ from symrex.solving.numerical.quadratic import quadratic_terms
 from symrex.solving.numerical.statistics import Statistics
 from symrex.solving.steady.closed_steady import SteadyState
 from symrex.solving.steady.expansion import Expander
-from symrex.solving.steady.first_order import check_convergence
+from symrex.solving.steady.first_order import check_convergence, may_have_logs
 from symrex.solving.steady.search import NoSteadyStateError, steady_levels
 from symrex.solving.steady.sums import with_recursive_sums
 
@@ -43,13 +43,14 @@ class Prepared:
 def prepare(model: Model, method: str | None, topics: Sequence[str]) -> Prepared:
     model = _without_zero_steady_states(model)
     sequel = partial(_write_beyond, model, topics)
-    if model.is_linear and not model.optima:
+    stays = model.is_linear and not may_have_logs(model)
+    if stays and not model.optima:
         return Prepared(model, model, None, sequel)
     if len(model.equations) < len(model.variables):
         return linearized_only(model)
     sheet = Worksheet(model, model.title)
     steps = write_model(sheet, model)
-    if model.is_linear:
+    if stays:
         return Prepared(
             model, replace(model, is_restated=True, notices=()), Preface(sheet.document), sequel
         )
@@ -120,6 +121,7 @@ def _linearizer(sheet: Worksheet, steps: list[Step]) -> tuple[Linearizer, list[S
     steps = [*steps, *meanings]
     for row in changed:  # `with_recursive_sums` has checked that the weights are geometric
         steps[row] = sheet.state(model.equations[row].relation, "definition")
+    steps = write_branches(sheet, steady, steps)
     return Linearizer(sheet, Expander(steady), write_steady_state(sheet, steady, steps)), steps
 
 

@@ -11,6 +11,29 @@ from symrex.solving.steady.closed_steady import SteadyState
 from symrex.solving.steady.first_order import open_level_notices
 
 
+def write_branches(sheet: Worksheet, steady: SteadyState, equations: Sequence[Step]) -> list[Step]:
+    """The equations again, with each max, abs or comparison on one branch."""
+    branches, steps = steady.branches, list(equations)
+    if not branches.conditions and not branches.ties:
+        return steps
+    sheet.new_paragraph()
+    if branches.conditions:
+        sheet.say("At the steady state, and so for small shocks,")
+    for condition in branches.conditions:
+        sheet.state(condition, "condition")
+    if branches.ties:
+        sheet.say(
+            "The branches of {} meet at the steady state, and give the same slopes there, so"
+            " either will do to first order.",
+            list(dict.fromkeys(branches.ties)),
+        )
+    changed = [n for n, e in enumerate(steady.model.equations) if e.relation != steps[n].relation]
+    sheet.say("Then {} {}", [steps[n] for n in changed], by_number(changed, "is", "are"))
+    for row in changed:
+        steps[row] = sheet.state(steady.model.equations[row].relation, "definition")
+    return steps
+
+
 def write_steady_state(
     sheet: Worksheet, steady: SteadyState, equations: Sequence[Step]
 ) -> list[Step]:
@@ -43,7 +66,9 @@ def write_steady_state(
     ]
     rows = [equations[row] for row in steady.unused_rows]
     how = "the file's own formulas" if steady.levels.is_given else "Newton's method"
-    if unsolved:
+    if unsolved and not rows:
+        sheet.say("The level of {} is from {}.", unsolved, how)
+    elif unsolved:
         sheet.say(
             "No closed form was found for {}, which {} {} determine.{}",
             unsolved,
@@ -73,7 +98,9 @@ def write_steady_state(
             "With no values given, each steady state is taken to have the sign that it has at"
             " typical values."
         )
-    if not rows:
+    if steady.unmet:
+        sheet.check("The steady state satisfies the model", "undecided", "the file says nocheck")
+    elif not rows:
         sheet.check("The steady state satisfies the model", "proved", "exact algebra")
     elif steady.has_values:
         sheet.check("The steady state satisfies the model", "checked numerically", how)

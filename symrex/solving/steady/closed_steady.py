@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
+from math import nan
 
 from symrex import limits
 from symrex.algebra import tree
@@ -21,6 +22,7 @@ from symrex.model.model import Model
 from symrex.model.optimization import typical_sign
 from symrex.solving.steady.elimination import Elimination, Found
 from symrex.solving.steady.first_order import logged_names
+from symrex.solving.steady.kinks import smooth_branches
 from symrex.solving.steady.search import Levels, NoSteadyStateError, steady_levels
 
 _SECONDS = 4.0
@@ -39,32 +41,49 @@ def _witness_levels(model: Model) -> Levels:
     parameters = model.parameters
     if not parameters.unset:
         return steady_levels(model, parameters.point(), BITS)
-    best = None
+    best, failure = None, None
     for point in islice(parameters.typical_points(random.Random(0), 0, 200), 6):
-        with suppress(NoSteadyStateError):
+        try:
             levels = steady_levels(model, point)
-            if all(levels.values[name] >= 0 for name in model.variables):
-                return levels
-            best = best or levels
-    if best is None:
-        raise NoSteadyStateError(
-            "No steady state was found at typical parameter values.",
-            parameters.names[parameters.unset[0]],
-            "Give the parameters on a 'values:' line.",
-        )
-    return best
+        except NoSteadyStateError as error:
+            failure = failure or error
+            continue
+        signs = (levels.values[name] * model.starts.get(name, 1) for name in model.variables)
+        if all(sign >= 0 for sign in signs):
+            return levels
+        best = best or levels
+    if best:
+        return best
+    cause = failure.cause if failure else "No steady state was found."
+    raise NoSteadyStateError(
+        f"{cause} That is at typical values, since {', '.join(parameters.unset)}"
+        f" {'has' if len(parameters.unset) == 1 else 'have'} none on a 'values:' line.",
+        failure.place if failure else parameters.names[parameters.unset[0]],
+        failure.fix if failure else "",
+    )
+
+
+def _stated(model: Model) -> dict[Name, Fraction | float]:
+    """What a model with too few equations says of its steady state."""
+    parameters = model.parameters
+    unknown = (*model.variables, *model.exogenous, *parameters.names, *parameters.defined)
+    zeros = (*model.shocks, *(name for name, level in model.starts.items() if not level))
+    return {**dict.fromkeys(unknown, nan), **parameters.values, **dict.fromkeys(zeros, 0)}
 
 
 class SteadyState:
-    """`levels` is None for a model with fewer equations than variables.
+    """`levels` is None for a model with fewer equations than variables. `model` has no kinks.
 
     `found` holds in terms of the parameters, of earlier entries and of the `open` unknowns.
     """
 
     def __init__(self, model: Model) -> None:
-        self.model = model
         self.is_whole = len(model.equations) == len(model.variables)
         self.levels = _witness_levels(model) if self.is_whole else None
+        self.branches = smooth_branches(
+            model, self.levels.values if self.levels else _stated(model)
+        )
+        self.model = model = self.branches.model
         self.has_values = self.is_whole and not model.parameters.unset
         names = (*model.variables, *model.exogenous)
         looks = {n.look for n in (*names, *model.parameters.names, *model.parameters.defined)}
@@ -75,19 +94,24 @@ class SteadyState:
             self.witness = Valuation(
                 Point(values | {bar: values[n] for n, bar in self.bars.items()})
             )
-        sign = self.witness.sign if self.witness else typical_sign
+        sign = self.witness.sign if self.witness else self._typical_sign
         self.powers = Powers(sign)
         self.write = PowerWriter(Tidier(sign))
         self.found: list[Found] = []
         self.values: dict[Name, Scalar] = {}
         self.short: dict[Name, Scalar] = {}
         self.open = list(self.bars.values())
-        self.unused_rows = list(range(len(model.equations)))
+        self.unmet = self.levels.unmet if self.levels and self.levels.is_given else ()
+        self.unused_rows = [row for row in range(len(model.equations)) if row not in self.unmet]
         with suppress(LimitError, ZeroDivisionError), limits.time_budget(_SECONDS):
             self._solve()
         self.logged = (
             logged_names(model, self.levels.values) if self.levels else self._taken_as_positive()
         )
+
+    def _typical_sign(self, scalar: Scalar) -> int:
+        below = (self.bars[name] for name in self.bars if self.model.starts.get(name, 0) < 0)
+        return typical_sign(scalar.replace({bar: -Scalar.of(bar) for bar in below}))
 
     def _bar(self, name: Name, looks: set[Look]) -> Name:
         text = next(t for t in (f"{name}_ss", f"{name}_steady") if t not in self.model.letters)
@@ -123,7 +147,11 @@ class SteadyState:
         model = self.model
         stated = (model.static_equations.get(n, e) for n, e in enumerate(model.equations))
         try:
-            equations = dict(enumerate(self.at_rest(residual(e.relation)) for e in stated))
+            equations = {
+                row: self.at_rest(residual(e.relation))
+                for row, e in enumerate(stated)
+                if row not in self.unmet
+            }
             stocks = [self.bars[name] for name in model.predetermined]
             unknowns = [self.bars[name] for name in model.variables]
             search = Elimination(self.powers, self.write, equations, unknowns, self.witness, stocks)

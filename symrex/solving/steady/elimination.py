@@ -1,6 +1,7 @@
 """Solves a nonlinear system as a person does: single unknowns first, then ratios, then the rest."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from symrex.algebra import tree
@@ -9,7 +10,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.points import Valuation
 from symrex.algebra.power_writing import PowerWriter
 from symrex.algebra.powers import Powers, kernel_of, terms_in
-from symrex.algebra.scalar import Kernel, Scalar
+from symrex.algebra.scalar import HALF, Kernel, Scalar
 from symrex.algebra.tree import Node
 
 _SHORT = 3.3  # a value this short is substituted, and a longer one keeps its symbol
@@ -79,16 +80,31 @@ class Elimination:
         return sums[0] if len(sums) == 1 else equation.numerator
 
     def _isolated(self, row: int, name: Name) -> Scalar | None:
-        try:
-            value = isolated(self.powers, self.pending[row], name)
-        except ZeroDivisionError:
-            return None
-        if value is None or value.weight > _LONGEST:
-            return None
-        if self.witness:
-            found, known = complex(self.witness(value)), complex(self.witness(Scalar.of(name)))
-            return value if abs(found - known) <= 1e-4 * abs(known) + 1e-9 else None
-        return value
+        with suppress(ZeroDivisionError):
+            for value in self._roots(self.pending[row], name):
+                if value is not None and value.weight <= _LONGEST and self._is_meant(name, value):
+                    return value
+        return None
+
+    def _roots(self, equation: Scalar, name: Name) -> Iterator[Scalar | None]:
+        """The first is the principal root. Only a witness can ask for another."""
+        yield isolated(self.powers, equation, name)
+        if not self.witness:
+            return
+        if self.witness.sign(Scalar.of(name)) < 0 and not _is_in_kernel(equation, name):
+            mirrored = isolated(self.powers, equation.replace({name: -Scalar.of(name)}), name)
+            yield mirrored and -mirrored
+        is_alone = self._unknowns(equation) == [name] and not _is_in_kernel(equation, name)
+        if is_alone and equation.degree(name) == 2:
+            c, b, a = equation.numerator.coefficients(name)
+            root = self.powers.raised(b * b - a * c * 4, HALF)
+            yield from ((root * sign - b) / (a * 2) for sign in (1, -1))
+
+    def _is_meant(self, name: Name, value: Scalar) -> bool:
+        if not self.witness:
+            return True
+        found, known = complex(self.witness(value)), complex(self.witness(Scalar.of(name)))
+        return abs(found - known) <= (1e-4 * abs(known) if known else 1e-9)
 
     def _options(self, most_unknowns: int) -> Iterator[tuple[int, Name, Scalar]]:
         for row, equation in self.pending.items():
@@ -174,3 +190,7 @@ class Elimination:
                     self.powers.substitute(equation, {name: value}) if is_substituted else equation
                 )
                 self.pending[other] = self._essential(changed)
+
+
+def _is_in_kernel(scalar: Scalar, name: Name) -> bool:
+    return any(isinstance(part, Kernel) and name in part.names for part in scalar.used)

@@ -30,7 +30,8 @@ class Expander:
         looks = {name.look for name in (*steady.bars, *model.parameters.names)}
         self.deviations: dict[Name, Name] = {name: name for name in model.shocks}
         for name, bar in steady.bars.items():
-            accent = "hat" if name in steady.logged or model.text.is_dynare else "tilde"
+            is_usual = name in steady.logged or (model.text.is_dynare and not model.wants_logs)
+            accent = "hat" if is_usual else "tilde"
             is_own = steady.short.get(bar) == 0
             self.deviations[name] = (
                 name if is_own else Name(name, marked(name.look, accent, "d", looks))

@@ -29,7 +29,9 @@ def with_recursive_sums(model: Model) -> tuple[Model, list[NamedSum]]:
     def rule(node: Node) -> Node | None:
         if isinstance(node, tree.Operator):
             raise InputError(
-                "A nonlinear model cannot hold a lag operator.", node.place, "Write the lags out."
+                "A model that is nonlinear, or is put in logs, cannot hold a lag operator.",
+                node.place,
+                "Write the lags out.",
             )
         if not isinstance(node, tree.Sum):
             return None
