@@ -82,6 +82,8 @@ class PlainPrinter:
                 return f"{above}/{self.wrapped(bottom, not is_single)}"
             case tree.Power(base, exponent):
                 return self.power(self.wrapped(base, not is_atomic(base)), exponent)
+            case tree.Call("at_least", sides):
+                return f"({self(tree.Relation(sides, ('>=',)))})"
             case tree.Call(function, arguments):
                 return self.call(function, ", ".join(map(self, arguments)))
             case tree.Expect(date, body):

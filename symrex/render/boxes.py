@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from symrex.algebra import tree
+from symrex.algebra.calculus import STEADY
 from symrex.algebra.names import Look, Name, is_letter, look_of
 from symrex.algebra.tree import Node
 from symrex.notation.printing import (
@@ -225,6 +226,10 @@ def _call(function: str, arguments: tuple[Node, ...], inline: bool) -> Row:
     body = tuple(box for argument in arguments for box in (COMMA, *typeset(argument, inline)))[1:]
     if isinstance(function, Name):
         return (*_symbol(function.look), Fenced("(", body, ")"))
+    if function == "at_least":
+        return (Fenced("(", typeset(tree.Relation(arguments, (">=",)), inline), ")"),)
+    if function == STEADY:
+        return (Scripted((Fenced("(", body, ")"),), (Glyph("function", "ss"),)),)
     if function == "sqrt":
         return (Radical(body),)
     if function == "abs":

@@ -11,6 +11,7 @@ from symrex.algebra.tree import Node
 from symrex.deriving.sheet.document import Document
 from symrex.deriving.sheet.result import Derived, Preface
 from symrex.notation.printing import plain, python
+from symrex.render.formulas import Formulas
 from symrex.render.prose import set_sentence
 from symrex.render.tex_math import latex
 from symrex.solving.closed_form.glossary import Definition, RootOf
@@ -106,10 +107,10 @@ def where_entries(derived: Derived) -> list[Definition | RootOf]:
 
 def derivation_report(derived: Derived) -> dict[str, Any]:
     closed, document = derived.closed, derived.document
-    glossary, regime = closed.glossary, closed.regime
+    glossary, regime, written = closed.glossary, closed.regime, Formulas()
 
     def formula(scalar: Scalar) -> str:
-        return python(glossary.tidy(scalar))
+        return written(glossary.tidy(scalar))
 
     def entry(item: Definition | RootOf) -> dict[str, Any]:
         if isinstance(item, Definition):
@@ -130,15 +131,14 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         return result | {"ratio": formula(atom.ratio), "power": atom.weight.degree(COUNTER)}
 
     names = term_names(closed)
-    return {
+    where = written.where({"name": n, "expr": written(v)} for n, v in derived.definitions.items())
+    where += written.where(map(entry, where_entries(derived)))
+    report = {
         "title": document.title,
         "method": derived.method,
         "verdict": closed.verdict,
         "selection": closed.selection,
-        "where": [
-            *({"name": n, "expr": python(v)} for n, v in derived.definitions.items()),
-            *map(entry, where_entries(derived)),
-        ],
+        "where": where,
         "solution": {
             v.name: {names[a]: formula(c) for a, c in rule.items()}
             for v, rule in closed.rules.items()
@@ -146,7 +146,7 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         "forecasts": {
             name: forecast(atom) for atom, name in names.items() if atom and is_forecast(atom)
         },
-        "results": converted_results(derived, formula),
+        "results": converted_results(derived, formula, written),
         "conditions": [
             plain(step.relation) for step in document.steps if step.status == "condition"
         ],
@@ -157,19 +157,23 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
         **steps_and_checks(document),
         "notices": [*closed.system.model.text.remarks, *closed.system.notices],
     }
+    return report | {"where": where + written.new_entries()}
 
 
 def outline_report(preface: Preface, method: str, notices: Sequence[str]) -> dict[str, Any]:
     """The same keys, for a derivation with no linear solution."""
+    written = Formulas()
+    where = written.where({"name": n, "expr": written(v)} for n, v in preface.definitions.items())
+    results = converted_tree(preface.results, str, written, {})
     return {
         "title": preface.document.title,
         "method": method,
         "verdict": None,
         "selection": None,
-        "where": [{"name": n, "expr": python(v)} for n, v in preface.definitions.items()],
+        "where": where + written.new_entries(),
         "solution": {},
         "forecasts": {},
-        "results": converted_tree(preface.results, str, python, {}),
+        "results": results,
         "conditions": [],
         "roots": [],
         **steps_and_checks(preface.document),

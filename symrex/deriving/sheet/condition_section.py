@@ -57,6 +57,9 @@ def write_conditions(
         )
         for relation in relations:
             sheet.state(relation, "condition")
+    conditions = (step for step in sheet.document.steps if step.status == "condition")
+    if branches := [step for step in conditions if tree.is_dated(step.relation)]:
+        sheet.say("That is provided that the steady state satisfies {}.", branches)
     if not _is_never_singular(closed):
         sheet.say(
             "Values at which a denominator vanishes, or the equations are singular, are excepted."
