@@ -12,6 +12,7 @@ from symrex.errors import InputError, ProofError
 from symrex.exporting.dynare import to_mod
 from symrex.exporting.programs import LANGUAGES, to_program
 from symrex.loading.models import Values, load_model
+from symrex.notation.files import noting_reads, spare
 from symrex.render.output import checked_suffix, write_atomically
 
 
@@ -23,7 +24,9 @@ def export(
     target = Path(path)
     suffix = checked_suffix(target, (".mod", *LANGUAGES))
     with limits.time_budget(limits.SECONDS):
-        loaded = load_model(model, values)
+        with noting_reads() as inputs:
+            loaded = load_model(model, values)
+        spare(inputs, target)
         if suffix == ".mod":
             text = to_mod(loaded)
         else:

@@ -1,10 +1,11 @@
 """A model as a Dynare `.mod` file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import gradient
+from symrex.algebra.elementary import elementary
 from symrex.algebra.forms import Dated
 from symrex.algebra.names import Name
 from symrex.algebra.tidy import Tidier
@@ -13,6 +14,8 @@ from symrex.deriving.sheet.writing import atom_tree
 from symrex.errors import InputError
 from symrex.model.model import Model
 from symrex.model.system import linear_system
+from symrex.notation.dynare import keywords
+from symrex.notation.dynare.expressions import ARITY
 from symrex.notation.printing import PythonPrinter
 from symrex.render.prose import printable
 from symrex.render.tex_math import latex
@@ -23,8 +26,9 @@ _RESERVED = (
     "var", "varexo", "parameters", "model", "end", "steady", "check", "shocks", "initval", "endval",
     "periods", "values", "stderr", "corr", "max", "min", "sign", "diff", "log", "ln", "exp", "sqrt",
     "abs", "sin", "cos", "tan", "erf", "order", "irf", "linear", "estimation", "forecast", "resid",
-    "simul", "inf", "nan", "if", "for", "while", "in",
+    "simul", "inf", "nan", "if", "for", "while", "in", "verbatim", *keywords.ALL, *ARITY,
 )  # fmt: skip
+_ONLY_IN_VERSION_6 = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
 
 
 class _Printer(PythonPrinter):
@@ -38,6 +42,11 @@ class _Printer(PythonPrinter):
                 return f"({self(tree.subtract(body, tree.shifted(body, Date(-1))))})"
             case tree.Call("at_least", (left, right)):
                 return f"({self(left)} >= {self(right)})"
+            case tree.Call("erfc", arguments):
+                return f"({self(tree.subtract(tree.ONE, tree.Call('erf', arguments)))})"
+            case tree.Call(function) if function in _ONLY_IN_VERSION_6:
+                kept = {*ARITY, "at_least"}.difference(_ONLY_IN_VERSION_6)
+                return f"({self(elementary(node, kept))})"
         return super().__call__(node)
 
     def symbol(self, name: Name) -> str:
@@ -131,6 +140,11 @@ def _declaration(keyword: str, names: Sequence[Name], model: Model) -> Iterator[
         yield ";"
 
 
+def _levels(block: str, names: Sequence[Name], levels: Mapping[Name, Fraction]) -> list[str]:
+    lines = [f"    {_printed.symbol(name)} = {float(levels[name])!r};" for name in names]
+    return [f"{block};", *lines, "end;", ""] if names else []
+
+
 def to_mod(model: Model) -> str:
     if model.exogenous:
         raise InputError(
@@ -169,15 +183,10 @@ def to_mod(model: Model) -> str:
     lines += ["end;", ""]
     if not model.is_linear or model.text.is_dynare:
         levels = steady_levels(model, point).values
-        lines += [
-            "initval;",
-            *(
-                f"    {_printed.symbol(n)} = {float(levels[n])!r};"
-                for n in (*variables, *model.shocks)
-            ),
-            "end;",
-            "",
-        ]
+        # A steady state that is not to be checked must be stated, or Dynare searches for one.
+        stated = variables if model.trusts_steady_state else ()
+        lines += _levels("initval", [*variables, *model.shocks], levels)
+        lines += _levels("steady_state_model", stated, levels)
     lines += [
         "shocks;",
         *(
@@ -189,4 +198,6 @@ def to_mod(model: Model) -> str:
         f"    corr {', '.join(_printed.symbol(Name(n)) for n in sorted(pair))} = {_number(v)};"
         for pair, v in model.correlations.items()
     ]
-    return "\n".join([*lines, "end;", "", "stoch_simul(order=1, nograph);", ""])
+    lines += ["end;", "", *["steady(nocheck);"] * model.trusts_steady_state]
+    radius = f", qz_criterium={float(model.stable_radius)!r}" if model.stable_radius else ""
+    return "\n".join([*lines, f"stoch_simul(order=1, nograph{radius});", ""])

@@ -9,6 +9,7 @@ from numbers import Real
 from pathlib import Path
 
 from symrex.errors import InputError, Place
+from symrex.loading.timing import with_timing_settled
 from symrex.model.model import Model, build_model, did_you_mean
 from symrex.notation.excerpt import Document, excerpt_of
 from symrex.notation.files import plain_newlines, read_text
@@ -31,10 +32,12 @@ def load_model(
     is_whole: bool | None = True,
     logs: bool = False,
 ) -> Model:
-    return replace(_read(model, values, is_whole), wants_logs=logs)
+    return replace(_read(model, values, is_whole, logs), wants_logs=logs)
 
 
-def _read(model: str | os.PathLike[str], values: Values | None, is_whole: bool | None) -> Model:
+def _read(
+    model: str | os.PathLike[str], values: Values | None, is_whole: bool | None, logs: bool
+) -> Model:
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
     if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not exists(model):
         path, document, notices = None, Document("<model>", plain_newlines(model)), list[str]()
@@ -43,13 +46,13 @@ def _read(model: str | os.PathLike[str], values: Values | None, is_whole: bool |
         text, notices = read_text(path)
         document = Document(str(path), text)
     if (path and path.suffix.lower() in (".mod", ".dyn")) or re.search(_MODEL_BLOCK, document.text):
-        from symrex.loading.from_dynare import dynare_model
+        from symrex.loading.dynare.building import dynare_model
 
         # In a .mod file only comments and labels can hold other characters than ASCII.
-        return dynare_model(document, overrides, path.stem if path else "")
+        return dynare_model(document, overrides, path.stem if path else "", logs)
     parsed = read_rex(document)
     parsed.remarks += notices
-    return build_model(parsed, overrides, is_whole)
+    return with_timing_settled(build_model(parsed, overrides, is_whole))
 
 
 def exists(name: str) -> bool:

@@ -52,7 +52,9 @@ def test_however_the_file_was_saved(tmp_path, encoding):
         ("b = 0.2\na = b;", 0.2),
         ("a = max(0.1, min(0.3, 1d0)) * (1 > 0);", 0.3),
         ("a = normcdf(1, 1, 3) + erf(0) + ln(1);", 0.5),
-        ("%{\na = 0.1;\n%}", 0.5),
+        ("%{\na = 0.1;\n%}", 0.1),
+        ("b = 0.1;\nb(1) = 0.2;\na = b;", 0.2),
+        ("M_.params(1) = 0.9;", 0.9),
         (
             (
                 "@#ifndef X\n@#define X = 2\n@#endif\n@#if X == 1\na = 0.1;\n@#elseif X in [2,"
@@ -86,9 +88,9 @@ def test_timing(equation, responses):
     [
         (mod("load data;\na = par.a;"), 4, "only MATLAB"),
         (mod("b = f(2);\na = b;"), 3, "only MATLAB"),
-        (mod("b = 0.1;\nb(1) = 0.2;\na = b;"), 4, "only MATLAB"),
+        (mod("b = 0.1;\nb(f(1)) = 0.2;\na = b;"), 4, "only MATLAB"),
         (mod("if rand > 0.5\na = 0.1;\nend"), 3, "only MATLAB"),
-        (mod("M_.params(1) = 0.9;"), 3, "does not run MATLAB"),
+        (mod("M_.params(f(1)) = 0.9;"), 3, "only MATLAB"),
         (mod("calibrate"), 3, "does not run MATLAB"),
         (mod("a = 0,3;"), 3, "decimal comma"),
         (mod("a = 0.3\na = 0.2;"), 4, "semicolon"),

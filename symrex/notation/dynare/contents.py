@@ -1,75 +1,76 @@
-"""What a `.mod` file holds when it first asks for a solution."""
+"""What a `.mod` file holds: the model, which the whole file shapes, and the statements to run."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
+from pathlib import Path
 
-from symrex.algebra import tree
-from symrex.algebra.evaluation import Fractions
-from symrex.algebra.names import Name
+from symrex.algebra.names import Look, Name
 from symrex.algebra.tree import Node
 from symrex.errors import InputError, Place
+from symrex.notation.dynare.matlab.syntax import Formula, Statement
+from symrex.notation.dynare.options import Options
 from symrex.notation.rex import Assignment, Equation
 
 
 @dataclass
-class Contents:
-    """`unknown` has, for each value that only MATLAB could supply, the place that sets it."""
+class Command(Statement):
+    word: str
+    options: Options = field(default_factory=dict)
 
-    overrides: Mapping[str, Fraction]
+
+@dataclass
+class Fault(Statement):
+    """A statement that cannot be read, which matters only if it is run."""
+
+    error: InputError
+
+
+@dataclass
+class Setting(Statement):
+    """One value. `kind` is "" for `name = value`, or else var, stderr or corr."""
+
+    names: tuple[str, ...]
+    value: Formula | None
+    kind: str = ""
+    fallback: Formula | None = None  # the mean of a prior, or where a homotopy starts
+    prior: str = ""
+
+
+@dataclass
+class Block(Command):
+    settings: list[Setting] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """An occasionally binding constraint. `is_slack` is 1 where it does not bind, and else 0."""
+
+    is_slack: Node
+    place: Place
+
+
+@dataclass
+class Contents:
+    source: str
+    is_strict: bool = True
     variables: dict[str, Name] = field(default_factory=dict)
     shocks: dict[str, Name] = field(default_factory=dict)
     parameters: dict[str, Name] = field(default_factory=dict)
+    deterministic: list[str] = field(default_factory=list)  # the shocks declared by varexo_det
+    logged: list[Name] = field(default_factory=list)  # the variables declared by var(log)
     predetermined: list[Name] = field(default_factory=list)
+    looks: set[Look] = field(default_factory=set)
     meanings: dict[Name, str] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)
     static_equations: dict[int, Equation] = field(default_factory=dict)  # by the row they replace
     definitions: list[Assignment] = field(default_factory=list)
-    steady_program: list[Assignment] = field(default_factory=list)
-    values: dict[str, Fraction] = field(default_factory=dict)
-    unknown: dict[str, Place] = field(default_factory=dict)
-    starts: dict[str, Fraction] = field(default_factory=dict)
-    covariances: dict[frozenset[str], Fraction] = field(default_factory=dict)
-    correlations: dict[frozenset[str], Fraction] = field(default_factory=dict)
-    is_exact: bool = True
+    bounds: list[Bound] = field(default_factory=list)
+    steady_program: list[Setting] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
-    def undated(self, name: str, _: Callable[[], int], place: Place) -> Node:
-        return tree.Symbol(self.parameters.get(name) or Name(name), place=place)
+    def __contains__(self, name: object) -> bool:
+        return name in self.variables or name in self.shocks or name in self.parameters
 
-    def evaluate(
-        self, node: Node, more: Mapping[str, Fraction] | None = None, matters: bool = True
-    ) -> Fraction:
-        """`matters` is false for a value, such as a starting point, whose rounding changes no result."""
-        values = {**self.values, **more} if more else self.values
-        for part in tree.walk(node):
-            if isinstance(part, tree.Symbol) and part.name not in values:
-                raise self.missing(part.name, part.place)
-        evaluator = Fractions(values)
-        try:
-            value: Fraction = evaluator(node)
-        except ZeroDivisionError:
-            place = next((part.place for part in tree.walk(node) if part.place), None)
-            raise InputError("This is not a real number at these values.", place) from None
-        self.is_exact = self.is_exact and (evaluator.is_exact or not matters)
-        return value
-
-    def assign(self, name: str, value: Fraction | Place) -> None:
-        """A place stands for a value that cannot be known. An override outlasts the file's values."""
-        value = self.overrides.get(name, value)
-        self.values.pop(name, None)
-        self.unknown.pop(name, None)
-        if isinstance(value, Place):
-            self.unknown[name] = value
-        else:
-            self.values[name] = value
-
-    def missing(self, name: str, place: Place | None) -> InputError:
-        fix = f"Write the number in the file, or pass --set {name}=..."
-        if name in self.unknown:
-            return InputError(
-                f"The value of {name} depends on this line, which only MATLAB could work out.",
-                self.unknown[name],
-                fix,
-            )
-        return InputError(f"{name} has no value.", place, fix)
+    @property
+    def folder(self) -> Path:
+        return Path(self.source).parent

@@ -1,66 +1,29 @@
-"""Reads a `.mod` file's statements in order, up to the first one that asks for a solution."""
+"""Tells Dynare's statements from MATLAB's as Dynare's preprocessor does, and reads both."""
 
-from collections.abc import Mapping
-from fractions import Fraction
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from symrex.algebra.names import Look
 from symrex.errors import InputError, Place
-from symrex.notation.dynare import blocks
-from symrex.notation.dynare.contents import Contents
-from symrex.notation.dynare.macros import expanded
-from symrex.notation.dynare.matlab import Matlab
-from symrex.notation.dynare.source import NAME, Cursor
-from symrex.notation.dynare.symbols import distinct
-from symrex.notation.excerpt import Document
+from symrex.notation.dynare import blocks, keywords
+from symrex.notation.dynare.contents import Block, Command, Contents, Fault, Setting
+from symrex.notation.dynare.declarations import Declarations
+from symrex.notation.dynare.equations import Equations
+from symrex.notation.dynare.macros.expansion import expanded
+from symrex.notation.dynare.matlab.formulas import formula
+from symrex.notation.dynare.matlab.statements import matlab_statements, nested
+from symrex.notation.dynare.matlab.syntax import Statement
+from symrex.notation.dynare.options import first_line, read_options
+from symrex.notation.dynare.source import NAME, VERBATIM, Cursor, without_comments
+from symrex.notation.excerpt import Document, Excerpt, joined
 
-_SOLVING = ("stoch_simul", "check", "estimation")
-_DECLARATIONS = (
-    "var",
-    "varexo",
-    "varexo_det",
-    "parameters",
-    "predetermined_variables",
-    "model_local_variable",
-)
-_READ_BLOCKS = ("model", "initval", "steady_state_model", "shocks", "estimated_params")
-_SKIPPED_BLOCKS = (
-    "endval", "histval", "mshocks", "estimated_params_init", "estimated_params_bounds",
-    "observation_trends", "optim_weights", "osr_params_bounds", "homotopy_setup",
-    "conditional_forecast_paths", "shock_groups", "irf_calibration", "moment_calibration",
-    "matched_moments", "epilogue", "filter_initial_state", "init2shocks", "deterministic_trends",
-    "generate_irfs", "heteroskedastic_shocks",
-)  # fmt: skip
-_SKIPPED_COMMANDS = (
-    "steady", "resid", "varobs", "varexobs", "model_info", "model_diagnostics", "simul", "periods",
-    "rplot", "dsample", "forecast", "perfect_foresight_setup", "perfect_foresight_solver",
-    "extended_path", "identification", "osr_params", "dynare_sensitivity", "calib_smoother",
-    "shock_decomposition", "collect_latex_files", "unit_root_vars", "save_params_and_steady_state",
-    "send_endogenous_variables_to_workspace", "planner_objective", "method_of_moments", "dynatype",
-    "dynasave", "histval_file",
-)  # fmt: skip
-_REFUSED = dict.fromkeys(
-    ("ramsey_model", "ramsey_policy", "discretionary_policy", "osr"), "optimal policy"
-)
-_REFUSED |= dict.fromkeys(
-    ("trend_var", "log_trend_var", "deflator", "log_deflator"), "automatic detrending"
-)
-_REFUSED |= dict.fromkeys(
-    ("load_params_and_steady_state", "initval_file"), "values from another file"
-)
-_REFUSED |= dict.fromkeys(
-    ("change_type", "model_replace", "model_remove", "var_remove"), "later changes to the model"
-)
-_REFUSED |= {
-    "external_function": "MATLAB functions",
-    "occbin_constraints": "occasionally binding constraints",
-}
-_OPTIONS = r"\((?:'[^']*'|[^()']|\((?:'[^']*'|[^()'])*\))*\)"
+_BLOCKS = (*keywords.VALUE_BLOCKS, *keywords.IDLE_BLOCKS)
+_MATLAB_LINE = r"(?:[^\n]*\.\.\.[^\S\n]*\n\s*)*[^\n]*"
+_REST = r"(?:'[^']*'|[^;])*;?"
+_REST_OF_BLOCK = rf"[\s\S]*?\b{blocks.BLOCK_END}"
 
 
-def read_mod(document: Document, overrides: Mapping[str, Fraction]) -> Contents:
-    contents = Contents(overrides, values=dict(overrides))
-    _Reader(Cursor(expanded(document)), contents).run()
+def read_mod(document: Document) -> Contents:
     path = Path(document.name)
     if (program := path.with_name(f"{path.stem}_steadystate.m")).is_file():
         raise InputError(
@@ -70,130 +33,143 @@ def read_mod(document: Document, overrides: Mapping[str, Fraction]) -> Contents:
             "Copy the .mod file to another folder, and give it an initval or steady_state_model"
             " block.",
         )
+    flags = first_line(document)
+    cursor = Cursor(without_comments(expanded(document, flags.definitions, flags.folders)))
+    contents = Contents(document.name, flags.is_strict)
+    reader = _Reader(cursor, contents)
+    contents.statements = nested(reader.statements())
+    reader.equations.finish()
     return contents
-
-
-def _refuse(word: str, place: Place) -> None:
-    if word in _REFUSED:
-        raise InputError(
-            f"symrex does not read {_REFUSED[word]} ({word}).",
-            place,
-            "Write the resulting equations and values in the file.",
-        )
 
 
 class _Reader:
     def __init__(self, cursor: Cursor, contents: Contents) -> None:
         self.cursor = cursor
         self.contents = contents
-        self.looks: set[Look] = set()
-        self.model = blocks.ModelBlocks(contents, self.looks)
-        self.matlab = Matlab(contents)
+        self.declarations = Declarations(contents, cursor.text)
+        self.equations = Equations(self.declarations)
+        self.has_computed = self.has_solving = False
 
-    def run(self) -> None:
-        cursor, contents = self.cursor, self.contents
+    def statements(self) -> Iterator[Statement]:
+        """A line that starts with no keyword and no declared name is MATLAB's, to its end."""
+        cursor = self.cursor
+        lines: list[Excerpt] = []
         while not cursor.is_done:
-            place, head = cursor.place, cursor.peek(rf"({NAME})(?![\w.]|\s*=)")
-            word = head[1].lower() if head else ""
-            if word in _SOLVING:
-                if not contents.covariances and cursor.peek(r"[\s\S]*?\bshocks\s*;"):
-                    contents.remarks.append(
-                        f"The shocks get their variances only after {word} on line {place.line}, so"
-                        " the moments are zero."
-                    )
-                if self.matlab.open and word != "check":
-                    contents.remarks.append(
-                        f"{word} on line {place.line} is inside a MATLAB loop or branch, and is"
-                        " taken to run once."
-                    )
-                break
-            _refuse(word, place)
-            if not cursor.take(";") and not self.statement(word, place):
-                self.matlab.statement(cursor)
-        if lines := sorted(set(self.matlab.skipped)):
-            shown = ", ".join(map(str, lines[:8])) + " and more" * (len(lines) > 8)
-            contents.remarks.append(
-                f"MATLAB code is not run; skipped line{'s' * (len(lines) > 1)} {shown}."
+            if verbatim := cursor.take(VERBATIM):
+                lines += self.line(*verbatim.span("code"))
+            elif word := self.opening_word():
+                yield from matlab_statements(joined(lines)) if lines else ()
+                lines = []
+                yield from self.tolerant(word)
+            elif not cursor.take(";"):
+                lines += self.line(*cursor.expect(_MATLAB_LINE, "A statement").span())
+        yield from matlab_statements(joined(lines)) if lines else ()
+
+    def line(self, start: int, end: int) -> list[Excerpt]:
+        return [self.cursor.excerpt.cut(start, end), self.cursor.excerpt.typed_at(end, "\n")]
+
+    def opening_word(self) -> str:
+        """A keyword, "=" for a statement about a declared name, or nothing for MATLAB code."""
+        cursor = self.cursor
+        if names := cursor.peek(r"\[([\w\s,]+)\]\s*\."):
+            return "=" * all(name in self.contents for name in re.findall(NAME, names[1]))
+        if not (head := cursor.peek(rf"({NAME})(\s*=(?!=)|\.)?")):
+            return ""
+        word = head[1].lower()
+        if word == "sigma_e" and head[1] not in self.contents and cursor.peek(r"\w+\s*=\s*\["):
+            return word
+        # Version 5 passes a line that starts with resid on to MATLAB.
+        is_passed_on = cursor.peek(rf"resid\b[^\n]*;[^\S\n]*{NAME}\s*=")
+        if word in keywords.ALL and not head[2] and not is_passed_on:
+            return word
+        return "=" * (head[1] in self.contents)
+
+    def tolerant(self, word: str) -> list[Statement]:
+        """The run may end before a fault that follows a computation, unless that is in the model."""
+        cursor, start, place = self.cursor, self.cursor.at, self.cursor.place
+        is_vital = not self.has_computed or word in (*keywords.MODEL_STATEMENTS, *keywords.POLICY)
+        self.has_computed |= word in (*keywords.SOLVING, *keywords.USING, "check")
+        try:
+            return list(self.statement(word, place))
+        except InputError as error:
+            if is_vital or (word in keywords.SOLVING and not self.has_solving):
+                raise
+            cursor.at = start + 1
+            cursor.take(_REST_OF_BLOCK if word in _BLOCKS else _REST)
+            return [Fault(place, error)]
+        finally:
+            self.has_solving |= word in keywords.SOLVING
+
+    def statement(self, word: str, place: Place) -> Iterator[Statement]:
+        cursor = self.cursor
+        if word == "=":
+            yield from self.about_a_name(place)
+            return
+        cursor.take(NAME)
+        if word in keywords.POLICY:
+            raise InputError(
+                f"symrex does not read optimal policy ({word}).",
+                place,
+                "Write the resulting equations and values in the file.",
+            )
+        if word in keywords.MODEL_STATEMENTS:
+            self.model_statement(word, place)
+        elif word == "sigma_e":
+            cursor.take("=")
+            yield Block(place, word, {}, blocks.read_sigma_e(cursor, self.contents))
+        elif word in _BLOCKS:
+            yield from self.block("estimated_params" if word == "priors" else word, place)
+        elif word in keywords.IDLE_COMMANDS:
+            cursor.take(_REST)
+        else:
+            yield Command(place, word, read_options(cursor, word))
+            cursor.take(";?" if word in ("steady", "check", "resid") else _REST)
+
+    def about_a_name(self, place: Place) -> Iterator[Setting]:
+        cursor = self.cursor
+        if cursor.take(
+            rf"(?:{NAME}|\[[^]]*\])(?:\s*\.{NAME})*?\s*\.(?i:prior|options|subsamples)\b"
+        ):
+            cursor.take(_REST)
+            return
+        name = cursor.expect(NAME, "A name")[0]
+        if name not in self.contents.parameters:
+            cause = f"{name} is not a parameter, so no statement may start with it."
+            raise InputError(cause, place, "A variable gets its value in an initval block.")
+        cursor.expect("=", "'='")
+        rest = cursor.expect("[^;]*;?", "A value")
+        inner = Cursor(cursor.excerpt.cut(*rest.span()).sub(r"\.\.\.[^\n]*\n", " "))
+        value = formula(inner, self.contents)
+        inner.expect(";", "A semicolon")
+        yield Setting(place, (name,), value)
+
+    def block(self, word: str, place: Place) -> Iterator[Block]:
+        cursor = self.cursor
+        options = read_options(cursor, word)
+        cursor.expect(";", "A semicolon")
+        is_news = "learnt_in" in options and options["learnt_in"].text != "1"
+        if word in keywords.IDLE_BLOCKS or is_news or "surprise" in options:
+            cursor.expect(_REST_OF_BLOCK, "A block that closes with 'end;'")
+            if word in ("shocks", "mshocks", "endval"):
+                yield Block(place, "shocks", {}, [Setting(place, (), None, "values")])
+        else:
+            yield Block(
+                place, word, options, blocks.read_settings(word, cursor, place, self.contents)
             )
 
-    def statement(self, word: str, place: Place) -> bool:
-        """False if it is not Dynare's."""
-        cursor = self.cursor
-        if word in _DECLARATIONS:
-            cursor.take(NAME)
-            self.declare(word)
-        elif word in _READ_BLOCKS:
-            cursor.take(NAME)
-            options = cursor.take(_OPTIONS)
-            cursor.expect(";", "A semicolon")
-            if self.matlab.open:
-                raise InputError(
-                    f"Whether the {word} block on line {place.line} counts depends on this MATLAB"
-                    " code.",
-                    self.matlab.open[-1],
-                    "Use @#if or @#for instead.",
-                )
-            self.block(word, options[0] if options else "", place)
-        elif word == "verbatim":
-            cursor.expect(r"\w+\s*;", "A semicolon")
-            while not cursor.is_done and (self.matlab.open or not cursor.take(r"end\s*;")):
-                self.matlab.statement(cursor)
-        elif word in _SKIPPED_BLOCKS:
-            cursor.expect(r"[\s\S]*?\b(?i:end)\s*;", "A block that closes with 'end;'")
-            self.contents.remarks += [
-                f"The endval block on line {place.line} is left out; the model is solved around its"
-                " first steady state."
-            ] * (word == "endval")
-        elif word in _SKIPPED_COMMANDS or word.startswith("write_latex"):
-            cursor.take(r"[^;\n(]*")
-            cursor.take(_OPTIONS)
-            if word in ("varobs", "osr_params", "planner_objective"):
-                cursor.take("[^;]*")
-        else:
-            return False
-        return True
-
-    def block(self, word: str, options: str, place: Place) -> None:
+    def model_statement(self, word: str, place: Place) -> None:
         cursor, contents = self.cursor, self.contents
-        if word == "model":
-            self.model.read(cursor, place)
-        elif word == "initval":
-            blocks.read_initval(cursor, place, contents)
+        if word in keywords.DECLARATIONS:
+            self.declarations.read(word, cursor)
+            return
+        if word in ("model_remove", "model_replace"):
+            self.equations.remove(cursor, with_variables=word == "model_remove")
+        else:
+            read_options(cursor, word)
+        cursor.expect(";", "A semicolon")
+        if word in ("model", "model_replace"):
+            self.equations.read(cursor, place)
         elif word == "steady_state_model":
-            contents.steady_program += blocks.assignments(cursor, place, contents)
-        elif word == "shocks":
-            if "overwrite" in options:
-                contents.covariances, contents.correlations = {}, {}
-            blocks.read_shocks(cursor, place, contents)
-        else:
-            blocks.read_estimated(cursor, place, contents)
-
-    def declare(self, word: str) -> None:
-        cursor, contents = self.cursor, self.contents
-        if options := cursor.take(rf"\(\s*({NAME})\s*\)?"):
-            _refuse(options[1], cursor.place)
-        table = {"var": contents.variables, "parameters": contents.parameters}.get(
-            word, contents.shocks
-        )
-        while not cursor.take(";"):
-            place, text = cursor.place, cursor.expect(NAME, "A name or a semicolon")[0]
-            tex = found[1] if (found := cursor.take(r"\$([^$]*)\$")) else None
-            extras = blocks.attributes(cursor, r"\)") if cursor.take(r"\(") else {}
-            cursor.take(",")
-            if word == "model_local_variable":
-                self.model.local_tex[text] = tex
-            elif word == "predetermined_variables":
-                if text not in contents.variables:
-                    raise InputError(f"{text} is not declared as a variable.", place)
-                contents.predetermined.append(contents.variables[text])
-            elif text in (*_DECLARATIONS, "model"):
-                raise InputError("A semicolon is missing before this.", place)
-            elif text not in table:
-                if any(
-                    text in other
-                    for other in (contents.variables, contents.shocks, contents.parameters)
-                ):
-                    raise InputError(f"{text} is declared twice, with different roles.", place)
-                table[text] = distinct(text, tex, self.looks)
-                if extras.get("long_name"):
-                    contents.meanings[table[text]] = extras["long_name"]
+            contents.steady_program += blocks.read_settings(word, cursor, place, contents)
+        elif word == "occbin_constraints":
+            self.equations.read_constraints(cursor, place)

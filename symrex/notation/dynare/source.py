@@ -1,6 +1,8 @@
 """A cursor over the text of a `.mod` file, and the removal of its comments."""
 
 import re
+from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from symrex import limits
@@ -10,10 +12,16 @@ from symrex.notation.excerpt import Excerpt
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 # A quote after a name or a bracket is MATLAB's transpose, and starts no string.
-_STRING = r"""(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*\""""
+STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*\""""
+# Stands for a /* */ comment. It ends a MATLAB statement, but not the line that Dynare passes on.
+COMMENT_MARK = "\v"
+VERBATIM = r"(?i:verbatim)\s*;(?P<code>[\s\S]*?)(?:(?i:end)\s*;|\Z)"
 _PIECES = re.compile(
-    rf"(?P<kept>{_STRING}|\$[^$\n]*\$)|/\*[\s\S]*?\*/|(?P<open>/\*)"
-    r"|(?m:^[ \t]*%\{[ \t]*$[\s\S]*?^[ \t]*%\}[ \t]*$)|(?://|%)[^\n]*"
+    rf"(?P<kept>{STRING}|\$[^$\n]*\$)|\b{VERBATIM}"
+    r"|(?P<block>/\*[\s\S]*?\*/)|(?P<open>/\*)|(?://|%)[^\n]*"
+)
+_MATLAB_PIECES = re.compile(
+    rf"(?m)(?P<kept>{STRING})|^ *[%#]\{{ *$[\s\S]*?(?:^ *[%#]\}} *$|\Z)|[%#][^\n]*"
 )
 _BLANKS = re.compile(r"\s*")
 
@@ -26,10 +34,49 @@ def without_comments(excerpt: Excerpt) -> Excerpt:
             raise InputError(
                 "This comment is never closed.", excerpt.place(match.start()), "Add '*/'."
             )
-        return match["kept"] or re.sub(r"[^\n]", " ", match[0])
+        if match["code"] is not None:
+            start, end = (n - match.start() for n in match.span("code"))
+            return match[0][:start] + without_matlab_comments(match["code"]) + match[0][end:]
+        return match["kept"] or (COMMENT_MARK if match["block"] else " ").ljust(len(match[0]))
 
     text = re.sub("[−–]", "-", re.sub(r"[^\S\n]|[\u200b\ufeff]", " ", excerpt.text))
     return Excerpt(excerpt.document, _PIECES.sub(blanked, text), excerpt.offsets)
+
+
+def without_matlab_comments(code: str) -> str:
+    """Only in code that Dynare does not look at is `%{ ... %}` one comment."""
+    plain = re.sub(r"[^\S\n]", " ", code)
+    return _MATLAB_PIECES.sub(lambda m: m["kept"] or re.sub(r"[^\n]", " ", m[0]), plain)
+
+
+def file_beside(folder: Path, name: str) -> Path | None:
+    """A file in the model's folder or below it. A model may name no other."""
+    try:
+        path = (folder / name.replace("\\", "/")).resolve()
+        return path if path.is_relative_to(folder.resolve()) and path.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+def number_of(text: str, place: Place) -> Fraction:
+    text = text.lower().replace("d", "e")
+    if len(text) > limits.DIGITS or abs(int(text.partition("e")[2] or 0)) > limits.DIGITS:
+        raise LimitError(f"A number may have {limits.DIGITS} digits at most.", place)
+    return Fraction(text)
+
+
+def refuse_misread_exponent(number: re.Match[str], place: Place, is_macro: bool = False) -> None:
+    """Dynare takes 1d-3 for 1 wherever it does the arithmetic itself and does not leave it to MATLAB."""
+    if not re.search(r"[dD][-+]?0*[1-9]", number[0]):
+        return
+    before, after = number.string[: number.start()], number.string[number.end() :]
+    rest = f"{before.rpartition(';')[2]} {after.partition(';')[0]}"
+    if is_macro or re.search(r"\b\d|\(", re.sub(r"\w\([-+]\d+\)", "", rest)):
+        raise InputError(
+            f"Dynare may drop the exponent of {number[0]} when it works this out.",
+            place,
+            "Write the exponent with e.",
+        )
 
 
 class Cursor:

@@ -1,44 +1,58 @@
-"""Dynare's macro processor: @#define, @#if, @#for, @#include and @{...}."""
+"""The directives: @#define, @#if, @#for, @#include and @{...}."""
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from symrex import limits
 from symrex.errors import InputError, LimitError
-from symrex.notation.dynare.macro_values import macro_value, spelled
-from symrex.notation.dynare.source import NAME, Cursor, without_comments
+from symrex.notation.dynare.macros.expressions import Formula, Macros, loop_header, macro_formula
+from symrex.notation.dynare.macros.operations import spelled
+from symrex.notation.dynare.source import NAME, Cursor, file_beside
 from symrex.notation.excerpt import Document, Excerpt, joined
 from symrex.notation.files import read_text
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]+)")
 _OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
-_MOST_LINES = 200_000
+_CONTINUED = r"\\\\[ \t]*(?://.*)?\n"
+_LINE_END = r";?\s*(?://.*|%.*|/\*.*\*/\s*)?\Z"
 
 
-def expanded(document: Document) -> Excerpt:
-    """The file without comments and with its macros carried out. Included text points at its @#include."""
-    expander = _Expander(Path(document.name).parent)
-    return joined(
-        [
-            *expander.file(without_comments(document.whole()), 0),
-            document.whole().cut(len(document.text)),
-        ]
-    )
+def expanded(document: Document, definitions: Sequence[Excerpt], folders: list[str]) -> Excerpt:
+    """The file with its macros carried out. Included text points at its @#include.
+
+    `definitions` and `folders` are what -D and -I give.
+    """
+    expander = _Expander(Path(document.name).parent, folders)
+    for definition in definitions:
+        expander.define(definition)
+    whole = document.whole()
+    return joined([*expander.file(whole, 0), whole.cut(len(document.text))])
+
+
+def _last_formula(cursor: Cursor) -> Formula:
+    formula = macro_formula(cursor)
+    cursor.expect(_LINE_END, "The end of the expression")
+    return formula
 
 
 class _Expander:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, searched: list[str]) -> None:
         self.folder = folder
-        self.known: dict[str, Any] = {}
+        self.searched = ["", *searched]
+        self.macros = Macros()
         self.lines = self.characters = 0
 
     def file(self, excerpt: Excerpt, depth: int) -> Iterator[Excerpt]:
         if "@" not in excerpt.text:
+            self.spend(excerpt, depth)
             return iter([excerpt, excerpt.typed_at(len(excerpt.text), "\n")])
-        return self.run(excerpt.sub(r"\\\\ *\n", " ").split("\n"), depth)
+        whole_directives = excerpt.sub(
+            rf"(?m)^[ \t]*@#(?:.*?{_CONTINUED})+", lambda m: re.sub(_CONTINUED, " ", m[0])
+        )
+        return self.run(whole_directives.split("\n"), depth)
 
     def run(self, lines: list[Excerpt], depth: int) -> Iterator[Excerpt]:
         position = 0
@@ -58,14 +72,20 @@ class _Expander:
             position += 1
 
     def interpolated(self, line: Excerpt) -> Excerpt:
-        return line.sub(r"@\{([^}]*)\}", lambda m: spelled(self.value(line.cut(*m.span(1)))))
+        def text(match: re.Match[str]) -> str:
+            found = spelled(self.value(line.cut(*match.span(1))))
+            self.characters += len(found)
+            self.spend(line.cut(0, 0), 0)
+            return found
+
+        return line.sub(r'@\{((?:"[^"]*"|[^}"])*)\}', text)
 
     def spend(self, line: Excerpt, depth: int) -> None:
         self.lines += 1
         self.characters += len(line.text.strip())
         if (
             depth > limits.NESTING
-            or self.lines > _MOST_LINES
+            or self.lines > limits.EXPANSIONS
             or self.characters > limits.FILE_BYTES
         ):
             raise LimitError(
@@ -73,10 +93,7 @@ class _Expander:
             )
 
     def value(self, excerpt: Excerpt) -> Any:
-        cursor = Cursor(excerpt)
-        value = macro_value(cursor, self.known)
-        cursor.expect(r";?\s*\Z", "The end of the expression")
-        return value
+        return _last_formula(Cursor(excerpt))(self.macros)
 
     def block(self, lines: list[Excerpt], marks: list[int], depth: int) -> Iterator[Excerpt]:
         for start, end in itertools.pairwise(marks):
@@ -84,7 +101,10 @@ class _Expander:
             assert directive
             word, rest = directive[1].lower(), lines[start].cut(directive.end())
             if word == "for":
-                for _ in self.rounds(rest, depth):
+                rounds = loop_header(cursor := Cursor(rest))
+                cursor.expect(_LINE_END, "The end of the line")
+                for _ in rounds(self.macros):
+                    self.spend(rest, depth)
                     yield from self.run(lines[start + 1 : end], depth)
             elif word == "else" or self.holds(word, rest):
                 yield from self.run(lines[start + 1 : end], depth)
@@ -92,38 +112,45 @@ class _Expander:
 
     def holds(self, word: str, rest: Excerpt) -> bool:
         if word in ("ifdef", "ifndef"):
-            return (rest.text.strip() in self.known) == (word == "ifdef")
-        return bool(self.value(rest))
+            name = Cursor(rest).expect(NAME, "A name")[0]
+            return (name in self.macros.values) == (word == "ifdef")
+        value = self.value(rest)
+        if not isinstance(value, bool | float):
+            raise InputError("A condition must be a number, true or false.", rest.place())
+        return bool(value)
 
-    def rounds(self, header: Excerpt, depth: int) -> Iterator[None]:
-        cursor = Cursor(header)
-        names = re.findall(NAME, cursor.expect(rf"({NAME}|\([^()]*\))\s+in\b", "'name in list'")[1])
-        items = macro_value(cursor, self.known)
-        if not isinstance(items, list):
-            raise InputError("A @#for loop runs over a list, such as 1:3.", header.place())
-        condition = header.cut(cursor.at) if cursor.take(r"when\b") else None
-        for item in items:
-            self.spend(header, depth)
-            parts = item if len(names) > 1 and isinstance(item, list) else [item]
-            self.known |= zip(names, parts, strict=False)
-            if condition is None or self.value(condition):
-                yield
+    def define(self, text: Excerpt) -> None:
+        cursor = Cursor(text)
+        name = cursor.expect(NAME, "A name")[0]
+        if cursor.take(_LINE_END):
+            self.macros.values[name] = 1.0
+            return
+        arguments = cursor.take(r"\(([\w\s,]*)\)")
+        cursor.expect("=", "'='")
+        formula = _last_formula(cursor)
+        if arguments:
+            self.macros.functions[name] = re.findall(NAME, arguments[1]), formula
+        else:
+            self.macros.values[name] = formula(self.macros)
+
+    def included(self, rest: Excerpt, depth: int) -> Iterator[Excerpt]:
+        name = spelled(self.value(rest))
+        paths = (file_beside(self.folder, str(Path(folder, name))) for folder in self.searched)
+        if not (path := next(filter(None, paths), None)):
+            raise InputError(
+                "The included file must be in the model's folder, or below it.", rest.place()
+            )
+        text = Document(str(path), read_text(path)[0]).whole()
+        return (rest.typed_at(0, piece.text) for piece in self.file(text, depth))
 
     def command(self, word: str, rest: Excerpt, depth: int) -> Iterator[Excerpt]:
         if word == "define":
-            cursor = Cursor(rest)
-            name = cursor.expect(NAME, "A name")[0]
-            self.known[name] = cursor.is_done or self.value(
-                rest.cut(cursor.expect("=", "'='").end())
-            )
+            self.define(rest)
         elif word == "include":
-            path = (self.folder / spelled(self.value(rest)).replace("\0", "")).resolve()
-            if not path.is_relative_to(self.folder.resolve()) or not path.is_file():
-                raise InputError(
-                    "The included file must be in the model's folder, or below it.", rest.place()
-                )
-            text = without_comments(Document(str(path), read_text(path)[0]).whole())
-            yield from (rest.typed_at(0, piece.text) for piece in self.file(text, depth))
+            yield from self.included(rest, depth)
+        elif word == "includepath":
+            folder = spelled(self.value(rest))
+            self.searched += [folder] * (folder not in self.searched)
         elif word == "error":
             raise InputError(
                 f"The file stops with @#error: {spelled(self.value(rest))}", rest.place()

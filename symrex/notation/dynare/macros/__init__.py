@@ -1,0 +1,1 @@
+"""Dynare's macro processor, which runs before anything else, even inside comments."""

@@ -1,0 +1,1 @@
+"""Holds the reader of `.mod` files against Dynare itself."""
