@@ -25,6 +25,27 @@ REFERENCE_MODELS = sorted(
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="TeX is not installed")
 
+# Markup that is opened and never closed, which a careless reader scans again and again.
+UNRULY_PIECES = [
+    "So $\\x = b$ and\n\\begin{align}a &= b\\end{align}\n",
+    "${",
+    r"\[ a=",
+    r"\(a ",
+    "$$\n\n",
+    r"\begin{align} ",
+    r"\begin{verbatim}\iffalse\begin{proof}[",
+    r"\section{\textbf{\item[",
+    r"\newcommand{\a}{",
+    r"\ensuremath{",
+    "```a\n<!-- **a [",
+    "\\documentclass ",
+    " ",
+]
+
+
+def unruly_document(piece, size):
+    return r"\def\x{x_t} $a$ " + piece * (size // len(piece))
+
 
 @cache
 def derived(model):

@@ -17,6 +17,9 @@ from measuring import compile_bytecode
 from problem_sets import SLIP, long_derivation, problem_set
 
 import symrex
+from helpers import UNRULY_PIECES, unruly_document
+from symrex.notation.documents.passages import passages
+from symrex.notation.excerpt import Document
 
 BUSY_PROCESSES = 2
 
@@ -116,6 +119,16 @@ def growth():
         yield f"{name}, ratio of the times", long / short, 15
 
 
+def reading():
+    def seconds(piece, name, size):
+        start = time.process_time()
+        passages(Document(name, unruly_document(piece, size)))
+        return time.process_time() - start
+
+    cases = [(piece, name) for piece in UNRULY_PIECES for name in ("a.tex", "a.md")]
+    yield "800 kB of broken markup, seconds", max(seconds(*case, 800_000) for case in cases), 20
+
+
 def round_trip():
     counts = Counter()
     for name in symrex.examples():
@@ -127,7 +140,7 @@ def round_trip():
 
 def main(names):
     """With names, only those parts."""
-    parts = {part.__name__: part for part in (long_document, growth, round_trip)}
+    parts = {part.__name__: part for part in (long_document, growth, reading, round_trip)}
     if not parts.keys() >= set(names):
         return f"The parts are {', '.join(parts)}."
     compile_bytecode()

@@ -1,10 +1,10 @@
 """Finding the mathematics of a document, in every way that it is typed."""
 
 import json
-import time
 
 import pytest
 
+from helpers import UNRULY_PIECES, unruly_document
 from symrex.errors import InputError
 from symrex.notation.documents.passages import passages
 from symrex.notation.excerpt import Document
@@ -409,28 +409,6 @@ def test_lyx():
 
 
 @pytest.mark.parametrize("name", ["a.tex", "a.md"])
-@pytest.mark.parametrize(
-    "piece",
-    [
-        "So $\\x = b$ and\n\\begin{align}a &= b\\end{align}\n",
-        "${",
-        r"\[ a=",
-        r"\(a ",
-        "$$\n\n",
-        r"\begin{align} ",
-        r"\begin{verbatim}\iffalse\begin{proof}[",
-        r"\section{\textbf{\item[",
-        r"\newcommand{\a}{",
-        r"\ensuremath{",
-        "```a\n<!-- **a [",
-        "\\documentclass ",
-        " ",
-    ],
-)
-def test_time_grows_with_the_size_and_no_faster(piece, name):
-    def seconds(size):
-        start = time.process_time()
-        found(r"\def\x{x_t} $a$" + piece * (size // len(piece)), name)
-        return time.process_time() - start
-
-    assert seconds(80_000) < 30 * seconds(8_000) + 0.2
+@pytest.mark.parametrize("piece", UNRULY_PIECES)
+def test_a_long_run_of_broken_markup_spares_what_came_before(piece, name):
+    assert formulas(unruly_document(piece, 8_000), name)[0] == "a"
