@@ -106,8 +106,10 @@ class Normalizer:
         if outer is not None and outer <= date.offset and all(n > 0 for _, n in date.drift):
             return outer
         raise InputError(
-            "An expectation's date depends on an index, which has no finite closed form.",
-            fix="Cut the sum off at a fixed number of terms.",
+            "This sums expectations formed at endlessly many dates, as under sticky information."
+            " Each is a state of its own, so in general there is no finite closed form, and such"
+            " models are not supported.",
+            fix="A model in which everyone is informed within a fixed number of periods has one.",
         )
 
     def _product(self, factors: list[tuple[Node, int]], information: int | None) -> Form:

@@ -281,7 +281,9 @@ def derive(
             },
         )
         try:
-            return Derivation(derived_from(loaded, request, prepared.preface, prepared.sequel))
+            return Derivation(
+                derived_from(loaded, request, prepared.preface, prepared.sequel, prepared.model)
+            )
         except LimitError as error:
             error.fix = error.fix or (
                 "Keep a few parameters as symbols with --symbolic a,b; or none, for exact "

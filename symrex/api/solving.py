@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.render.series import numeric_csv, numeric_figure
-from symrex.solving.hints import timing_hint
+from symrex.solving.as_written.findings import doubts_about, findings
 from symrex.solving.numerical.digits import precise_tables
 from symrex.solving.numerical.numbers import solved, with_method
 from symrex.solving.numerical.quadratic import Quadratic, quadratic_terms
@@ -77,12 +78,11 @@ class Solution(Printable):
     @property
     def notices(self) -> tuple[str, ...]:
         system = self._numbers.system
-        hint = timing_hint(system, self._numbers.solution.verdict)
         return (
             *system.model.text.remarks,
             *system.notices,
             *self._numbers.notices,
-            *filter(None, [hint]),
+            *filter(None, [self._numbers.hint]),
         )
 
     @property
@@ -268,7 +268,10 @@ def solve(
         numbers, around = solved(
             loaded, order == 2, digits or (20 if method else None), may_fall_back=not digits
         )
+        with limits.stage("checking the solution against the input"):
+            doubts = doubts_about(findings(loaded, numbers, around))
         numbers, correct_digits = with_method(numbers, method) if method else (numbers, {})
+        numbers = replace(numbers, notices=(*numbers.notices, *doubts))
         statistics = Statistics(numbers, horizons, hp, around.levels.values if around else None)
         if is_solved := numbers.solution.P is not None:
             statistics.settle()

@@ -1,6 +1,7 @@
 """The `symrex` command. Each file here is one thin command over the public functions."""
 
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -43,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # The matrices are small, and on a busy machine BLAS threads wait for each other for seconds.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # a tenth of a short run otherwise goes to scanning imported modules
     # Quoted equations may start with a minus sign; a blank in front keeps them from being an option.
     words = [

@@ -144,5 +144,5 @@ def command(
         )
         common.deliver(derivation, output, as_json, fragment)
     if not derivation.passed:
-        common.note("error: the closed form and the numeric solution disagree; see the checks.")
+        common.note("error: the solution failed a numerical check; see the checks.")
         raise typer.Exit(common.WRONG)

@@ -15,6 +15,7 @@ from symrex.algebra.signs import holds_at
 from symrex.errors import InputError, Place
 from symrex.model.optimization import Optimum, with_conditions
 from symrex.model.parameters import Parameters, evaluated, in_order_of_use, inequalities, symbols_in
+from symrex.model.timing import holds_a_surprise, in_every_state, on_line
 from symrex.notation.printing import plain
 from symrex.notation.rex import Assignment, Equation, ModelText
 from symrex.notation.survey import family_spelling
@@ -39,8 +40,11 @@ class Model:
     spread_names: Mapping[Name, Name] = field(default_factory=dict)
     correlations: Mapping[frozenset[str], Fraction] = field(default_factory=dict)
     meanings: Mapping[Name, str] = field(default_factory=dict)
+    origins: Mapping[Name, Name] = field(default_factory=dict)  # of deviations, the variables
     is_restated: bool = False  # whether earlier sections have led up to these equations
     reserved: frozenset[str] = frozenset()  # the letters that those sections use
+    typed: ModelText | None = None  # before any condition was derived or any date was moved
+    statewise: frozenset[tree.Relation] = frozenset()  # typed equations that hold in every state
     wants_logs: bool = False  # positive variables in log deviations, even in a .mod file
     stable_radius: Fraction | None = None  # the file's own bound on the modulus of a stable root
     trusts_steady_state: bool = False  # the file says not to check the steady state that it gives
@@ -61,6 +65,9 @@ class Model:
             *parameters.defined,
         )
         return {name.look.base for name in names} | {*names, *self.reserved}
+
+    def typed_name(self, name: Name) -> Name:
+        return self.origins.get(name, name)
 
     def normalizer(self) -> Normalizer:
         return Normalizer(self.shocks, self.predetermined)
@@ -87,7 +94,9 @@ def build_model(
 ) -> Model:
     """A model that is not whole may have fewer equations than variables. None allows that for one
     nonlinear equation."""
-    text, optima = with_conditions(text)
+    typed = text
+    surprises = frozenset(e.relation for e in text.equations if holds_a_surprise(e.relation))
+    text, optima = with_conditions(_realized(text, surprises))
     if not text.equations:
         raise InputError("The model has no equations.", Place(text.source))
     relations = [equation.relation for equation in text.equations]
@@ -96,7 +105,9 @@ def build_model(
         if isinstance(part, tree.Variable):
             dated.setdefault(part.name, part.place)
     objectives = [problem.objective for problem in text.problems]
+    objectives += [constraint.relation for optimum in optima for constraint in optimum.private]
     undated = symbols_in([*relations, *objectives, *(item.value for item in text.definitions)])
+    _check_time_is_discrete(text, dated, undated)
     _check_dated_or_not(text, dated, undated)
     if text.shocks is None:
         shocks = [name for name in dated if family_spelling(name).startswith(("eps", "varepsilon"))]
@@ -131,7 +142,23 @@ def build_model(
         text,
         optima,
         _starts(text, [*variables, *exogenous], parameters),
+        typed=typed,
+        statewise=surprises,
     )
+
+
+def _realized(text: ModelText, surprises: frozenset[tree.Relation]) -> ModelText:
+    stocks = [symbol.name for symbol in text.predetermined]
+    equations = [
+        in_every_state(e, stocks) if e.relation in surprises else e for e in text.equations
+    ]
+    notices = [
+        f"The equation{on_line(e.relation.place)} holds in every state, and is used at an earlier"
+        " date than typed."
+        for e in equations
+        if e.moved_from
+    ]
+    return replace(text, equations=equations, notices=[*text.notices, *notices])
 
 
 def _starts(text: ModelText, variables: list[Name], parameters: Parameters) -> dict[Name, Fraction]:
@@ -150,6 +177,26 @@ def _starts(text: ModelText, variables: list[Name], parameters: Parameters) -> d
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     close = get_close_matches(name, list(known), n=1)
     return f"Did you mean {close[0]}?" if close else ""
+
+
+def _check_time_is_discrete(
+    text: ModelText, dated: dict[Name, Place | None], undated: dict[Name, Place | None]
+) -> None:
+    """A dot is a derivative in time, unless the dotted variable has an equation of its own."""
+    names = dated | undated
+    plain_looks = {name.look for name in names}
+    has_enough = bool(dated) and len(text.equations) >= len(
+        {n for n in dated if not family_spelling(n).startswith("eps")}
+        - {symbol.name for symbol in (*(text.shocks or ()), *text.exogenous)}
+    )
+    for name, place in names.items():
+        is_dotted = name.look.accent == "dot" and replace(name.look, accent="") in plain_looks
+        if (is_dotted and not (has_enough and name in dated)) or (name == "dt" and not has_enough):
+            raise InputError(
+                "This is a derivative in time, and models in continuous time are not supported.",
+                place,
+                "Write the model in discrete time, with k_{t+1} - k_t for the change in k.",
+            )
 
 
 def _check_dated_or_not(

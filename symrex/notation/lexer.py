@@ -46,7 +46,7 @@ _BLANK = re.compile(
 )
 _LEXEME = re.compile(r"\\[A-Za-z]+|\\.|[<>!=:]=|\*\*|.", re.DOTALL)
 _NUMBER = re.compile(r"(?:\d+\.\d+|\d+\.(?!\.)|\d+|\.\d+)(?:[eE][-+]?\d+(?![\w.]))?")
-_MATRIX = re.compile(r"\\begin\{([pbv]?)matrix\}([\s\S]*?)\\end\{\1matrix\}")
+_GLUED_BRACKET = re.compile(r"(?:\s*\\(?:left|[bB]igg?l?)\s*)?\(")
 _DATE_IN_BRACKETS = re.compile(r"\(\s*(t\s*(?:[-+]\s*\d+\s*)?)\)|\[\s*(t\s*(?:[-+]\s*\d+\s*)?)\]")
 
 
@@ -56,7 +56,7 @@ class Token:
     text: str
     place: Place
     word: Word | None = None
-    parts: tuple[Excerpt, ...] = ()  # a fraction's halves, an exponent, or a matrix's entries
+    parts: tuple[Excerpt, ...] = ()  # a fraction's halves, or an exponent
 
     @property
     def value(self) -> Fraction:
@@ -83,6 +83,15 @@ def group_end(excerpt: Excerpt, start: int) -> int:
         if not depth:
             return match.end()
     raise _unclosed(opener, excerpt.place(start))
+
+
+def conditioning_error(subject: str, place: Place | None) -> InputError:
+    return InputError(
+        f"An expectation conditional on {subject} alone is not supported in a model.",
+        place,
+        "E_t knows everything up to t. For a signal, derive its weight with --project and --on,"
+        " and put that into the equation.",
+    )
 
 
 def _unclosed(opener: str, place: Place) -> InputError:
@@ -126,21 +135,8 @@ class _Lexer:
         start, place = self.at, self.excerpt.place(self.at)
         if number := self.take(_NUMBER):
             return self.number(number[0], start)
-        if self.scope.functions and (grid := self.take(_MATRIX)):
-            rows = [
-                row.split("&")
-                for row in self.excerpt.cut(*grid.span(2)).split(r"\\\\(?:\[\w+\])?")
-                if row.text.strip()
-            ]
-            if len({len(row) for row in rows}) != 1:
-                raise self.error("The rows of this matrix differ in length.", at=start)
-            return Token(
-                "MATRIX",
-                f"{grid[1]}{len(rows[0])}",
-                place,
-                parts=tuple(cell for row in rows for cell in row),
-            )
         if word := self.word():
+            word.is_glued = bool(_GLUED_BRACKET.match(self.text, self.at))
             return Token("WORD", self.text[start : self.at].strip(), place, word)
         match = self.take(_LEXEME)
         assert match
@@ -158,6 +154,10 @@ class _Lexer:
         if lexeme in ("~", r"\sim"):
             fix = "Name the innovations on a 'shocks:' line, and give sigma_<shock> a value."
             raise self.error("A distribution is not an equation.", fix, start)
+        if re.match(r"\.\.\.|…|\\[lc]?dots", self.text[start:]):
+            if self.open and re.search(r"\||\\mid", self.text[:start]):
+                raise conditioning_error("the history of a variable", place)
+            raise self.error("Dots are not read.", "Write a sum, such as sum_{k=0}^inf.", start)
         if lexeme == "_":
             raise self.error("This subscript belongs to no symbol.", at=start)
         kind = "command" if lexeme.startswith("\\") else "character"
@@ -223,7 +223,7 @@ class _Lexer:
         elif self.take(rf"\\(?:{FONTS})\b\*?"):
             word = self.enclosed_word(start)
         elif (command := re.compile(r"\\([A-Za-z]+)").match(self.text, start)) is not None:
-            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "det", "E", "eps"):
+            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "E", "eps"):
                 return None
             self.at = command.end()
             word = Word(command[1], place, is_whole=True)

@@ -17,10 +17,11 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.sums import as_date
 from symrex.algebra.tree import TIME, Date, Node
 from symrex.errors import InputError, LimitError, Place
+from symrex.notation.applications import MOMENTS, function_error
 from symrex.notation.excerpt import Excerpt
-from symrex.notation.lexer import FUNCTIONS, Token, tokens_of
+from symrex.notation.lexer import FUNCTIONS, Token, conditioning_error, tokens_of
 from symrex.notation.unicode import respelled
-from symrex.notation.words import Scope, Word, read_word, split_letters
+from symrex.notation.words import Application, Scope, Word, read_word, split_letters
 
 _Branch = Any  # a Lark tree whose leaves carry our tokens
 _INFINITY = re.compile(r"\+?\s*(\\infty|inf|infty|infinity|oo)\s*")
@@ -104,7 +105,7 @@ class _Parser:
 
     def split(self, token: Token) -> list[Token]:
         word = token.word
-        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "det", "Et"):
+        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et", *MOMENTS):
             return [token]
         return [replace(token, word=part) for part in split_letters(word, self.scope)]
 
@@ -161,6 +162,8 @@ class _Parser:
             node = operated
         else:
             node = self.symbol(word)
+            if items and not powers:
+                self.note_bracket(word, node, items[0])
         return self.raised(node, powers)
 
     def raised(self, node: Node, powers: list[_Branch]) -> Node:
@@ -175,17 +178,18 @@ class _Parser:
         if token.kind == "FRACTION":
             top, bottom = map(self.inner, token.parts)
             return tree.Divide(top, bottom, place=token.place)
-        if token.kind == "MATRIX":
-            cells, width = tuple(map(self.inner, token.parts)), int(token.text.lstrip("pbv"))
-            matrix = tree.Matrix(
-                tuple(cells[n : n + width] for n in range(0, len(cells), width)), place=token.place
-            )
-            return tree.Call("det", (matrix,)) if token.text[0] == "v" else matrix
         if token.kind == "INFINITY":
             return tree.Infinity(place=token.place)
         return tree.Number(token.value, token.text, place=token.place)
 
     def group(self, branch: _Branch) -> Node:
+        """Kept on the branch, since reading nested brackets twice would double at every depth."""
+        if not hasattr(branch, "node"):
+            branch.node = self.bracketed(branch)
+        node: Node = branch.node
+        return node
+
+    def bracketed(self, branch: _Branch) -> Node:
         opener, *inside, _ = branch.children
         if len(inside) > 1:
             mark = "|" if any(isinstance(part, lark.Token) for part in inside) else ","
@@ -202,12 +206,8 @@ class _Parser:
         place, letters = word.place, word.letters
         if is_sum(word):
             return self.summation(word, items)
-        if letters == "det" and self.scope.functions:
-            return tree.Call("det", (self.next_factor(self.operand(word, items)),), place=place)
         if letters == "lim":
             return self.limit(word, items)
-        if self.scope.functions and (call := self.own_function(word, items)):
-            return call
         is_plain = not (word.below or word.accent or word.primes)
         if letters in FUNCTIONS and is_plain:
             return self.function(word, items)
@@ -232,27 +232,19 @@ class _Parser:
         body = self.deeper(word.place, toward[1]).product(self.operand(word, items))
         return tree.Limit(Name(toward[1], is_index=True), body, place=word.place)
 
-    def own_function(self, word: Word, items: list[_Branch]) -> Node | None:
-        """A bracket after a name is a product, unless the name is a function's, or has a prime."""
-        head, *powers = getattr(items[0], "children", [None]) if items else [None]
-        if not isinstance(head, lark.Tree):
-            return None
-        reading = read_word(word, self.scope, self.indices)
-        has_list = len(head.children) > 3 and not any(
-            isinstance(c, lark.Token) for c in head.children[1:-1]
-        )
-        if (
-            reading.date
-            or reading.exponent
-            or not (reading.name.replace("prime", "") in self.scope.functions or has_list)
-        ):
-            return None
-        items.pop(0)
-        inside = self.deeper(word.place)
-        if len(head.children) > 3 and not has_list:
-            raise InputError("A conditional moment is not read.", word.place)
-        arguments = tuple(map(inside.sum, head.children[1:-1]))
-        return self.raised(tree.Call(reading.name, arguments, place=word.place), powers)
+    def note_bracket(self, word: Word, node: Node, following: _Branch) -> None:
+        """Whether the two make a product is settled once the whole text has been read."""
+        head, *powers = getattr(following, "children", [None])
+        if not hasattr(head, "children") or not isinstance(node, tree.Variable | tree.Symbol):
+            return
+        opener, *inside, _ = head.children
+        is_round = opener.value.text == "("
+        may_multiply = isinstance(node, tree.Symbol) and is_round and not node.name.is_index
+        if (may_multiply and len(inside) > 1) or (node.name in MOMENTS and not may_multiply):
+            raise function_error(node.name, word.place)
+        if may_multiply and isinstance(node, tree.Symbol):
+            argument = self.group(head)
+            self.scope.applications.append(Application(node, argument, word.is_glued, bool(powers)))
 
     @staticmethod
     def operand(word: Word, items: list[_Branch]) -> list[_Branch]:
@@ -297,10 +289,13 @@ class _Parser:
         if bar is not None:
             items.pop(0)
             known = inside.sum(head.children[head.children.index(bar) + 1])
-            if not isinstance(known, tree.Variable) or len(head.children) != 5:
+            if head.children[2] != bar or not isinstance(known, tree.Variable):
                 raise InputError(
                     "Condition on one dated information set, such as I_t.", bar.value.place
                 )
+            if len(head.children) > 5:
+                raise conditioning_error("a list of variables", bar.value.place)
+            self.scope.conditions.append(known)
             body = inside.sum(head.children[1])
             return self.raised(tree.Expect(known.date, body, place=word.place), powers)
         if date is None:
@@ -332,11 +327,7 @@ class _Parser:
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.date), place=place
             )
-        elif reading.index and (
-            reading.name in self.scope.variables
-            if self.scope.functions
-            else reading.name not in self.scope.parameters
-        ):
+        elif reading.index and reading.name not in self.scope.parameters:
             node = tree.Variable(
                 self.scope.name(reading.name), self.date(reading.index), place=place
             )

@@ -10,6 +10,7 @@ from symrex.algebra import tree
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node, Relation
 from symrex.errors import InputError, Place
+from symrex.notation.applications import information_guessed, products_guessed
 from symrex.notation.excerpt import Document, Excerpt, joined
 from symrex.notation.parser import parse
 from symrex.notation.survey import survey
@@ -43,6 +44,9 @@ _INTERVAL = r"([^,;<>=]+?)\s*(?:\\in\b|\bin\b)\s*([\[(])([^,]+),((?:[^,()\[\]]|\
 class Equation:
     relation: Relation
     comment: str = ""
+    moved_from: Relation | None = (
+        None  # the same relation at the later date that it was written for
+    )
 
 
 @dataclass(frozen=True)
@@ -104,9 +108,8 @@ def read_rex(document: Document) -> ModelText:
     ]
     dated = [symbol.name for symbol in (*lists["exogenous"], *lists["predetermined"])]
     shocks = [symbol.name for symbol in lists["shocks"]]
-    for key in _GOALS:  # the outer expectation, often dated 0, goes without saying
-        keyed[key] = [line.sub(_OUTER_EXPECTATION, " ") for line in keyed[key]]
-    posed = [line for key in (*_GOALS, "subject to") for line in keyed[key]]
+    posed = [line.sub(_OUTER_EXPECTATION, " ") for key in _GOALS for line in keyed[key]]
+    posed += keyed["subject to"]
     scope = survey([*posed, *(formula for formula, _ in formulas)], parameters, dated, shocks)
     model = ModelText(document.name, " ".join(line.text for line in keyed["title"]))
     model.equations = [
@@ -122,8 +125,17 @@ def read_rex(document: Document) -> ModelText:
     model.assumptions = [c for line in conditions for c in _conditions(line, header)]
     model.starts = [item for line in keyed["start"] for item in assignments(line, header)]
     model.problems = _problems(keyed, scope)
-    model.notices = scope.readings
+    model.notices = list(dict.fromkeys([*scope.readings, *_guesses(model, scope, parameters)]))
     return model
+
+
+def _guesses(model: ModelText, scope: Scope, parameters: list[Name]) -> Iterator[str]:
+    constraints = (c for problem in model.problems for c in problem.constraints)
+    nodes: list[Node] = [e.relation for e in (*model.equations, *constraints)]
+    nodes += [problem.objective for problem in model.problems]
+    nodes += [item.value for item in (*model.definitions, *model.values)]
+    yield from products_guessed(scope.applications, nodes, list(map(scope.name, parameters)))
+    yield from information_guessed(scope.conditions, nodes)
 
 
 def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
@@ -132,9 +144,12 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
     problems: list[Problem] = []
     for key, line in sorted(lines, key=lambda pair: pair[1].offsets[0]):
         if key in _GOALS:
-            objective, *others = parse(line, scope)
+            # The outer expectation is often dated 0, and reaches past the first bracket.
+            objective, *others = parse(line.sub(_OUTER_EXPECTATION, " "), scope)
             if others or isinstance(objective, Relation):
                 raise InputError("An objective is one expression, with no '='.", line.place())
+            if re.search(_OUTER_EXPECTATION, line.text):
+                objective = _expected(objective, line, scope)
             problems.append(Problem(objective, key == "minimize"))
         elif not problems:
             raise InputError(f"'{key}:' needs a 'maximize:' line above it.", line.place())
@@ -143,8 +158,20 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
                 f for item in parse(line, scope) for f in tree.factors_of(item)
             ]
         else:
+            for item in parse(line, scope):
+                if isinstance(item, Relation) and set(item.signs) & {"<", "<=", ">", ">="}:
+                    fix = "If it binds at all times, write it with '='. If it never does, drop it."
+                    raise InputError("An inequality constraint is not supported.", item.place, fix)
             problems[-1].constraints += map(Equation, _equations(line, scope))
     return problems
+
+
+def _expected(objective: Node, line: Excerpt, scope: Scope) -> Node:
+    """The E covers the first term, which is the whole objective if that stands in brackets."""
+    has_more = isinstance(parse(line.sub(_OUTER_EXPECTATION, " E_t "), scope)[0], tree.Add)
+    first, *rest = tree.terms_of(objective) if has_more else (objective,)
+    expected = tree.Expect(tree.Date(), first, place=objective.place)
+    return tree.Add((expected, *rest), place=objective.place) if rest else expected
 
 
 def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tuple[Excerpt, str]]]:

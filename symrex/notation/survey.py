@@ -17,11 +17,9 @@ def survey(
     parameters: Sequence[str],
     dated: Sequence[str],
     shocks: Sequence[str],
-    functions: Sequence[str] = (),
 ) -> Scope:
     """The scope of a text, given the names that it declares as undated, dated, and as shocks."""
     scope = Scope(is_latex=any(looks_like_latex(formula.text) for formula in formulas))
-    scope.functions = set(functions)
     scope.whole_words = {*parameters, *dated, *shocks}
     scope.parameters, scope.variables, scope.shocks = (
         set(parameters),
@@ -37,7 +35,7 @@ def survey(
         symbols += [
             (w, indices)
             for w in words
-            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", "lim", "det", *indices)
+            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", "lim", *indices)
         ]
     # What stands alone is learnt first, since that tells what a superscript or a run of letters is.
     _learn(scope, [(w, indices) for w, indices in symbols if not w.above and is_letter(w.letters)])

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from symrex.algebra.names import ACCENTS, GREEK, Look, Name, is_letter, look_of
+from symrex.algebra.tree import Node, Symbol, Variable
 from symrex.errors import InputError, Place
 from symrex.notation.excerpt import Excerpt
 
@@ -36,6 +37,17 @@ class Word:
     below: list[Script] = field(default_factory=list)
     above: list[Script] = field(default_factory=list)
     primes: int = 0
+    is_glued: bool = False  # a round bracket follows with no blank
+
+
+@dataclass(frozen=True)
+class Application:
+    """An undated name before a round bracket: a function, or else a product."""
+
+    symbol: Symbol
+    argument: Node
+    is_glued: bool
+    is_raised: bool
 
 
 @dataclass
@@ -49,10 +61,11 @@ class Scope:
     shocks: set[str] = field(default_factory=set)
     indices: set[str] = field(default_factory=set)
     operators: set[str] = field(default_factory=set)
-    functions: set[str] = field(default_factory=set)  # with any, it is a document and not a model
     aliases: dict[str, str] = field(default_factory=dict)
     names: dict[str, Name] = field(default_factory=dict)
     readings: list[str] = field(default_factory=list)  # guesses that the user should see
+    conditions: list[Variable] = field(default_factory=list)  # what stands after the bar of an E
+    applications: list[Application] = field(default_factory=list)
 
     def name(self, name: Name) -> Name:
         """One object for each name, so that it looks everywhere as it did at first."""

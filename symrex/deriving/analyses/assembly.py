@@ -22,6 +22,7 @@ from symrex.deriving.sheet.work import Work
 from symrex.errors import InputError
 from symrex.model.model import Model
 from symrex.model.system import linear_system
+from symrex.solving.as_written.findings import findings_in_region
 from symrex.solving.closed_form.crosscheck import cross_check
 
 
@@ -30,8 +31,10 @@ def derived_from(
     request: Request,
     preface: Preface | None = None,
     sequel: Callable[[Work], None] | None = None,
+    source: Model | None = None,
 ) -> Derived:
-    """`sequel` adds sections before the checks."""
+    """`sequel` adds sections before the checks. `source` is the model that this one came from."""
+    source = source or model
     announcement = request.announcement
     if announcement:
         model, announcement = with_moving_level(model, announcement)
@@ -59,7 +62,10 @@ def derived_from(
     document.items[:0] = preface.document.items
     document.steps[:0] = preface.document.steps
     document.checks[:0] = preface.document.checks
-    write_checks(work.sheet, work.closed, cross_check(work.closed))
+    closed = work.closed
+    is_solved = closed.selection in ("unique", "growth")
+    found = findings_in_region(source, closed.regime.point.values) if is_solved else []
+    write_checks(work.sheet, closed, cross_check(closed), found)
     return Derived(
         method, document, work.closed, preface.results | work.results, preface.definitions
     )

@@ -6,6 +6,7 @@ from symrex.algebra import tree
 from symrex.deriving.sheet.document import Check
 from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import by_number, counted, decimal
+from symrex.solving.as_written.findings import Finding
 from symrex.solving.closed_form.crosscheck import TOLERANCE, Comparison, CrossCheck
 from symrex.solving.closed_form.solution import ClosedForm
 
@@ -18,7 +19,9 @@ def write_check_table(sheet: Worksheet) -> None:
     sheet.table("pll", ("Claim", "Standing", ""), ((c.claim, c.standing, c.detail) for c in checks))
 
 
-def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> None:
+def write_checks(
+    sheet: Worksheet, closed: ClosedForm, result: CrossCheck, findings: Sequence[Finding] = ()
+) -> None:
     checks = sheet.document.checks
     subject = "Same responses" if _has_counterpart(closed) else "Same verdict"
     if result.at_values:
@@ -49,7 +52,16 @@ def write_checks(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> No
         sheet.say("At those values the formulas are of the form 0/0, so their limit was checked.")
     if _has_counterpart(closed) and closed.system.model.exogenous:
         sheet.say("For QZ, each unspecified process was given news about six dates.")
+    record_findings(sheet, findings)
     write_check_table(sheet)
+
+
+def record_findings(sheet: Worksheet, findings: Sequence[Finding]) -> None:
+    for finding in findings:
+        is_measured = finding.standing != "undecided"
+        sheet.check(finding.claim, finding.standing, _gap(finding.gap) * is_measured)
+        if finding.fault:
+            sheet.say("{}", finding.fault)
 
 
 def _numeric_check(claim: str, comparisons: Sequence[Comparison], closed: ClosedForm) -> Check:

@@ -1,0 +1,1 @@
+"""The steps from an objective and its constraints to first-order conditions."""

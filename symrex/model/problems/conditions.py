@@ -1,0 +1,123 @@
+"""The first-order condition for one control."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from symrex.algebra import tree
+from symrex.algebra.names import Name
+from symrex.algebra.power_writing import PowerWriter
+from symrex.algebra.powers import Powers
+from symrex.algebra.tree import Date, Node, Relation, Variable
+from symrex.errors import InputError
+from symrex.model.problems.slopes import Covers, Slopes, is_dated_sum
+from symrex.model.timing import unknown_at
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`terms` is the part of the Lagrangian that holds the control, and `slope` its derivative.
+
+    The control is chosen at t + `date`. A condition `keeps_promises` if it looks back to what earlier
+    dates expected of the control.
+    """
+
+    control: Variable
+    terms: Node
+    slope: Node
+    relation: Relation
+    date: int
+    keeps_promises: bool
+
+
+class Lagrangian:
+    """`period` is its term at date t. With a discount of zero there is no other."""
+
+    def __init__(
+        self,
+        period: Node,
+        discount: Node,
+        stocks: Collection[Name],
+        powers: Powers,
+        write: PowerWriter,
+    ) -> None:
+        self.period, self.discount, self.stocks = period, discount, stocks
+        self.powers, self.write = powers, write
+        self.slopes = Slopes(stocks, discount != tree.ZERO, self.tidy)
+
+    def tidy(self, node: Node) -> Node:
+        covers = Covers(is_dated_sum)
+        return covers.off(self.write(self.powers.read(covers.on(node))))
+
+    def condition(self, control: Variable) -> Condition:
+        """The control at t enters the payoff of each date t + j that looks back, or ahead, to it."""
+        own = control.date.offset
+        date = own - (own > 0 and control.name in self.stocks)
+        slopes = [
+            (own - offset, slope)
+            for offset, slope in self.slopes.of(self.period, control.name)
+            if self.slopes.plans or offset == own
+        ]
+        slopes.sort(key=lambda pair: abs(pair[0]))
+        if not slopes:
+            raise InputError(
+                f"At this date {control.name} appears in neither the objective nor a constraint.",
+                control.place,
+            )
+
+        def weighted(lead: int, body: Node) -> Node:
+            moved = tree.shifted(body, Date(lead))
+            is_negative = isinstance(moved, tree.Negate)
+            inner = tree.negate(moved) if is_negative else moved
+            if unknown_at(inner, self.stocks, date):
+                inner = tree.Expect(Date(date), inner)
+            term = tree.multiply(tree.power(self.discount, lead), inner)
+            return tree.negate(term) if is_negative else term
+
+        terms = (
+            weighted(lead, _holding(self.period, Variable(control.name, Date(own - lead))))
+            for lead, _ in slopes
+        )
+        pieces: list[Node] = []
+        for lead, slope in slopes:
+            # Today's terms are kept apart, so that they can stand on either side.
+            for part in tree.terms_of(slope) if not lead else (slope,):
+                pieces += tree.terms_of(weighted(lead, self.tidy(part)))
+        return Condition(
+            control,
+            tree.add(*terms),
+            tree.add(*(weighted(lead, slope) for lead, slope in slopes)),
+            Relation(_two_sides(pieces), place=control.place),
+            date,
+            any(lead < 0 for lead, _ in slopes),
+        )
+
+
+def _holding(node: Node, wanted: Variable) -> Node:
+    """The terms, and the terms of each constraint, that hold the control."""
+    if (
+        isinstance(node, tree.Multiply)
+        and isinstance(node.factors[-1], tree.Add | tree.Expect)
+        and wanted not in tree.walk(tree.Multiply(node.factors[:-1]))
+    ):
+        return tree.multiply(*node.factors[:-1], _holding(node.factors[-1], wanted))
+    if isinstance(node, tree.Add):
+        return tree.add(*(_holding(term, wanted) for term in node.terms))
+    if wanted not in tree.walk(node):
+        return tree.ZERO
+    if isinstance(node, tree.Expect):
+        return tree.Expect(node.information, _holding(node.body, wanted))
+    return node
+
+
+def _two_sides(pieces: list[Node]) -> tuple[Node, ...]:
+    sides = [
+        tree.add(
+            *(tree.negate(p) if side else p for p in pieces if isinstance(p, tree.Negate) == side)
+        )
+        for side in (False, True)
+    ]
+
+    def rank(side: Node) -> tuple[bool, bool]:
+        return side == tree.ZERO, any(isinstance(part, tree.Expect) for part in tree.walk(side))
+
+    return tuple(sorted(sides, key=rank))
