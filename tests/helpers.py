@@ -118,3 +118,18 @@ def responses_from_json(report, parameters, shock, horizons=8):
         )
 
     return {name: [value(name, date) for date in range(horizons)] for name in report["solution"]}
+
+
+def chain(count):
+    """Equations that make a model large, and have one stable solution whatever else it holds."""
+    pushes = ["eps_t", *(f"0.3 p{n}_t" for n in range(count - 1))]
+    return "\n".join(
+        f"p{n}_t = 0.5 p{n}_{{t-1}} + 0.1 E_t p{n}_{{t+1}} + {push}"
+        for n, push in enumerate(pushes)
+    )
+
+
+def dynare_text(variables, equations, before="", after=""):
+    """A .mod file with one shock, e, whose equations start on line 4."""
+    parts = (f"var {variables}; varexo e;", before, "model;", equations, "end;")
+    return "\n".join([*parts, "shocks; var e = 1; end;", after])

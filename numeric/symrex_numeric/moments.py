@@ -96,6 +96,29 @@ class Moments:
         return np.diagonal(self.autocovariance[1:], axis1=1, axis2=2) / self.varying_std**2
 
 
+def _doubled(T: Array) -> list[Array]:
+    """T, T^2, T^4, ..., until the last is negligible."""
+    powers = [T]
+    while np.abs(powers[-1]).max(initial=0) > 1e-9 and len(powers) < 60:
+        powers.append(powers[-1] @ powers[-1])
+    return powers
+
+
+def _state_covariance(T: Array, R: Array) -> Array:
+    """Summed by doubling. The bilinear method would lose a root near -1 altogether."""
+    factor = _summed(R, _doubled(T))
+    return factor @ factor.T
+
+
+def _summed(factor: Array, powers: list[Array]) -> Array:
+    """A factor of the covariance, which so stays positive."""
+    for power in powers if factor.any() else ():
+        factor = np.hstack([factor, power @ factor])
+        if factor.shape[1] > len(factor):
+            factor = np.asarray(np.linalg.qr(factor.T, mode="r")).T
+    return factor
+
+
 def moments(
     P: Array, Q: Array, shock_covariance: Array, lags: int = 5, persistent: float = PERSISTENT
 ) -> Moments:
@@ -104,7 +127,7 @@ def moments(
     Q = Q @ (vectors * np.sqrt(np.maximum(values, 0)))
     part = stationary_part(P, Q, persistent)
     H, T, R = part.loading, part.T, part.impact
-    states = linalg.solve_discrete_lyapunov(T, R @ R.T, method="bilinear") if len(T) else T
+    states = _state_covariance(T, R)
     result = [H @ states @ H.T + Q @ Q.T]
     cross = T @ states @ H.T + R @ Q.T  # Cov(w_t, z_t)
     for _ in range(lags):
@@ -127,17 +150,9 @@ def triangular_root(covariance: Array) -> Array:
 def variances_by_shock(P: Array, impact: Array, persistent: float = PERSISTENT) -> Array:
     """Entry [i, j] is the variance that innovation j gives variable i, summed by doubling."""
     part = stationary_part(P, impact, persistent)
-    powers = [part.T]
-    while np.abs(powers[-1]).max(initial=0) > 1e-9 and len(powers) < 60:
-        powers.append(powers[-1] @ powers[-1])
-    result = impact**2
+    powers, result = _doubled(part.T), impact**2
     for shock, push in enumerate(part.impact.T):
-        factor = push[:, None]  # the states' covariance is factor factor'
-        for power in powers if push.any() else ():
-            factor = np.hstack([factor, power @ factor])
-            if factor.shape[1] > len(factor):
-                factor = np.asarray(np.linalg.qr(factor.T, mode="r")).T
-        result[:, shock] += ((part.loading @ factor) ** 2).sum(axis=1)
+        result[:, shock] += ((part.loading @ _summed(push[:, None], powers)) ** 2).sum(axis=1)
     return result
 
 

@@ -86,6 +86,16 @@ def equilibrate_largest(*matrices: Array) -> tuple[Array, Array]:
     return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
 
 
+def _without_static_columns(F: Array, G: Array) -> tuple[Array, Array]:
+    """The combinations of the equations that are free of the variables whose columns in F are zero."""
+    kept = F.any(axis=0)
+    Q, R, _ = linalg.qr(G[:, ~kept], pivoting=True)
+    if abs(np.diag(R)[-1]) <= _EPSILON * abs(R[0, 0]):
+        raise SingularSystemError("the equations are not independent")
+    rest = Q[:, (~kept).sum() :].T
+    return rest @ F[:, kept], rest @ G[:, kept]
+
+
 def solve_qz(
     A: ArrayLike,
     B: ArrayLike,
@@ -94,11 +104,13 @@ def solve_qz(
     constant: ArrayLike | None = None,
     boundary: float = 1 + UNIT_TOLERANCE,
     scaling: Callable[..., tuple[Array, Array]] = equilibrate,
+    is_compact: bool = False,
 ) -> Solution:
     """Solve A E_t z_{t+1} + B z_t + C z_{t-1} + D e_t + constant = 0.
 
     A, B and C are n by n, and D is n by the number of innovations. The result is
     z_t = c + P z_{t-1} + Q e_t with every root of P at most `boundary` in modulus.
+    `is_compact` first eliminates the variables that have no lead, which is quicker for large models.
     """
     A, B, C, D = as_matrices(A, B, C, D)
     n = len(B)
@@ -112,14 +124,21 @@ def solve_qz(
     k = len(states)
     F = linalg.block_diag(np.eye(k), A) if k else A
     G = np.block([[np.zeros((k, k)), np.eye(n)[states]], [-C[:, states], -B]])
+    ahead = np.flatnonzero(A.any(axis=0))
+    is_compact = is_compact and k + len(ahead) > 0 and len(ahead) < n
+    if is_compact:
+        F, G = _without_static_columns(F, G)
     subspace = stable_subspace(F, G, boundary)
     verdict, stable = subspace.verdict(k), subspace.basis.shape[1]
     if verdict != "unique":
         return Solution(verdict, subspace.roots, stable, k)
 
     P = np.zeros((n, n))
-    P[:, states] = np.linalg.solve(subspace.basis[:k].T, subspace.basis[k:].T).T
+    found = np.linalg.solve(subspace.basis[:k].T, subspace.basis[k:].T).T
+    P[np.ix_(ahead if is_compact else np.arange(n), states)] = found
     try:
+        if is_compact:
+            P[:] = -np.linalg.solve(A @ P + B, C)
         Q = -np.linalg.solve(A @ P + B, forcing[:, :-1])
         c = -np.linalg.solve(A @ P + A + B, forcing[:, -1]) if forcing[:, -1].any() else np.zeros(n)
     except np.linalg.LinAlgError as error:

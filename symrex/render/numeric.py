@@ -11,7 +11,6 @@ from symrex.deriving.sheet.document import Document
 from symrex.deriving.sheet.tables import wide_table
 from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import atom_tree, complex_decimal, counted, decimal
-from symrex.solving.hints import timing_hint
 from symrex.solving.numerical.quadratic import Quadratic
 from symrex.solving.numerical.statistics import Statistics
 
@@ -48,18 +47,17 @@ def numeric_document(
         )
     else:
         sheet.say("{}.", verdicts[numbers.verdict])
-    for notice in filter(
-        None, (timing_hint(system, solution.verdict), *system.notices, *numbers.notices)
-    ):
+    for notice in filter(None, (numbers.hint, *system.notices, *numbers.notices)):
         sheet.say("{}", notice)
     # Of many roots, those next to the unit circle are the ones that decide the verdict.
     near = range(max(0, solution.stable - 8), min(len(solution.roots), solution.stable + 8))
+    kinds = ("unstable", "stable") if numbers.verdict == solution.verdict else ("discarded", "kept")
     if near:
         rows = (
             (
-                complex_decimal(solution.roots[n], 6),
-                decimal(abs(solution.roots[n]), 6),
-                "stable" if n < solution.stable else "unstable",
+                complex_decimal(solution.roots[n], _digits(solution.roots[n])),
+                decimal(abs(solution.roots[n]), _digits(solution.roots[n])),
+                kinds[n < solution.stable],
             )
             for n in near
         )
@@ -82,6 +80,12 @@ def numeric_document(
         sheet.section("Second-order terms")
         write_quadratic_terms(sheet, quadratic)
     return sheet.document
+
+
+def _digits(root: complex) -> int:
+    """Enough to tell a root near the unit circle from one on it."""
+    gap = abs(abs(root) - 1)
+    return next((n for n in range(6, 14) if gap > 10.0 ** (1 - n)), 6)
 
 
 def _write_precise(sheet: Worksheet, tables: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ from flint import acb, acb_poly, arb, fmpq_poly
 
 from symrex import limits
 from symrex.algebra.points import BITS, enclosure, midpoint, precision, to_fmpq
-from symrex.algebra.rounded import PrecisionError, Rounded, distrusted, may_be_zero
+from symrex.algebra.rounded import PrecisionError, Rounded, distrusted, error_of, may_be_zero
 from symrex.errors import LimitError
 
 Side = Literal["inside", "on", "outside"]
@@ -47,6 +47,9 @@ def locate_roots(
     scaled = [c * radius**power for power, c in enumerate(given)]
     is_rounded = any(isinstance(c, Rounded) for c in scaled)
     roots = _of_rounded(scaled, bits) if is_rounded else _of_exact(scaled, bits)
+    known = int(min(-max(map(error_of, scaled), default=0), limits.ROUNDING_BITS))
+    if known > bits and not all(root.is_certain for root in roots):
+        roots = _of_rounded(scaled, known + 64)  # the doubt may be from the precision used here
     with precision(bits):
         stretch = arb(to_fmpq(radius))
         return in_order([r if radius == 1 else r._replace(ball=r.ball * stretch) for r in roots])

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.linalg import matrix_power
 
 import symrex_numeric
 from symrex.algebra.forms import Dated, Form, Process
@@ -15,7 +16,13 @@ from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.solving.closed_form.solution import ClosedForm
 from symrex.solving.numerical.floating import by_qz
-from symrex.solving.numerical.reference import reference_solution
+from symrex.solving.numerical.long_run import (
+    FloatLongRun,
+    float_long_run,
+    has_far_scales,
+    is_crowded,
+)
+from symrex.solving.numerical.refereed import reference_of
 from symrex_numeric.results import Array
 
 _LONGEST_SUM = 20_000
@@ -34,9 +41,16 @@ class Referee:
         self.valuation = valuation
         system, point = closed.reduction.original, valuation.point
         self.matrices = at_point(matrix_form(system, news, persistence), point, system)
+        self._system, self._reference = system, None
         solution = by_qz(self.matrices, closed.regime.radius)
-        if solution is None or solution.P is None:
-            solution = reference_solution(self.matrices, closed.regime.radius).rounded()
+        if (
+            solution is None
+            or solution.P is None
+            or is_crowded(solution.roots)
+            or has_far_scales(solution.P)
+        ):
+            self._reference = reference_of(system, self.matrices, closed.regime.radius)
+            solution = self._reference.rounded()
         if solution.P is None or solution.Q is None or solution.constant is None:
             raise InputError("At these values the model has no unique solution.")
         self.P, self.Q, self.constant = solution.P, solution.Q, solution.constant
@@ -106,7 +120,17 @@ class Referee:
         return float(max(in_responses, abs(sum(levels)) / max(1e-3, *map(abs, levels))))
 
     @cached_property
+    def _long_run(self) -> FloatLongRun | None:
+        """From high precision, where QZ's roots are too near the unit circle."""
+        if self._reference is None:
+            return None
+        spreads = np.diag(self.spreads)
+        return float_long_run(self._system, self.matrices, self._reference, spreads, lags=8)
+
+    @cached_property
     def moments(self) -> symrex_numeric.Moments:
+        if self._long_run:
+            return symrex_numeric.Moments(self._long_run.autocovariance)
         return symrex_numeric.moments(self.P, self.Q, np.diag(self.spreads**2), lags=8)
 
     def covariance(self, left: Form, right: Form) -> float:
@@ -114,14 +138,31 @@ class Referee:
         radius = max(np.abs(np.linalg.eigvals(self.P)).max(), 0.5)
         dates = range(-120, min(_LONGEST_SUM, int(-18 / np.log(min(radius, 1 - 1e-9)))) + 120)
         pairs = zip(self.matrices.shocks, self.spreads, strict=True)
-        return float(
+        return self._tail(left, right, dates.stop) + float(
             sum(
                 spread**2 * self.path(left, s, dates) @ self.path(right, s, dates)
                 for s, spread in pairs
             )
         )
 
+    def _tail(self, left: Form, right: Form, start: int) -> float:
+        """What the innovations from `start` dates back on add, which near a unit root is nearly all."""
+        if self._long_run is None:
+            return 0.0
+
+        def weights(form: Form) -> Array:
+            atoms = (a for a in form.atoms if isinstance(a, Dated) and not a.process.is_shock)
+            rows = (
+                self.value(form[a]) * matrix_power(self.P, start + a.date)[self.column[a.process]]
+                for a in atoms
+            )
+            return sum(rows, np.zeros(len(self.P)))
+
+        return float(weights(left) @ np.nan_to_num(self.moments.autocovariance[0]) @ weights(right))
+
     def mean(self, process: Process) -> float:
+        if self._long_run:
+            return float(self._long_run.steady_state[self.column[process]])
         return float(symrex_numeric.steady_state(self.P, self.constant)[self.column[process]])
 
 

@@ -23,7 +23,6 @@ from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
 from symrex.solving.closed_form.solution import ClosedForm, closed_form, regime_of
-from symrex.solving.hints import timing_hint
 from symrex.solving.numerical.floating import by_qz
 
 # Each has a TITLE, misfit(closed, stage) and solve(work, stage).
@@ -106,6 +105,8 @@ def misfit(name: str, closed: ClosedForm) -> str:
             if closed.verdict == "indeterminate"
             else "the model has no stable solution"
         )
+    if closed.selection == "unique" and closed.regime.radius < 1:
+        return "the file's own bound discards a root that does not explode"
     if not stages:
         return "the model has no expectations to solve for"
     return next(filter(None, (METHODS[name].misfit(closed, stage) for stage in stages)), "")
@@ -199,7 +200,7 @@ def _worked_backward(prepared: backward.Backward) -> Work:
     backward.solve(work, prepared)
     write_solution(work)
     work.sheet.say("The model is indeterminate: each choice of the sunspot gives another solution.")
-    if hint := timing_hint(original.system, "indeterminate"):
+    if hint := original.hint:
         work.sheet.say("{}", hint)
     numeric = by_qz(at_point(matrix_form(original.system), original.point, original.system))
     agrees = numeric is not None and numeric.verdict == "indeterminate"

@@ -109,6 +109,7 @@ def linear_model(
         parameters=parameters,
         notices=(),
         meanings={},
+        origins={deviations[name]: name for name in model.variables},
         is_restated=True,
         reserved=frozenset(model.letters),
     )

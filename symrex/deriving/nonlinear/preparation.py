@@ -22,6 +22,7 @@ from symrex.errors import InputError
 from symrex.model.model import Model
 from symrex.solving.numerical.numbers import solved
 from symrex.solving.numerical.quadratic import quadratic_terms
+from symrex.solving.numerical.regularity import check_nonlinear
 from symrex.solving.numerical.statistics import Statistics
 from symrex.solving.steady.closed_steady import SteadyState
 from symrex.solving.steady.expansion import Expander
@@ -56,6 +57,7 @@ def prepare(model: Model, method: str | None, topics: Sequence[str]) -> Prepared
         )
     if method == "exact":
         return Prepared(model, None, exact_solution(sheet, steps))
+    check_nonlinear(model)
     try:
         linearizer, steps = _linearizer(sheet, steps)
     except NoSteadyStateError as error:

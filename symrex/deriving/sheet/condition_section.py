@@ -9,7 +9,7 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Check, Sentence, Standing, Step
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
-from symrex.deriving.sheet.writing import Writer, counted
+from symrex.deriving.sheet.writing import Writer, counted, decimal
 from symrex.solving.blocks import ROOT, Factor
 from symrex.solving.closed_form.conditions import is_settled_by_assumptions, scaled, sign_conditions
 from symrex.solving.closed_form.solution import ClosedForm
@@ -28,7 +28,12 @@ def write_conditions(
     open_factors = [factor for factor in factors if not is_settled_by_assumptions(factor, glossary)]
     sheet.section("Conditions")
     subject = "The formulas hold" if closed.stages else "This verdict holds"
-    if regime.radius != 1:
+    if regime.has_special_verdict:
+        sheet.say(
+            "This verdict holds at the given values. They are special: at nearby values the rank"
+            " condition holds, and there is a stable solution."
+        )
+    elif regime.radius != 1:
         _write_growth_conditions(sheet, writer, closed)
     elif not open_factors:
         sheet.say(
@@ -60,7 +65,7 @@ def write_conditions(
     conditions = (step for step in sheet.document.steps if step.status == "condition")
     if branches := [step for step in conditions if tree.is_dated(step.relation)]:
         sheet.say("That is provided that the steady state satisfies {}.", branches)
-    if not _is_never_singular(closed):
+    if not regime.has_special_verdict and not _is_never_singular(closed):
         sheet.say(
             "Values at which a denominator vanishes, or the equations are singular, are excepted."
         )
@@ -116,6 +121,11 @@ def _is_never_singular(closed: ClosedForm) -> bool:
 
 def _write_growth_conditions(sheet: Worksheet, writer: Writer, closed: ClosedForm) -> None:
     regime = closed.regime
+    if closed.selection not in ("growth", "terminal"):
+        bound = decimal(regime.radius, 10)
+        sheet.say("Here a root counts as stable up to modulus {}, as Dynare has it.", bound)
+        sheet.say("The result holds wherever the same roots are within that bound.")
+        return
     kept = [f for block in regime.blocks for f in block.factors if regime.stable(f)]
     fastest = max(kept, key=lambda f: abs(regime.roots(f)[regime.stable(f) - 1].value))
     growth = writer.tidy(fastest.rational_root) if fastest.degree == 1 else "the largest kept root"

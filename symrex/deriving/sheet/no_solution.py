@@ -1,9 +1,10 @@
 """Explains why a model has many stable solutions, or none."""
 
+from dataclasses import replace
+
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import by_number, counted, in_words
-from symrex.solving.hints import timing_hint
 
 
 def explain_verdict(work: Work) -> None:
@@ -43,5 +44,9 @@ def explain_verdict(work: Work) -> None:
             " condition fails: the stable paths do not reach every initial condition, so some"
             " lagged state explodes whatever the forward-looking variables do."
         )
-    if hint := timing_hint(closed.system, closed.verdict):
+    if reference.rank_digits:
+        sheet.check(
+            "The rank condition fails", "checked numerically", f"{reference.rank_digits} digits"
+        )
+    if hint := replace(regime, system=closed.reduction.original).hint:
         sheet.say("{}", hint)

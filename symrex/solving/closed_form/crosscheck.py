@@ -55,7 +55,7 @@ def cross_check(closed: ClosedForm) -> CrossCheck:
     rng = random.Random(2)
     for spread in (
         (Fraction(1, 2), Fraction(1, 10), Fraction(1, 1000))
-        if regime.system.model.parameters.names
+        if regime.system.model.parameters.names and not regime.has_special_verdict
         else ()
     ):
         points += islice(regime.points_near(rng, spread, 12), RANDOM_POINTS - len(points))

@@ -241,7 +241,9 @@ class Glossary:
         Numbers alone would not do: two stable roots may add up to zero for no reason that the
         relations know, and the proof would then fail.
         """
-        return ZERO if self.seems_zero(scalar) and self._facts.is_zero(scalar) else scalar
+        return (
+            ZERO if scalar and self.seems_zero(scalar) and self._facts.is_zero(scalar) else scalar
+        )
 
 
 def _assign_roots(

@@ -106,7 +106,10 @@ def _pieces(block: Block, closed: ClosedForm) -> list[Piece]:
     return [
         Piece(
             polynomial(glossary.stable_part(f), _X),
-            tuple(glossary.roots(f)[: glossary.regime.stable(f)]),
+            # Naming the roots of a long lag's polynomial would take a huge expansion.
+            None
+            if f.degree == glossary.regime.stable(f) > _MOST_ROOTS
+            else tuple(glossary.roots(f)[: glossary.regime.stable(f)]),
             block,
         )
         for f in factors

@@ -25,7 +25,10 @@ def numeric_rules(rules: Mapping[Process, Form], valuation: Valuation) -> Numeri
                 valuation(coefficient),
                 valuation(atom.ratio if isinstance(atom, Series) else coefficient),
             ]
-            if not all(ball.is_finite() and ball.rad() < 1e-14 for ball in balls):
+            if not all(
+                ball.is_finite() and ball.rad() < 1e-14 * max(1, abs(ball).lower())
+                for ball in balls
+            ):
                 return None
             result[variable].append((atom, balls[0], balls[1]))
     return result

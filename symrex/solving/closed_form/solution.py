@@ -21,6 +21,7 @@ from symrex.solving.closed_form.motion import LawOfMotion
 from symrex.solving.closed_form.reduction import Reduction, reduced
 from symrex.solving.closed_form.shorten import shorten
 from symrex.solving.numerical.regime import Regime, choose_regime
+from symrex.solving.numerical.regularity import check_linear
 from symrex_numeric.results import Verdict
 
 Selection = Literal["unique", "growth", "terminal", "minimum state", "sunspot"]
@@ -73,6 +74,7 @@ class ClosedForm:
 
 
 def regime_of(system: LinearSystem) -> Regime:
+    check_linear(system)
     return choose_regime(system, split_into_blocks(system))
 
 

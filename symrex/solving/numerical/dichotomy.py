@@ -84,12 +84,24 @@ def _sign(matrix: arb_mat) -> arb_mat:
             break
         size = norm(matrix)
         # Scaling brings far eigenvalues in at once, and would only disturb the last steps.
-        scale = (norm(inverse) / size).sqrt().mid() if change > 0.01 else arb(1)
+        scale = _scale(matrix, inverse) if change > 0.01 else arb(1)
         matrix, before = ((matrix * scale + inverse / scale) / 2).mid(), matrix
         change, earlier = norm(matrix - before) / size, change
         if change * size < arb(2) ** (-ctx.prec // 2) or (earlier < 1e-20 and change > earlier / 2):
             return matrix
     raise Undecided
+
+
+def _scale(matrix: arb_mat, inverse: arb_mat) -> arb:
+    """About the factor that makes the determinant one. Norms would mislead at a repeated root."""
+    logs = []
+    for one in (matrix, inverse):
+        entries = np.array(list(map(float, one.entries()))).reshape(one.nrows(), -1)
+        logs.append(np.linalg.slogdet(np.nan_to_num(entries))[1] / len(entries))
+    if np.isfinite(logs).all() and abs(sum(logs)) < 0.1:
+        return arb(float(np.exp(-logs[0])))
+    determinant = abs(matrix.det().mid())
+    return (1 / determinant).root(matrix.nrows()).mid() if determinant > 0 else arb(1)
 
 
 def _echelon(basis: arb_mat) -> tuple[arb_mat, list[int]]:

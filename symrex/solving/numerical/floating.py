@@ -53,12 +53,16 @@ def by_qz(matrices: Matrices[Fraction], radius: Fraction = Fraction(1)) -> Solut
     return _solved(problem_of(matrices), boundary_of(radius), equilibrate)
 
 
+def quick_solution(matrices: Matrices[Fraction], boundary: float) -> Solution | None:
+    return _solved(problem_of(matrices), boundary, equilibrate_largest)
+
+
 def _solved(problem: Problem, boundary: float, scaling: Scaling) -> Solution | None:
     limits.spend()
     parts = problem.A, problem.B, problem.C, problem.D, problem.constant
     try:
         with np.errstate(all="ignore"):
-            return symrex_numeric.solve_qz(*parts, boundary, scaling)
+            return symrex_numeric.solve_qz(*parts, boundary, scaling, len(problem.B) > QUICK_ROOTS)
     except (SingularSystemError, np.linalg.LinAlgError):
         return None
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from flint import arb, arb_mat, ctx
+from numpy.typing import NDArray
 
 from symrex import limits
 from symrex.algebra.points import enclosure
@@ -33,14 +34,28 @@ from symrex_numeric.results import Array
 _FEW_STATES = 12  # balls then cost next to nothing
 
 
-def is_delicate(reference: Reference) -> bool:
-    """Whether floating point would lose the moments' digits, or mistake which of them exist."""
-    if reference.states <= _FEW_STATES:
-        return True
-    roots = np.array([root.value for root in reference.roots[: reference.stable]])
+def is_crowded(roots: NDArray[np.complex128]) -> bool:
+    """Whether a root is so near the unit circle, alone or with others, that floating point would
+    lose the moments' digits or mistake which of them exist."""
     distances = np.abs(roots[:, None] - roots) + np.abs(1 - np.abs(roots))[:, None]
-    crowding = np.minimum(1, 10 * distances[: reference.transient]).prod(axis=1)
-    return reference.stable - reference.transient > 1 or bool(crowding.min(initial=1) < 1e-5)
+    return bool(np.minimum(1, 10 * distances).prod(axis=1).min(initial=1) < 1e-5)
+
+
+def has_far_scales(P: Array) -> bool:
+    """A Schur form would then drown the small entries."""
+    return bool(np.abs(P).max() > 1e7)
+
+
+def is_delicate(reference: Reference) -> bool:
+    roots = np.array([root.value for root in reference.roots[: reference.stable]], complex)
+    is_repeated = reference.stable - reference.transient > 1
+    is_far = has_far_scales(floats(reference.P))
+    return (
+        is_far
+        or reference.states <= _FEW_STATES
+        or is_repeated
+        or is_crowded(roots[: reference.transient])
+    )
 
 
 @dataclass(frozen=True)

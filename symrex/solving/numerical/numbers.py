@@ -3,13 +3,15 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from symrex import limits
+from symrex.algebra.names import Name
 from symrex.algebra.rounded import PrecisionError, working_bits
 from symrex.errors import InputError, LimitError, Place
-from symrex.model.matrices import Matrices, at_point, matrix_form
+from symrex.model.matrices import Matrices
 from symrex.model.model import Model
 from symrex.model.system import LinearSystem, linear_system
 from symrex.solving.blocks import split_into_blocks
@@ -26,28 +28,33 @@ from symrex.solving.numerical.floating import (
     fails_rank,
     root_count,
 )
-from symrex.solving.numerical.pencil import Pencil, SingularPencilError
-from symrex.solving.numerical.refereed import reference_of, singular_at_values, stable_radius
+from symrex.solving.numerical.hints import failure_hint
+from symrex.solving.numerical.pencil import Pencil
+from symrex.solving.numerical.refereed import reference_of, stable_radius
 from symrex.solving.numerical.reference import (
     FLOAT_BITS,
     Reference,
     circle_between,
+    clear_unreached,
     counted_roots,
     is_rounded,
 )
 from symrex.solving.numerical.regime import Regime, check_sums_converge
+from symrex.solving.numerical.regularity import check_loose_approximation, matrices_of
 from symrex.solving.numerical.root_notices import root_notices
 from symrex.solving.numerical.singular import (
     SUSPECT,
-    is_exactly_singular,
+    is_singular,
     nearness_to_singular,
+    singular_at_values,
     singular_error,
 )
+from symrex.solving.numerical.wording import in_list
 from symrex.solving.steady.first_order import Approximation, approximation, needs_approximation
 from symrex_numeric import Solution
 from symrex_numeric.conventions import METHODS, Rules
 from symrex_numeric.moments import PERSISTENT
-from symrex_numeric.results import Verdict
+from symrex_numeric.results import UNIT_TOLERANCE, Verdict
 
 REFEREED_VARIABLES = 24  # up to this size the high-precision solution costs milliseconds
 _TRUSTED_ERROR = 1e-12
@@ -67,6 +74,10 @@ class Numbers:
     reference: Reference | None = None
     error: float = 0.0  # an estimate, where there is no reference
     persistent: float = PERSISTENT  # a root of greater modulus leaves no moments
+
+    @cached_property
+    def hint(self) -> str:
+        return failure_hint(self.system, self.system.model.parameters.point(), self.solution)
 
 
 class _NeedsFinerCoefficients(Exception):
@@ -118,7 +129,7 @@ def solved(
 
 
 def _approximation(model: Model, bits: int | None) -> Approximation:
-    with limits.stage(f"finding the steady state{' in high precision' * bool(bits)}"):
+    with limits.stage("finding the steady state"):
         return approximation(model, bits)
 
 
@@ -131,42 +142,12 @@ def _in_approximation(
 ) -> Numbers:
     system, is_fine = linear_system(around.linear), around.levels.is_fine
     if not is_fine and around.levels.is_given and not model.is_linear:
-        _check_at_true_steady_state(model, system)
+        check_loose_approximation(model, system)
     numbers = numeric_solution(system, digits, may_fall_back, is_fine, are_floats)
     if digits and numbers.reference and not around.has_proved_levels:
         doubt = "The steady state is not isolated, so its own error was estimated and not proved."
         numbers = replace(numbers, notices=(*numbers.notices, doubt))
     return numbers
-
-
-def _matrices(system: LinearSystem) -> Matrices[Fraction]:
-    return at_point(matrix_form(system), system.model.parameters.given_point(), system)
-
-
-def _check_at_true_steady_state(model: Model, system: LinearSystem) -> None:
-    """Walras's law holds only at the steady state, so one typed with few digits hides it."""
-    if nearness_to_singular(Pencil(_matrices(system))) > _LOOSELY_SUSPECT:
-        return
-    text = replace(model.text, has_steady_state=False)
-    polished = replace(model, text=text, trusts_steady_state=False)
-    try:
-        for bits, bound in ((None, SUSPECT), (working_bits(), 1e-14)):
-            system = linear_system(approximation(polished, bits).linear)
-            if nearness_to_singular(pencil := Pencil(matrices := _matrices(system))) > bound:
-                return
-    except InputError:
-        return
-    if _is_singular(pencil):
-        raise singular_error(system, matrices, " once the steady state has all its digits")
-
-
-def _is_singular(pencil: Pencil) -> bool:
-    if pencil.whole.is_exact:
-        return is_exactly_singular(pencil)
-    try:
-        return any(part.is_singular(working_bits()) for part in pencil.parts)
-    except SingularPencilError:
-        return True
 
 
 def numeric_solution(
@@ -177,7 +158,7 @@ def numeric_solution(
     are_floats: bool = False,
 ) -> Numbers:
     """Coefficients that are not fine come from a steady state that holds only to some digits."""
-    matrices = _matrices(system)
+    matrices = matrices_of(system)
     check_sums_converge(system, system.model.parameters.given_point())
     size, place = len(matrices.columns), Place(system.model.text.source)
     if digits and (size > limits.PRECISE_VARIABLES or not is_fine):
@@ -196,7 +177,7 @@ def numeric_solution(
     if (nearness := nearness_to_singular(pencil)) < SUSPECT:
         if are_floats:
             raise _NeedsFinerCoefficients
-        if _is_singular(pencil):
+        if is_singular(pencil):
             raise singular_at_values(system, matrices)
         if not is_fine and nearness < 1e-13:
             raise singular_error(system, matrices, ", as far as floating point can tell")
@@ -205,12 +186,14 @@ def numeric_solution(
         return _estimated(system, matrices, found)
     is_affordable = root_count(matrices) <= limits.RESCUED_ROOTS
     if are_floats and (is_affordable or found.near_circle):
-        raise _NeedsFinerCoefficients(found.solution and _estimated(system, matrices, found, True))
+        fallback = _estimated(system, matrices, found, True) if found.solution else None
+        raise _NeedsFinerCoefficients(fallback)
     try:
         with limits.time_budget(limits.SECONDS * 2):
             if found.near_circle and root_count(matrices) > QUICK_ROOTS:
                 better = _with_certified_count(system, matrices, is_fine)
-                if better and (better.error <= accepted_error(matrices) or not is_affordable):
+                is_enough = better and better.error <= KEPT_ERROR and not _is_near_unit(better)
+                if better and (is_enough or not is_affordable):
                     return better
             if is_affordable:
                 return _refereed(system, matrices, found.solution, FLOAT_BITS, is_fine)
@@ -219,6 +202,12 @@ def numeric_solution(
     except LimitError:
         pass  # QZ's numbers stand, with what is doubtful about them
     return _estimated(system, matrices, found, is_doubtful=True)
+
+
+def _is_near_unit(numbers: Numbers) -> bool:
+    """Whether a root that dies out is so near the circle that the moments need high precision."""
+    moduli = np.abs(numbers.solution.roots)
+    return bool(moduli[moduli < numbers.persistent].max(initial=0) > 1 - 10 * UNIT_TOLERANCE)
 
 
 def bits_for(digits: int | None) -> int:
@@ -235,12 +224,14 @@ def _is_doubtful(found: Estimate, matrices: Matrices[Fraction], model: Model) ->
     sizes = [abs(float(v)) for part in "ABC" for v in matrices.parts[part].values() if v]
     if max(sizes) > _FAR_SCALES * min(sizes):
         return True
-    # By Dynare's rule a root that is on the circle to eleven digits is stable, whichever its side.
+    # By Dynare's rule a root that is this near the circle is stable, whichever its side. Rounding
+    # scatters a double unit root further, which only a small model has the time to look into.
     is_plain = model.text.is_dynare and found.solution.verdict == "unique"
-    if any(abs(gap) > PLAIN_UNIT_ROOT or not is_plain for gap in found.blurred):
+    plain = PLAIN_UNIT_ROOT if root_count(matrices) <= QUICK_ROOTS else UNIT_TOLERANCE / 2
+    if any(abs(gap) > plain or not is_plain for gap in found.blurred):
         return True
     clear = [gap for gap in found.near_circle if gap not in found.blurred]
-    return any(gap > 0 or root_count(matrices) <= QUICK_ROOTS for gap in clear)
+    return any(gap > 0 or not is_plain or root_count(matrices) <= QUICK_ROOTS for gap in clear)
 
 
 def _estimated(
@@ -289,10 +280,16 @@ def _with_certified_count(
     found = estimate(matrices, float(circle_between(counted.roots, counted.stable, radius)))
     if not found.solution or found.solution.stable != counted.stable or fails_rank(found.solution):
         return None
-    numbers = _estimated(system, matrices, replace(found, near_circle=()))
     persistent = float(circle_between(counted.roots, counted.transient, Fraction(1)))
-    if counted.stable - counted.transient > 1 and persistent > 0.999:
-        return None  # rounding would scatter the unit roots among their neighbours
+    if (P := found.solution.P) is not None:
+        # Near a unit root the last digits of a driver's own rule matter, and its equation has them.
+        problem = problem_of(matrices)
+        clear_unreached(P, found.solution.Q, matrices, counted)
+        P[:] = -np.linalg.solve(problem.A @ P + problem.B, problem.C)
+        clear_unreached(P, found.solution.Q, matrices, counted)
+    gaps = (abs(root.value) - 1 for root in counted.roots[: counted.transient])
+    near = tuple(gap for gap in gaps if gap > -10 * UNIT_TOLERANCE)
+    numbers = _estimated(system, matrices, replace(found, near_circle=near, blurred=()))
     return replace(
         numbers,
         solution=replace(found.solution, roots=counted.rounded().roots),
@@ -318,11 +315,11 @@ def _refereed(
             by_qz(matrices, radius),
         )
     exact, notices = reference.rounded(), root_notices(system.model, reference, radius)
-    if exact.verdict == "none" and (growth := _growth(system, matrices)):
-        reference = reference_of(system, matrices, growth, wanted)
+    if exact.verdict == "none" and (growth := _growth(system)):
+        reference = reference_of(system, matrices, growth[0], wanted)
         notices.append(
-            "A driving process explodes. The rules are those of the solution that grows no faster"
-            " than it does."
+            f"A driving process explodes ({in_list(growth[1])}). The rules are those of the solution"
+            " that grows no faster than it does."
         )
     elif solution is None or solution.verdict != exact.verdict:
         source = "high precision" if is_rounded(matrices) else "certified roots"
@@ -337,13 +334,16 @@ def _refereed(
     return Numbers(system, exact.verdict, reference.rounded(), matrices, tuple(notices), reference)
 
 
-def _growth(system: LinearSystem, matrices: Matrices[Fraction]) -> Fraction | None:
-    """The radius within which a solution grows no faster than an exploding driver, if one does."""
+def _growth(system: LinearSystem) -> tuple[Fraction, list[Name]] | None:
+    """The radius of a solution that grows no faster than the exploding drivers, and their names."""
     with suppress(LimitError):  # a model too large for exact blocks keeps its plain verdict
         point = system.model.parameters.given_point()
+        system = replace(system, forms=tuple(f.substitute(point.values) for f in system.forms))
         with limits.time_budget(limits.SECONDS / 4):
-            growing = Regime(system, tuple(split_into_blocks(system)), point).allowing_growth()
-        return growing.radius if growing else None
+            regime = Regime(system, tuple(split_into_blocks(system)), point)
+            if growing := regime.allowing_growth():
+                blocks = regime.exploding_drivers
+                return growing.radius, [v.name for block in blocks for v in block.variables]
     return None
 
 

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import acb, acb_mat, arb, fmpq_poly, fmpz_mat
 from numpy.typing import NDArray
 
 from symrex import limits
+from symrex.algebra.forms import Process
+from symrex.algebra.names import Name
 from symrex.algebra.points import enclosure, from_ball, precision
 from symrex.algebra.rounded import Rounded, size_of
 from symrex.model.matrices import Matrices
@@ -40,7 +41,7 @@ class Part:
         return not any(isinstance(c, Rounded) for e in self.entries.values() for c in e.values())
 
     @cached_property
-    def _spans(self) -> list[tuple[int, int]]:
+    def spans(self) -> list[tuple[int, int]]:
         """Each column's lowest and highest power."""
         powers: list[list[int]] = [[] for _ in self.columns]
         for (_, column), entry in self.entries.items():
@@ -50,11 +51,11 @@ class Part:
     @property
     def lags(self) -> int:
         """The power of x that makes the determinant a polynomial."""
-        return -sum(low for low, _ in self._spans)
+        return -sum(low for low, _ in self.spans)
 
     @property
     def degree(self) -> int:
-        return sum(high - low for low, high in self._spans)
+        return sum(high - low for low, high in self.spans)
 
     def at(self, x: complex) -> NDArray[np.complex128]:
         result = np.zeros((len(self.rows), len(self.columns)), complex)
@@ -80,7 +81,7 @@ class Part:
     def _terms(self) -> Iterator[tuple[int, int, int, Fraction]]:
         for (row, column), entry in self.entries.items():
             for power, value in entry.items():
-                yield row, column, power - self._spans[column][0], value
+                yield row, column, power - self.spans[column][0], value
 
     def _exact_determinant(self, scales: list[int]) -> list[Fraction]:
         """Up to a factor, by Newton's interpolation of determinants of whole numbers."""
@@ -145,7 +146,7 @@ class Pencil:
         self.size = len(self.variables)
         position = {process: n for n, process in enumerate(self.variables)}
         self.entries: Entries = {}
-        self.shocks: list[set[Any]] = [set() for _ in self.variables]  # those in each row
+        self.shocks: list[set[Name]] = [set() for _ in self.variables]  # those in each row
         for part, step in _POWERS.items():
             for (row, column), value in matrices.parts[part].items():
                 process, lead, lag = matrices.columns[column]
@@ -195,6 +196,16 @@ class Pencil:
         for part in self.parts:
             inputs = {home[column] for row in part.rows for column in self._pattern[row]} - {part}
             found[part] = {part}.union(*(found[other] for other in inputs))
+        return found
+
+    def sources(self, surplus: dict[Part, int]) -> dict[Process, set[Name]]:
+        """For a variable whose equations have a solution with no others, all that can move it."""
+        found: dict[Process, set[Name]] = {}
+        for part, group in self.upstream.items():
+            if not sum(surplus[other] for other in group):
+                names = {self.variables[j].name for other in group for j in other.columns}
+                names = names.union(*(self.shocks[i] for other in group for i in other.rows))
+                found |= {self.variables[j]: names for j in part.columns}
         return found
 
     def lacks_roots_upstream(self, surplus: dict[Part, int]) -> bool:

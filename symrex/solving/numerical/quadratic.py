@@ -14,6 +14,7 @@ from symrex.errors import InputError, LimitError
 from symrex.model.model import Model
 from symrex.solving.numerical.statistics import Statistics
 from symrex.solving.steady.first_order import Approximation
+from symrex.solving.steady.kinks import check_curvature
 from symrex_numeric.second_order import SecondOrder, second_order
 
 _MOST_VARIABLES = 60
@@ -45,6 +46,7 @@ class Quadratic:
 
 
 def quadratic_terms(around: Approximation, statistics: Statistics) -> Quadratic:
+    check_curvature(around.ties)
     model, levels = around.model, around.levels.values
     names, shocks, size = list(model.variables), list(model.shocks), len(model.variables)
     if size > _MOST_VARIABLES or model.exogenous:
@@ -87,8 +89,9 @@ def quadratic_terms(around: Approximation, statistics: Statistics) -> Quadratic:
             hessian[row, column[x], column[x]] += first * (x.name in around.logged)
             for y, second in gradient(slope).items():
                 hessian[row, column[x], column[y]] += value(second) * unit(x.name) * unit(y.name)
-    if not np.isfinite(hessian).all():
-        raise InputError("At the steady state the model has no second derivatives.")
+        if not np.isfinite(hessian[row]).all():
+            cause = "At the steady state this equation has no second derivatives."
+            raise InputError(cause, equation.relation.place)
     P, Q, _ = statistics.rules
     own = statistics.positions
     lagged = np.flatnonzero(

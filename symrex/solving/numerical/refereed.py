@@ -6,13 +6,13 @@ from typing import TypeVar
 
 from symrex import limits
 from symrex.algebra.points import enclosure, precision
-from symrex.algebra.rounded import PrecisionError, working_bits
+from symrex.algebra.rounded import PrecisionError
 from symrex.errors import InputError, LimitError, Place
 from symrex.model.matrices import Matrices
 from symrex.model.model import Model
 from symrex.model.system import LinearSystem
 from symrex.solving.numerical.dichotomy import Undecided
-from symrex.solving.numerical.pencil import Pencil, SingularPencilError
+from symrex.solving.numerical.pencil import SingularPencilError
 from symrex.solving.numerical.reference import (
     FLOAT_BITS,
     TOO_HARD,
@@ -20,7 +20,7 @@ from symrex.solving.numerical.reference import (
     is_rounded,
     reference_solution,
 )
-from symrex.solving.numerical.singular import singular_error
+from symrex.solving.numerical.singular import singular_at_values
 from symrex.solving.roots import Root
 
 DYNARE_RADIUS = Fraction(1_000_001, 1_000_000)
@@ -59,20 +59,6 @@ def sharpened(
                 kind = PrecisionError if is_rounded(matrices) else LimitError
                 raise kind(TOO_HARD, Place(system.model.text.source)) from None
             reference = reference_of(system, matrices, reference.radius, 2 * reference.bits)
-
-
-def singular_at_values(system: LinearSystem, matrices: Matrices[Fraction]) -> InputError:
-    when = " at these values" * bool(system.model.parameters.names)
-    if is_rounded(matrices) and not _is_unpaired(matrices):
-        when += f", as far as {int(working_bits() * 0.2)} digits can tell"
-    return singular_error(system, matrices, when)
-
-
-def _is_unpaired(matrices: Matrices[Fraction]) -> bool:
-    try:
-        return not Pencil(matrices).parts
-    except SingularPencilError:
-        return True
 
 
 def stable_radius(

@@ -1,8 +1,9 @@
 """The solution in certified balls, which settles doubts about floating point."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import acb, arb, arb_mat
@@ -50,6 +51,7 @@ class Reference:
     constant: arb_mat | None = None
     bits: int = 0
     rank_digits: int | None = None
+    sources: Mapping[Process, set[Name]] = field(default_factory=dict)
 
     @property
     def stable(self) -> int:
@@ -94,21 +96,24 @@ def reference_solution(
     length = int(max((size_of(v.numerator * v.denominator) for v in exact), default=0))
     bits = max(working_bits(), wanted + ZERO_BITS + 100) + min(2 * length, limits.ROUNDING_BITS)
     by_part = _roots_by_part(pencil, radius, bits)
-    surplus = {p: sum(r.is_stable for r in roots) - p.lags for p, roots in by_part.items()}
-    found = _counted(matrices, by_part, radius)
-    if pencil.lacks_roots_upstream(surplus):
+    found = _counted(pencil, by_part, radius)
+    if pencil.lacks_roots_upstream(_surpluses(by_part)):
         return found
     circle, doublings = circle_between(found.roots, found.stable, radius), 0
     while True:
         try:
             with limits.stage("solving in high precision"), precision(bits, at_least=False):
                 balanced = _Balanced(matrices)
-                forecasts = balanced.forecasts(circle, found.stable - found.states)
+                forecasts = (
+                    balanced.forecasts(circle, found.stable - found.states)
+                    if balanced.ahead or has_errors
+                    else arb_mat(0, found.states)
+                )
                 if forecasts is not None and found.stable > found.states:
                     return replace(found, verdict="indeterminate")
                 if forecasts is not None:
                     P, Q, constant = balanced.rules(forecasts, wanted)
-                    _clear_unreached(P, Q, pencil, surplus)
+                    clear_unreached(P, Q, matrices, found)
                     return replace(found, verdict="unique", P=P, Q=Q, constant=constant, bits=bits)
             if has_errors or (doublings := doublings + 1) > _RANK_DOUBLINGS:
                 return replace(found, rank_digits=balanced.digits)
@@ -126,18 +131,22 @@ def _roots_by_part(pencil: Pencil, radius: Fraction, bits: int) -> dict[Part, li
 
 def counted_roots(matrices: Matrices[Fraction], radius: Fraction = Fraction(1)) -> Reference:
     """The roots and the number of states alone, with no look at the verdict."""
-    return _counted(matrices, _roots_by_part(Pencil(matrices), radius, working_bits()), radius)
+    pencil = Pencil(matrices)
+    return _counted(pencil, _roots_by_part(pencil, radius, working_bits()), radius)
 
 
-def _counted(
-    matrices: Matrices[Fraction], by_part: dict[Part, list[Root]], radius: Fraction
-) -> Reference:
+def _surpluses(by_part: dict[Part, list[Root]]) -> dict[Part, int]:
+    return {part: sum(r.is_stable for r in roots) - part.lags for part, roots in by_part.items()}
+
+
+def _counted(pencil: Pencil, by_part: dict[Part, list[Root]], radius: Fraction) -> Reference:
     """The roots of the first-order form, in which each further state adds one at zero."""
-    states = len({column for (_, column), value in matrices.parts["C"].items() if value})
+    states = len({column for (_, column), value in pencil.matrices.parts["C"].items() if value})
     roots = in_order([root for roots in by_part.values() for root in roots])
     more = states - sum(part.lags for part in by_part)
     zero = Root(acb(0), "inside")
-    return Reference("none", [zero] * more + roots[max(-more, 0) :], states, radius)
+    roots = [zero] * more + roots[max(-more, 0) :]
+    return Reference("none", roots, states, radius, sources=pencil.sources(_surpluses(by_part)))
 
 
 def circle_between(roots: list[Root], count: int, near: Fraction) -> Fraction:
@@ -241,15 +250,9 @@ def check_narrow(balls: Sequence[arb], bits: int, scale: arb | None = None) -> N
         raise Undecided
 
 
-def _clear_unreached(P: arb_mat, Q: arb_mat, pencil: Pencil, surplus: dict[Part, int]) -> None:
-    """Equations that have a solution on their own take nothing from the others: exact zeros."""
-    columns, shocks = pencil.matrices.columns, pencil.matrices.shocks
-    sources: dict[Process, set[Name]] = {}
-    for part, group in pencil.upstream.items():
-        if not sum(surplus[other] for other in group):
-            names = {pencil.variables[j].name for other in group for j in other.columns}
-            names = names.union(*(pencil.shocks[i] for other in group for i in other.rows))
-            sources |= {pencil.variables[j]: names for j in part.columns}
+def clear_unreached(P: Any, Q: Any, matrices: Matrices[Fraction], counted: Reference) -> None:
+    """Make exact zeros of the entries, of balls or floats, that the blocks' order rules out."""
+    columns, shocks, sources = matrices.columns, matrices.shocks, counted.sources
     for row, (process, _, _) in enumerate(columns):
         if known := {process.name} if process.is_shock else sources.get(process):
             for matrix, labels in ((P, [c.process.name for c in columns]), (Q, shocks)):

@@ -14,7 +14,8 @@ from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
 from symrex.solving.blocks import Block, Factor, drivers_among
-from symrex.solving.numerical.refereed import reference_of
+from symrex.solving.numerical.hints import failure_hint
+from symrex.solving.numerical.refereed import reference_of, stable_radius
 from symrex.solving.numerical.reference import Reference
 from symrex.solving.roots import Root, locate_roots
 
@@ -95,6 +96,20 @@ class Regime:
         """The verdict, which needs the rank condition as well as the count."""
         matrices = at_point(matrix_form(self.system), self.point, self.system)
         return reference_of(self.system, matrices, self.radius)
+
+    @property
+    def hint(self) -> str:
+        """On the cause of the verdict, if that is not unique."""
+        point = self.system.model.parameters.point(self.point.values)
+        return failure_hint(self.system, point, replace(self, point=point).reference.rounded())
+
+    @cached_property
+    def has_special_verdict(self) -> bool:
+        """Whether the rank condition fails at these values, but not at others with the same roots."""
+        reference = self.reference
+        if reference.verdict != "none" or reference.stable < reference.states:
+            return False
+        return replace(self, point=self.generic_point).reference.verdict != "none"
 
     def points_near(self, rng: random.Random, spread: Fraction, draws: int) -> Iterator[Point]:
         """Random points of this regime, in general position."""
@@ -184,7 +199,7 @@ def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
         point = parameters.point()
         at_point(matrix_form(system), point, system)  # raises where a coefficient has no value
         check_sums_converge(system, point)
-        return Regime(system, tuple(blocks), point)
+        return _with_own_radius(Regime(system, tuple(blocks), point))
     seen: list[Regime] = []
     for daring in range(3):
         drawn = parameters.typical_points(random.Random(daring), daring, draws=10 * _SAMPLES)
@@ -204,6 +219,12 @@ def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
 
     ranked = sorted(seen, key=merit, reverse=True)
     return next((r for r in ranked[:5] if r.reference.verdict == "unique"), ranked[0])
+
+
+def _with_own_radius(regime: Regime) -> Regime:
+    reference = regime.reference
+    radius = stable_radius(regime.system.model, reference.roots, reference.states)
+    return regime if radius == 1 else replace(regime, radius=radius)
 
 
 def _surpluses(regime: Regime) -> list[int]:

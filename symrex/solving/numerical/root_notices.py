@@ -24,6 +24,12 @@ def root_notices(model: Model, reference: Reference, radius: Fraction) -> list[s
             "A root lies outside the unit circle by less than 1e-06. It is unstable here, though"
             " Dynare would count it as stable."
         )
+    inside = (abs(root.value) for root in reference.roots[: reference.transient])
+    if model.text.is_dynare and max(inside, default=0) > 2 - DYNARE_RADIUS:
+        notices.append(
+            "A root lies inside the unit circle by less than 1e-06. Its variances exist and are"
+            " given, though Dynare would take it for a unit root."
+        )
     if not all(root.is_certain for root in reference.roots):
         notices.append(
             "With the irrational values rounded, a root cannot be told from the unit circle. It is"

@@ -6,6 +6,7 @@ the same whether the equations repeat each other at one date or across dates.
 
 import cmath
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +14,7 @@ from flint import nmod, nmod_mat
 from scipy import linalg
 
 from symrex.algebra.forms import Dated
+from symrex.algebra.rounded import working_bits
 from symrex.errors import InputError, Place
 from symrex.model.matrices import Matrices
 from symrex.model.system import LinearSystem
@@ -41,9 +43,18 @@ def nearness_to_singular(pencil: Pencil) -> float:
     return min(max(nearness(part, x) for x in _POINTS) for part in parts)
 
 
-def is_exactly_singular(pencil: Pencil) -> bool:
-    """For exact entries. A determinant that vanishes at both residues by chance is a 1e-30 event."""
-    return all(_modular(pencil.whole, x).rank() < pencil.size for x in _RESIDUES)
+def is_singular(pencil: Pencil) -> bool:
+    """With rounded entries, whether it cannot be told from singular."""
+    try:
+        return any(
+            # A determinant vanishes at both residues by chance less than once in 1e30 times.
+            all(_modular(part, x).rank() < len(part.rows) for x in _RESIDUES)
+            if part.is_exact
+            else part.is_singular(working_bits())
+            for part in pencil.parts
+        )
+    except SingularPencilError:
+        return True
 
 
 def _balanced(part: Part, x: complex) -> Array:
@@ -93,6 +104,17 @@ def _is_across_dates(part: Part, rows: Sequence[int]) -> bool:
     )
 
 
+def singular_at_values(
+    system: LinearSystem, matrices: Matrices[Fraction], is_sample: bool = False
+) -> InputError:
+    when = " at these values" * bool(system.model.parameters.names)
+    when = " at a typical choice of values" if is_sample else when
+    with suppress(SingularPencilError):  # which would show it singular whatever its coefficients
+        if not all(part.is_exact for part in Pencil(matrices).parts):
+            when += f", as far as {int(working_bits() * 0.2)} digits can tell"
+    return singular_error(system, matrices, when)
+
+
 def singular_error(
     system: LinearSystem, matrices: Matrices[Fraction], when: str = ""
 ) -> InputError:
@@ -115,20 +137,20 @@ def singular_error(
         blame += f" (so do {'; '.join(others)})" if len(rows) > 1 else f" (see {'; '.join(others)})"
     chosen: list[str] = []
     for vector in free:
-        names = [_name(pencil, j) for j in _by_suspicion(system, pencil, list(vector))]
+        names = [_name(system, pencil, j) for j in _by_suspicion(system, pencil, list(vector))]
         chosen += [name for name in names if name not in chosen][:1]
     moving = sorted(
         {j for vector in free for j in vector if pencil.variables[j] in system.variables}
     )
-    rest = [name for j in moving if (name := _name(pencil, j)) not in chosen]
+    rest = [name for j in moving if (name := _name(system, pencil, j)) not in chosen]
     left = in_list(chosen) + " undetermined" + (f", and with that {in_list(rest)}" if rest else "")
     return InputError(
         f"The system is singular{when}: {blame}. That leaves {left}.", system.place(rows[-1]), fix
     )
 
 
-def _name(pencil: Pencil, column: int) -> str:
-    return str(pencil.variables[column].name)
+def _name(system: LinearSystem, pencil: Pencil, column: int) -> str:
+    return str(system.model.typed_name(pencil.variables[column].name))
 
 
 def _equations(system: LinearSystem, rows: Sequence[int]) -> str:
