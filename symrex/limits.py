@@ -70,9 +70,10 @@ def stage(doing: str, is_long: bool = False) -> Iterator[None]:
 
 @contextmanager
 def time_budget(seconds: float) -> Iterator[None]:
-    """Make exact arithmetic inside the block stop after `seconds`. An outer budget still holds."""
+    """Make exact arithmetic inside the block stop after `seconds`. An outer budget still holds.
+    Only this thread's processor time counts, so that a busy machine gives the same answer."""
     outer = _deadline.get()
-    inner = (time.monotonic() + seconds, seconds)
+    inner = (time.thread_time() + seconds, seconds)
     token = _deadline.set(min(inner, outer) if outer else inner)
     try:
         yield
@@ -87,6 +88,6 @@ def spend(term_products: int = 0) -> None:
     deadline, doing = _deadline.get(), _stage.get()
     if doing and (listener := _listener.get()):
         listener(doing, False)
-    if deadline and time.monotonic() > deadline[0]:
+    if deadline and time.thread_time() > deadline[0]:
         where = f", and stopped while {doing}" if doing else ""
         raise LimitError(f"The algebra did not finish in {deadline[1]:g} seconds{where}.")
