@@ -45,6 +45,8 @@ def outcome(path, expected):
         kind = "too slow" if "did not finish" in error["cause"] else "refused"
         return kind, f"line {error.get('line')}: {error['cause']}"
     found = difference(got, expected, TOLERANCE)
+    if found and any("steady state is not unique" in notice for notice in got["notices"]):
+        return "another of many steady states, with a notice", found
     return "different" if found else "match", found
 
 

@@ -47,6 +47,15 @@ THIRD_EQUATIONS = (
     ("k(+1) = (1 + a)/2*k^0.5*exp(z) + k/2;", "predetermined_variables k;", "((1 + a)*exp(z))^2"),
     ("log(k) = rho*log(k(-1)) + (1 - rho)*a + z + x/5;", "", "exp(a + z/(1 - rho))"),
 )
+FOURTH_EQUATIONS = (
+    "",
+    "trend_var(growth_factor = 1 + a*exp(x)/9) A; var(deflator = A) t;\n"
+    "model; t = t(-1)/2 + A(+1)*exp(u) + A(-2); end;",
+    "log_trend_var(log_growth_factor = a + x) A; var(log_deflator = A) t;\n"
+    "model; t = (t(-1) + t(+1))/3 + A(-1)/3 + u; end;",
+    "model; t|e = c|p*t(-1) + EXPECTATION(-2)(k + y(+1)); end;\nc = #;",
+    "varexo_det d; var t;\nmodel; t = rho*t(-3) + d + diff(log(k(-1))); end;\ninitval; d = #; end;",
+)
 VALUES = (
     "P = #;", "P = # ; P = P/2 + 0.1;", "P = H/2 + 0.1;", "P = cos(pi*#/2)*0.9;", "P = @{M};",
     "P = min(#, 2^-1) + (# > #)/10;", "P = -2^2/10 + 0.45 + #/2;", "P = 4d-1;",
@@ -69,6 +78,8 @@ MATLAB = (
     "names = {'rho', 'b'};\nfor n = 1:numel(names)\nset_param_value(names{n}, n/4);\nend",
     "H = fzero(@(v) v - #, 0);", "if rand > 2\nH = #;\nend", "try\nH = #;\ncatch\nend",
     "[g, h] = deal(#, #);", "clear g\ng = #;", "close all; P = #;",
+    "v = 0; H = 0;\nwhile v < 1\nv = v + 0.1; H = H + 0.05;\nend", "H = floor(0.3/0.1)/4;",
+    "if ~exist('fresh', 'var')\nP = #;\nend", "H = prod(1 - (0.1:0.1:0.3));",
 )  # fmt: skip
 MACROS = (
     "@#define M = #", "@#define M = # // why not", "/*\n@#define M = #\n*/", "// @#define M = #",
@@ -135,6 +146,8 @@ def random_file(seed):
     if rng.random() < 0.3:
         sets = rng.choice(["", "s = rho/2;", "s = s*0.9;", "v = 1 - b; a = v;"])
         anywhere.append(f"steady_state_model; {sets} x = 0; y = s/(1 - b); k = {level}; end;")
+    else:
+        anywhere.append(rng.choice(FOURTH_EQUATIONS))
     for part in anywhere:
         body.insert(rng.choice([0, 0, rng.randint(0, len(body))]), part)
     parts = [rng.choice(FIRST_LINES), rng.choice(DECLARATIONS), OPENING, *body, ""]

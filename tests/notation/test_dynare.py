@@ -1,20 +1,15 @@
 """Reading and writing Dynare's files. The numbers in dynare/economy.json are Dynare's own."""
 
 import json
+import math
 
 import pytest
+from mod_texts import mod
 
 import symrex
 from helpers import DATA
 
 ECONOMY = DATA / "dynare" / "economy.mod"
-
-
-def mod(before="", equation="y = a*y(-1) + e;", after=""):
-    return (
-        "var y; varexo e; parameters a;\na ="
-        f" 0.5;\n{before}\nmodel;\n{equation}\nend;\n{after}\nstoch_simul;"
-    )
 
 
 def test_the_same_numbers_as_dynare_to_second_order():
@@ -134,3 +129,25 @@ def test_an_exported_model_has_the_same_responses(tmp_path, model):
         for name, path in paths.items():
             unit = before.steady_state[name] if name in before.logged else 1
             assert after.irf[shock][name] == pytest.approx(unit * path, abs=1e-9)
+
+
+def test_an_export_keeps_the_options_that_decide_the_answer(tmp_path):
+    text = mod(
+        "a = 1.005;",
+        "y = a*y(-1) + 1 + sinh(e) + erfc(e);",
+        "steady_state_model; y = 3; end; steady(nocheck);",
+        "stoch_simul(qz_criterium=1.01);",
+    )
+    path = symrex.export(text, tmp_path / "m.mod")
+    solution = symrex.solve(path)
+    assert "sinh" not in path.read_text()  # Dynare 5 does not have it
+    assert solution.steady_state["y"] == 3
+    assert solution.irf["e"]["y"][1] == pytest.approx(1.005 * (1 - 2 / math.sqrt(math.pi)))
+
+
+def test_an_export_never_replaces_an_included_file(tmp_path):
+    (part := tmp_path / "part.mod").write_text("a = 0.3;")
+    (tmp_path / "m.mod").write_text(mod('@#include "part.mod"'))
+    with pytest.raises(symrex.InputError, match="replace the input"):
+        symrex.export(tmp_path / "m.mod", part)
+    assert part.read_text() == "a = 0.3;"

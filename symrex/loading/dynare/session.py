@@ -228,7 +228,7 @@ class Session(SteadyStates):
 
     def _load_saved(self, command: Command) -> None:
         name = next(iter(command.options), "").strip("'")
-        if not (path := file_beside(self.folder, name)):
+        if not (path := file_beside(self.contents.folder, name)):
             cause = f"The file {name} must be in the model's folder, or below it."
             raise InputError(cause, command.place)
         cursor = Cursor(Document(str(path), read_text(path)[0]).whole())

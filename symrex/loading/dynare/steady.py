@@ -15,6 +15,7 @@ from symrex.loading.dynare.state import State
 from symrex.loading.matlab.values import Entry, Unknown, Value, number
 from symrex.model.model import Model
 from symrex.notation.dynare.contents import Contents
+from symrex.notation.dynare.matlab.syntax import Named
 
 _MOST_REFINED = 40  # variables; a larger model's levels stay in floating point
 _LOST_BITS = 60
@@ -63,7 +64,7 @@ class SteadyStates(State):
             if name in contents:
                 self.store(name, entry)
             else:
-                self.variables[name] = number(entry)
+                self.assign(Named(name), number(entry))
         self.variables, self.place = outer | {name: self.variables[name] for name in kept}, place
 
     def run_steady(self) -> None:
@@ -115,7 +116,7 @@ class SteadyStates(State):
         unknown = [entry for entry in entries.values() if isinstance(entry, Unknown)]
         if unknown and not any(entry.place for entry in unknown):
             return  # with free parameters there is nothing to search for
-        self.spend(limits.MATLAB_STEPS // 200)
+        self.spend(limits.MATLAB_STEPS // 100)
         found: Mapping[str, Entry] = (
             dict.fromkeys(self.model.variables, next(entry for entry in unknown if entry.place))
             if unknown

@@ -11,7 +11,7 @@ import numpy as np
 from symrex.algebra import tree
 from symrex.algebra.evaluation import Fractions
 from symrex.algebra.names import Name
-from symrex.algebra.rounded import size_of, working_bits
+from symrex.algebra.rounded import Rounded, size_of, working_bits
 from symrex.loading.matlab.values import (
     LARGEST,
     Cell,
@@ -39,6 +39,34 @@ def evaluated(node: tree.Node, *operands: Fraction) -> Fraction:
 
 def smooth(function: str, x: Fraction) -> Fraction:
     return evaluated(tree.Call(function, (_FIRST,)), x)
+
+
+class _Drifted(Fraction):
+    """An exact value that floating point misses: 0.1 + 0.2 is 3/10, but its `double` is not 0.3."""
+
+    double: float
+
+
+def _double(value: Fraction) -> float:
+    return value.double if isinstance(value, _Drifted) else float(value)
+
+
+def _with_drift(function: Callable[..., Any]) -> Callable[..., Fraction]:
+    def applied(*operands: Fraction) -> Fraction:
+        exact: Fraction = function(*operands)
+        double = function(*map(_double, operands))
+        if isinstance(exact, Rounded) or double == float(exact):
+            return exact
+        drifted = _Drifted(exact)
+        drifted.double = double
+        return drifted
+
+    return applied
+
+
+def of_doubles(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a comparison or a rounding, which must fall on the side where MATLAB's does."""
+    return lambda *operands: function(*map(_double, operands))
 
 
 def _entry(function: Callable[..., Any], *operands: Any) -> Any:
@@ -132,23 +160,25 @@ def stepped(*ends: Value) -> Matrix:
     count = int(((last - first) / step + 1 + Fraction(1, 10**12)) // 1) if step else 0
     if count > LARGEST:
         raise ValueError("too large")
-    return column(first + n * step for n in range(count)).T
+    return BINARY["+"](
+        number(first), BINARY[".*"](column(map(Fraction, range(count))).T, number(step))
+    )
 
 
 _ENTRYWISE: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    ".*": operator.mul,
-    "./": operator.truediv,
+    "+": _with_drift(operator.add),
+    "-": _with_drift(operator.sub),
+    ".*": _with_drift(operator.mul),
+    "./": _with_drift(operator.truediv),
     ".\\": lambda a, b: b / a,
     ".^": power,
-    "==": operator.eq,
-    "~=": operator.ne,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    "==": of_doubles(operator.eq),
+    "~=": of_doubles(operator.ne),
+    "!=": of_doubles(operator.ne),
+    "<": of_doubles(operator.lt),
+    "<=": of_doubles(operator.le),
+    ">": of_doubles(operator.gt),
+    ">=": of_doubles(operator.ge),
     "&": lambda a, b: bool(a and b),
     "|": lambda a, b: bool(a or b),
 }
@@ -160,7 +190,7 @@ BINARY: dict[str, Callable[..., Matrix]] = {
     "^": _matrix_power,
 }
 PREFIX_AND_POSTFIX: dict[str, Callable[..., Value]] = {
-    "-": entrywise(operator.neg),
+    "-": entrywise(_with_drift(operator.neg)),
     "+": entrywise(lambda x: x),
     "~": entrywise(operator.not_),
     "'": transposed,

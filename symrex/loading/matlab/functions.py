@@ -16,7 +16,7 @@ from symrex.algebra.functions import PIECEWISE, SMOOTH
 from symrex.algebra.points import rounded_call
 from symrex.algebra.rounded import working_bits
 from symrex.loading.matlab import arithmetic
-from symrex.loading.matlab.arithmetic import BINARY, NOT_REAL, entrywise, folded, smooth
+from symrex.loading.matlab.arithmetic import BINARY, NOT_REAL, entrywise, folded, of_doubles, smooth
 from symrex.loading.matlab.values import (
     Cell,
     Matrix,
@@ -37,7 +37,7 @@ from symrex.loading.matlab.values import (
 HARMLESS = frozenset((
     "clc", "clf", "close", "figure", "tic", "toc", "pause", "drawnow", "skipline", "disp",
     "display", "fprintf", "printf", "warning", "format", "more", "echo", "diary", "save", "global",
-    "addpath", "mkdir", "plot", "subplot", "hold", "grid", "title", "legend", "xlabel", "ylabel",
+    "mkdir", "plot", "subplot", "hold", "grid", "title", "legend", "xlabel", "ylabel",
     "axis", "rng", "set_dynare_seed", "dynare_version", "write_latex_definitions", "assert", "who",
     "whos", "write_latex_parameter_table", "write_latex_prior_table", "collect_latex_files",
     "send_irfs_to_workspace", "send_endogenous_variables_to_workspace", "dbstop", "beep",
@@ -49,8 +49,8 @@ def _of_balls(function: Callable[..., arb]) -> Callable[..., Fraction]:
     return lambda *arguments: rounded_call(function, arguments, working_bits())
 
 
-def _round(x: Fraction) -> int:
-    return math.floor(abs(x) + Fraction(1, 2)) * (1 if x > 0 else -1)
+def _round(x: float) -> int:
+    return math.floor(abs(Fraction(x)) + Fraction(1, 2)) * (1 if x > 0 else -1)
 
 
 def _normal(function: str, x: Fraction, *moments: Fraction) -> Fraction:
@@ -180,10 +180,10 @@ _ENTRYWISE: dict[str, Callable[..., Any]] = {
     "gammaln": _of_balls(arb.lgamma),
     "abs": abs,
     "sign": PIECEWISE["sign"],
-    "floor": math.floor,
-    "ceil": math.ceil,
-    "fix": math.trunc,
-    "round": _round,
+    "floor": of_doubles(math.floor),
+    "ceil": of_doubles(math.ceil),
+    "fix": of_doubles(math.trunc),
+    "round": of_doubles(_round),
     "mod": lambda x, y: x - y * math.floor(x / y) if y else x,
     "rem": lambda x, y: x - y * math.trunc(x / y),
     "real": lambda x: x,

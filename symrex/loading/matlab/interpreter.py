@@ -1,7 +1,7 @@
 """Calls: of plain functions, of those that act on the workspace, and of scripts beside the model."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,24 +10,36 @@ from symrex.errors import InputError, LimitError, Place
 from symrex.loading.matlab.control import MEDDLING, Control
 from symrex.loading.matlab.functions import FUNCTIONS, HARMLESS
 from symrex.loading.matlab.saved import saved_variables
-from symrex.loading.matlab.values import Struct, Unknown, Value
+from symrex.loading.matlab.search_path import SearchPath, code_of, is_function
+from symrex.loading.matlab.values import Struct, Unknown, Value, number
 from symrex.notation.dynare.matlab.statements import matlab_statements, nested
 from symrex.notation.dynare.matlab.syntax import Assign, Named
-from symrex.notation.dynare.source import NAME, file_beside, without_matlab_comments
+from symrex.notation.dynare.source import NAME, without_matlab_comments
 from symrex.notation.excerpt import Document, Excerpt
-from symrex.notation.files import read_text
 
 GLOBALS = ("M_", "oo_", "options_")
+Words = list[str] | None  # a call's arguments, if each is a known text
 
 
 class Interpreter(Control):
     def __init__(self, overrides: Mapping[str, Fraction], source: str) -> None:
         super().__init__(overrides, Place(source))
-        self.folder = Path(source).parent
+        self.search_path = SearchPath(Path(source).parent)
         self.skipped = set()
         self.has_missed_variables = False  # a file was loaded whose names are not known
         self._depth = 0
         self._is_assigning = False
+        self._actions: dict[str, Callable[[Words], Value | None]] = {
+            "eval": self._eval,
+            "run": self._run_file,
+            "load": self._load,
+            "clear": self._clear,
+            "clearvars": self._clear,
+            "addpath": self._add_path,
+            "cd": self._change_folder,
+            "error": self._stop,
+            "exist": self._exists,
+        }
 
     def run_assignment(self, statement: Assign) -> None:
         outer, self._is_assigning = self._is_assigning, bool(statement.targets)
@@ -43,54 +55,68 @@ class Interpreter(Control):
         """It shows a variable, or else runs a function or a script, which may be anywhere."""
         if self.variable(name) is not None:
             return
-        if not self.knows(name) and not file_beside(self.folder, f"{name}.m"):
+        if not self.knows(name) and not self.search_path.find(name, ".m"):
             raise self.meddles()
         self.called(name, [])
 
     def knows(self, name: str) -> bool:
-        return name in FUNCTIONS or name in HARMLESS or name in ("clear", "clearvars")
+        return name in FUNCTIONS or name in HARMLESS or name in self._actions
 
     def called(self, name: str, arguments: Sequence[Value] | None) -> Value:
         given = arguments or ()
         words = [argument for argument in given if isinstance(argument, str)]
-        is_plain = len(words) == len(given)
-        if path := file_beside(self.folder, f"{name}.m"):
-            self._users_file(path)
+        if path := self.search_path.find(name, ".m"):
+            if not is_function(code := code_of(path)):
+                self._run_code(code)
+                return Unknown(self.place)
         elif name in FUNCTIONS:
             return self.attempted(FUNCTIONS[name], *given)
-        elif name == "load":
-            return self._load(words if is_plain else [])
-        elif name in ("clear", "clearvars"):
-            self._clear(words if is_plain else ["*"])
-        elif name == "eval" and is_plain and len(words) == 1 and not self._is_assigning:
-            here = Document(self.place.source, "\n" * (self.place.line - 1) + self.place.text)
-            self._run_code(here.whole().typed_at(self.place.line + self.place.column - 2, words[0]))
-        elif (
-            name == "run"
-            and words
-            and (path := file_beside(self.folder, _with_suffix(words[0], ".m")))
-        ):
-            self._users_file(path)
+        elif name in self._actions:
+            found = self._actions[name](words if len(words) == len(given) else None)
+            return Unknown(self.place) if found is None else found
         elif name in MEDDLING:
             raise self.meddles()
-        elif name == "error" and not self.doubt:
-            raise InputError("The file stops with an error here.", self.place)
-        elif name not in HARMLESS and name != "error":
-            if arguments is None and not self.has_missed_variables:
-                return Unknown(self.place, f"where {name} has no value")
-            self.skipped.add(self.place.line)
+        elif name in HARMLESS:
+            return Unknown(self.place)
+        elif arguments is None and not self.has_missed_variables:
+            return Unknown(self.place, f"where {name} has no value")
+        # A function may be passed by its name, as to fsolve.
+        named = (word for word in (name, *words) if re.fullmatch(NAME, word))
+        if any(map(self.search_path.may_reach_out, named)):
+            raise self.meddles()
+        self.skipped.add(self.place.line)
         return Unknown(self.place)
 
-    def _users_file(self, path: Path) -> None:
-        """A script is followed. A function is skipped, unless it may reach beyond its own variables."""
-        whole = Document(str(path), read_text(path)[0]).whole()
-        code = without_matlab_comments(whole.text)
-        if not re.match(r"\s*function\b", code):
-            self._run_code(Excerpt(whole.document, code, whole.offsets))
-        elif set(re.findall(NAME, code)) & ({"global", *MEDDLING} - {"load", "eval", "feval"}):
+    def _eval(self, words: Words) -> None:
+        if not words or len(words) > 1 or self._is_assigning:
             raise self.meddles()
-        else:
-            self.skipped.add(self.place.line)
+        line, column = self.place.line, self.place.column
+        here = Document(self.place.source, "\n" * (line - 1) + self.place.text).whole()
+        self._run_code(here.typed_at(line + column - 2, without_matlab_comments(words[0])))
+
+    def _run_file(self, words: Words) -> None:
+        if not words or not (path := self.search_path.find(words[0], ".m")):
+            raise self.meddles()
+        self._run_code(code_of(path))
+
+    def _add_path(self, words: Words) -> None:
+        self.search_path.searched += [w for w in words or () if w not in self.search_path.searched]
+
+    def _change_folder(self, _: Words) -> None:
+        """From another folder, no file is known to be the one that MATLAB would find."""
+        self.search_path.searched = []
+
+    def _stop(self, _: Words) -> None:
+        if not self.doubt:
+            raise InputError("The file stops with an error here.", self.place)
+
+    def _exists(self, words: Words) -> Value | None:
+        if not words or words[1:] not in ([], ["var"]):
+            return None
+        found = self.variable(words[0])
+        if found is None:
+            return number(0) if words[1:] and not self.has_missed_variables else None
+        return found if isinstance(found, Unknown) else number(1)
 
     def _run_code(self, code: Excerpt) -> None:
         place, self._depth = self.place, self._depth + 1
@@ -99,18 +125,17 @@ class Interpreter(Control):
                 f"Scripts and eval may nest {limits.INCLUDE_DEPTH} deep at most.", place
             )
         self.spend(len(code.text) // 4)
-        plain = Excerpt(code.document, without_matlab_comments(code.text), code.offsets)
-        self.run_script(nested(matlab_statements(plain)))
+        self.run_script(nested(matlab_statements(code)))
         self.place, self._depth = place, self._depth - 1
 
     def _forget_all(self, unknown: Unknown) -> None:
         for name in self.variables.keys() - GLOBALS:
             self.assign(Named(name), unknown)
 
-    def _load(self, words: list[str]) -> Value:
+    def _load(self, words: Words) -> Value:
         unknown = Unknown(self.place)
-        file, *wanted = [word for word in words if not word.startswith("-")] or [""]
-        path = file_beside(self.folder, _with_suffix(file, ".mat"))
+        file, *wanted = [word for word in words or () if not word.startswith("-")] or [""]
+        path = self.search_path.find(file, ".mat")
         found = saved_variables(path, unknown) if path and path.suffix == ".mat" else None
         is_plain = all(re.fullmatch(NAME, name) for name in wanted)
         if found is not None and is_plain:
@@ -129,14 +154,10 @@ class Interpreter(Control):
             self.assign(Named(name), unknown if name in GLOBALS else value)
         return Struct(found)
 
-    def _clear(self, words: list[str]) -> None:
-        if self.doubt or not all(re.fullmatch(NAME, word) for word in words):
+    def _clear(self, words: Words) -> None:
+        if self.doubt or words is None or not all(re.fullmatch(NAME, word) for word in words):
             self._forget_all(Unknown(self.place))
             return
         names = self.variables.keys() if words in ([], ["all"], ["variables"]) else set(words)
         for name in names - {*GLOBALS, *self.overrides}:
             self.variables.pop(name, None)
-
-
-def _with_suffix(name: str, suffix: str) -> str:
-    return name if "." in name.rpartition("/")[2] else name + suffix

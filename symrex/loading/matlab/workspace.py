@@ -43,7 +43,7 @@ class Workspace(ABC):
 
     def spend(self, steps: int) -> None:
         self.steps += steps
-        if self.steps > 3 * limits.MATLAB_STEPS:
+        if self.steps > 8 * limits.MATLAB_STEPS:
             raise LimitError("The file's statements take too many steps.", self.place)
 
     def attempted(self, function: Callable[..., Value], *operands: Any) -> Value:

@@ -11,6 +11,16 @@ oo.dr = set_state_space(oo.dr, M, options);
 [dr, info, M] = resol(0, M, options, oo);
 out.info = info(1);
 out.seconds = cputime();
+% Dynare's search stops at residuals of 6e-6, which can leave only three digits right. Let it go on.
+if ~info(1) && ~options.steadystate_flag
+    options.solve_tolf = 1e-11;
+    options.solve_tolx = 1e-13;
+    oo.steady_state = dr.ys;
+    [finer, failure] = resol(0, M, options, oo);
+    if ~failure(1)
+        dr = finer;
+    end
+end
 if ~info(1)
     out.variables = M.endo_names(1:M.orig_endo_nbr);
     out.shocks = M.exo_names;

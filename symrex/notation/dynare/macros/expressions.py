@@ -34,7 +34,7 @@ class Macros:
 
     def spend(self, steps: int = 1) -> None:
         self.steps += steps
-        if self.steps > 10 * limits.EXPANSIONS:
+        if self.steps > 2 * limits.EXPANSIONS:
             raise LimitError("The macros take too many steps.")
 
     def bind(self, names: Sequence[str], item: Any) -> None:

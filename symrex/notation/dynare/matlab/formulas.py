@@ -1,5 +1,6 @@
 """Reads a MATLAB formula. Outside the model block, Dynare's own expressions become such formulas."""
 
+import re
 from collections.abc import Callable, Container
 
 from symrex import limits
@@ -137,7 +138,8 @@ class _Parser:
         if handle := cursor.take(r"@\s*(?:(\([^()]*\))|[\w.]+)"):
             if handle[1]:
                 self.binary()
-            return Formula()
+            names = re.findall(NAME, cursor.text[handle.start() : cursor.at])
+            return Applied(Named("@"), tuple(map(Constant, names)))  # it may call any of these
         name = cursor.expect(NAME, "A number or a name")[0]
         if self.declared is not None and name in self.declared:
             return Declared(name)

@@ -92,7 +92,7 @@ def _simple(cursor: Cursor) -> Assign:
         one = (step[1] or step[3])[0], Constant(Fraction(1))
         return Assign(place, (Named(step[2]),), Chain(Named(step[2]), (one,)))
     left = formula(cursor)
-    sign = cursor.take(r"(\.?[-+*/\\^|&]?)=")
+    sign = cursor.take(r"(\.?[*/\\^]|[-+|&]|)=")
     value = formula(cursor) if sign else left
     cursor.expect(r"\Z|(?=end\w*\Z)", "The end of the statement")
     if not sign:

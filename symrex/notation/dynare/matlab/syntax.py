@@ -9,7 +9,7 @@ from symrex.errors import Place
 
 @dataclass(frozen=True)
 class Formula:
-    """On its own, a formula that symrex cannot read, such as a function handle."""
+    """On its own, a formula that symrex cannot read."""
 
 
 @dataclass(frozen=True)
