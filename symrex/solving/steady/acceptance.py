@@ -45,6 +45,9 @@ def settled(static: Static, x: Array, start: Array) -> Array | None:
         x = without_noise(static, x)
         return x if static.is_met(x) else None
     inverse = pseudo_inverse(slopes)
+    if not static.is_met(x):  # an iteration ends on a tiny step, which matters to a tiny level
+        step = inverse @ static.residuals(x)
+        x = x - step if (np.abs(step) < 1e-12 * (1 + np.abs(x))).all() else x
     noise = ROUNDING * static.sizes(x)
     doubt = np.abs(inverse) @ (np.abs(static.residuals(x)) + noise)
     x = without_noise(
@@ -84,6 +87,6 @@ def _holds_at_start(static: Static, x: Array, start: Array, loose: Array, count:
 def _holds_precisely(static: Static, x: Array, slopes: Array) -> bool:
     known = {name: static.exact.get(name, Fraction(v)) for name, v in static.known.items()}
     levels = dict(zip(static.names, map(Fraction, x), strict=True))
-    static.effort.spend(100 * sum(row.weight for row in static.rows))
+    static.effort.spend(300 * sum(row.weight for row in static.rows))
     found, is_fine, _ = refined(static, known, levels, least_step(slopes), BITS)
     return is_fine and np.allclose([float(v) for v in found.values()], x, 1e-3, 1e-9)

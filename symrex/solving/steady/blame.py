@@ -11,6 +11,7 @@ from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
 from symrex.algebra.power_writing import PowerWriter
 from symrex.algebra.powers import Powers
+from symrex.algebra.scalar import ONE, ZERO
 from symrex.algebra.tidy import Tidier
 from symrex.errors import InputError
 from symrex.model.model import Model
@@ -30,7 +31,11 @@ class NoSteadyStateError(InputError):
     """None was found; there may be none."""
 
 
-def trend_error(model: Model, whole: Static, start: Array) -> NoSteadyStateError | None:
+class TrendError(NoSteadyStateError):
+    """A variable keeps moving."""
+
+
+def trend_error(model: Model, whole: Static, start: Array) -> TrendError | None:
     found = trends(whole, start)
     if not found:
         return None
@@ -41,7 +46,7 @@ def trend_error(model: Model, whole: Static, start: Array) -> NoSteadyStateError
     )
     for other in others[:_MOST_NAMED]:
         cause += f" By line {_line(other.row.relation)}, {_motion(other)} too."
-    return NoSteadyStateError(cause, first.row.relation.place, _remedy(model, whole, found))
+    return TrendError(cause, first.row.relation.place, _remedy(model, whole, found))
 
 
 def _motion(trend: Trend) -> str:
@@ -71,8 +76,10 @@ def _condition(model: Model, trend: Trend) -> str:
             for side in trend.row.relation.sides
         )
         if trend.step and not trend.factor:
-            left, right = left - left, right - left
-        sides = write(right), write(left)
+            left, right = ZERO, right - left
+        elif left and write.size(right / left) + 1 <= write.size(right) + write.size(left):
+            left, right = ONE, right / left
+        sides = (write(right), write(left)) if right.names else (write(left), write(right))
         printer = PythonPrinter() if model.text.is_dynare else PlainPrinter()
         text = printer(tree.equation(*sides)).replace("**", "^")
         value, other = (float(Floats(trend.values)(side)) for side in sides)
@@ -86,36 +93,51 @@ def _condition(model: Model, trend: Trend) -> str:
 
 
 def _remedy(model: Model, whole: Static, found: list[Trend]) -> str:
-    trend, is_dynare = found[0], model.text.is_dynare
-
     def now(name: Name) -> str:
-        return name if is_dynare else f"{name}_t"
+        return name if model.text.is_dynare else f"{name}_t"
 
-    own = now(trend.name)
-    before = f"{trend.name}(-1)" if is_dynare else f"{trend.name}_{{t-1}}"
-    opening = "If that is not meant, change a value. If it is, restate the model in"
-    if not trend.factor:
-        return f"{opening} the change {own} - {before}, and without the level of {trend.name}."
-    powers = growth_powers(whole, found) or {}
+    def before(name: Name) -> str:
+        return f"{name}(-1)" if model.text.is_dynare else f"{name}_{{t-1}}"
+
+    opening, first = (
+        "If that is not meant, change a value. If it is, restate the model in",
+        found[0],
+    )
+    if not first.factor:
+        change = f"{now(first.name)} - {before(first.name)}"
+        return f"{opening} the change {change}, and without the level of {first.name}."
+    growing = list(dict.fromkeys(trend.name for trend in found if trend.factor))
+    rates = _listed("the growth rate", [f"{now(name)}/{before(name)}" for name in growing])
+    if (powers := growth_powers(whole, growing)) is None:
+        return f"{opening} {rates}, and divide out whatever else grows."
+    parts = (part for e in model.text.equations for part in tree.walk(e.relation))
+    typed = {part.name for part in parts if isinstance(part, tree.Variable)}
     ratios = [
-        f"{now(name)}{'/' if p > 0 else '*'}{own}" + f"^{abs(p):.4g}" * (abs(abs(p) - 1) > 1e-6)
-        for name, p in powers.items()
-        if name != trend.name
+        now(name)
+        + "".join(
+            f"{'/' if p > 0 else '*'}{now(trend)}" + f"^{abs(p):.4g}" * (abs(float(p)) != 1)
+            for trend, p in zip(growing, own, strict=True)
+            if p
+        )
+        for name, own in powers.items()
+        if name not in growing and name in typed
     ]
-    if not powers:
-        return f"{opening} the growth rate {own}/{before}, and divide out what grows with it."
-    more = [", ..."] * (len(ratios) > _MOST_NAMED)
-    listed = "".join([", ".join(ratios[:_MOST_NAMED]), *more])
-    named = f" and the ratio{'s' * (len(ratios) > 1)} {listed}" * bool(ratios)
-    return f"{opening} the growth rate {own}/{before}{named}."
+    return f"{opening} {rates}{' and ' + _listed('the ratio', ratios) if ratios else ''}."
+
+
+def _listed(noun: str, items: list[str]) -> str:
+    rest = " and so on" * (len(items) > _MOST_NAMED)
+    return f"{noun}{'s' * (len(items) > 1)} {', '.join(items[:_MOST_NAMED])}{rest}"
 
 
 def failure(model: Model, search: Search) -> NoSteadyStateError:
     """For a search that found nothing, in a model where no trend was found either."""
     rows, columns = search.stuck
     is_spent = search.whole.effort.left < 0
-    search.whole.effort.left = limits.STEADY_STATE_EFFORT // 8
-    block, start = search.whole.part(rows, columns, search.reached), search.reached[columns]
+    block, start = (
+        search.whole.afresh(1 / 8).part(rows, columns, search.reached),
+        search.reached[columns],
+    )
     where = "in the initval block" if model.text.is_dynare else "on a 'start:' line"
     fix = f"Check the equation and its parameters, or give better starting values {where}."
     errors = block.errors(start)
@@ -139,7 +161,7 @@ def failure(model: Model, search: Search) -> NoSteadyStateError:
             runaway = block.names[beyond.argmax()]
             cause = f"this equation comes nearer to holding only as {runaway} runs off to infinity"
         elif 0 < len(others) <= _MOST_NAMED:
-            cause += f" together with line{'s' * (len(others) > 1)} {', '.join(others)}"
+            cause += f" together with {_listed('line', others)}"
     limit = " within the limit on the search" * is_spent
     return NoSteadyStateError(
         f"No steady state was found{limit}: {cause}.", row.relation.place, fix

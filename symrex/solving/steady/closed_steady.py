@@ -20,6 +20,7 @@ from symrex.algebra.tree import Node
 from symrex.errors import InputError, LimitError
 from symrex.model.model import Model
 from symrex.model.optimization import typical_sign
+from symrex.solving.steady.blame import TrendError
 from symrex.solving.steady.elimination import Elimination, Found
 from symrex.solving.steady.first_order import logged_names
 from symrex.solving.steady.kinks import smooth_branches
@@ -47,6 +48,8 @@ def _witness_levels(model: Model) -> Levels:
             levels = steady_levels(model, point)
         except NoSteadyStateError as error:
             failure = failure or error
+            if isinstance(error, TrendError):  # other typical values would have it too
+                break
             continue
         signs = (levels.values[name] * model.starts.get(name, 1) for name in model.variables)
         if all(sign >= 0 for sign in signs):

@@ -224,6 +224,6 @@ def open_level_notices(model: Model, levels: Levels) -> list[str]:
         " line can change it."
     ] * bool(unset)
     return notices + [
-        f"The steady state is not unique in {', '.join(levels.free)}; this is the one nearest the"
-        " starting values."
+        f"The steady state is not unique in {', '.join(levels.free)}; this is the one that the"
+        " starting values lead to, and a 'start:' line can choose another."
     ] * bool(levels.free)

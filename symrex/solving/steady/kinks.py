@@ -110,7 +110,7 @@ class _Chooser:
         first = gradient(residual(self.resolved()))
         while count < len(self.ties):  # a branch may hold a tie that the others do not
             if (count := len(self.ties)) > _MOST_TIES:
-                raise _kink(call, "is at its kink")
+                raise _kink(call, "is at a kink")
             for choices in product((True, False), repeat=count):
                 self._taken = dict(zip(self.ties, choices, strict=False))
                 gap = residual(self.resolved())
@@ -121,7 +121,7 @@ class _Chooser:
                 for x in first | slopes:
                     change = tree.Add((first.get(x, ZERO), tree.negate(slopes.get(x, ZERO))))
                     if not abs(value(change)) <= 10 * _TIED * self.size(change):
-                        raise _kink(call, "is at its kink")
+                        raise _kink(call, "is at a kink")
 
 
 def _tidied(node: Node, rule: Callable[[Node], Node | None]) -> Node | None:
@@ -172,9 +172,9 @@ def _spoken(node: Node) -> str:
 
 def _kink(node: Node, what: str, inside: Node | None = None) -> InputError:
     names = ", ".join(dict.fromkeys(x.name for x in gradient(inside or node)))
+    subject = "it" if _is_piecewise(node) else _spoken(node)
     return InputError(
-        f"At the steady state this equation has no derivative in {names}: {_spoken(node)} {what}"
-        " there.",
+        f"At the steady state this equation has no derivative in {names}: {subject} {what} there.",
         node.place,
         "No linear approximation exists at such a point. Write the branch that is meant, or choose"
         " a steady state away from it."

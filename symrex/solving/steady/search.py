@@ -13,7 +13,7 @@ from symrex.model.model import Model
 from symrex.solving.steady.acceptance import holds_nearer, pseudo_inverse, without_noise
 from symrex.solving.steady.blame import NoSteadyStateError, failure, trend_error
 from symrex.solving.steady.refinement import refined
-from symrex.solving.steady.static import SOLVED, Effort, Static, static_system
+from symrex.solving.steady.static import SOLVED, Static, static_system
 from symrex.solving.steady.strategies import Search
 from symrex_numeric.newton import least_step
 from symrex_numeric.results import Array
@@ -63,7 +63,8 @@ def steady_levels(model: Model, point: Point, bits: int | None = None) -> Levels
             n: v if kept else Fraction(0) for (n, v), kept in zip(starts.items(), x, strict=True)
         }
     else:
-        x = _found(model, whole, start)
+        with limits.stage("searching for the steady state"):
+            x = _found(model, whole, start)
         levels = dict(zip(names, map(Fraction, x), strict=True))
     may_miss = model.trusts_steady_state or (is_dynare and not is_given)
     unmet = tuple(np.flatnonzero(whole.errors(x) > 100 * SOLVED).tolist()) if may_miss else ()
@@ -99,7 +100,7 @@ def _found(model: Model, whole: Static, start: Array) -> Array:
     search = Search(whole, start, np.array([name in model.starts for name in whole.names]))
     x = search.as_dynare(model.is_linear) if is_dynare or model.is_linear else search.nearest()
     if x is None and is_dynare:  # such as with beta (1 + r) = 1, to the digits that were typed
-        loose = replace(whole, tolerance=_LOOSE, effort=Effort(limits.STEADY_STATE_EFFORT // 4))
+        loose = replace(whole.afresh(1 / 4), tolerance=_LOOSE)
         x = replace(search, whole=loose).as_dynare(model.is_linear)
     if x is None:
         raise trend_error(model, whole, start) or failure(model, search)

@@ -1,7 +1,7 @@
 """A model's equations at rest, as a function of its levels in floating point."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY, at_rest, gradient
-from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
 from symrex.model.model import Model
+from symrex.solving.steady.compiled import Compiled, Compiler
 from symrex.solving.steady.sizes import Sizes
 from symrex_numeric.results import Array
 
 Mask = NDArray[np.bool_]
 SOLVED = 1e-11  # a residual, as a share of its equation's size
+_PASSES = 1500  # over a large model, which is some 200 steps of Newton's method
 
 
 class Row:
@@ -30,8 +31,8 @@ class Row:
     be told from one that is small.
     """
 
-    def __init__(self, relation: tree.Relation) -> None:
-        self.relation = relation
+    def __init__(self, relation: tree.Relation, compiler: Compiler) -> None:
+        self.relation, self._compiler = relation, compiler
         left, right = map(tree.terms_of, relation.sides)
         self.terms = _without_opposites([*left, *map(tree.negate, right)])
         parts = list(tree.walk(relation))
@@ -39,10 +40,14 @@ class Row:
         self.names = {part.name for part in parts if isinstance(part, tree.Variable)}
 
     @cached_property
-    def slopes(self) -> list[tuple[int, Name, Node]]:
+    def compiled(self) -> list[Compiled]:
+        return list(map(self._compiler, self.terms))
+
+    @cached_property
+    def slopes(self) -> list[tuple[int, Name, Compiled]]:
         """For each term, by number, its slope in each variable at each date."""
         return [
-            (n, x.name, slope)
+            (n, x.name, self._compiler(slope))
             for n, term in enumerate(self.terms)
             for x, slope in gradient(tree.rewrite(term, _released)).items()
         ]
@@ -94,8 +99,9 @@ def _without_opposites(terms: list[Node]) -> list[Node]:
 class Effort:
     """Counts the parts of trees that were evaluated, so that a search ends alike on any machine."""
 
-    def __init__(self, allowed: int) -> None:
-        self.left = allowed
+    def __init__(self, rows: Sequence[Row], share: float = 1) -> None:
+        weight = sum(row.weight for row in rows)
+        self.left = share * (limits.STEADY_STATE_EFFORT + _PASSES * weight)
 
     def spend(self, parts: int) -> None:
         limits.spend()
@@ -110,8 +116,12 @@ class Static:
     names: Sequence[Name]
     known: dict[Name, Any]
     exact: Mapping[Name, Fraction]
+    effort: Effort
     tolerance: float = SOLVED
-    effort: Effort = field(default_factory=lambda: Effort(limits.STEADY_STATE_EFFORT))
+
+    def afresh(self, share: float) -> "Static":
+        """For further work after a search, with a share of the effort that a search may take."""
+        return replace(self, effort=Effort(self.rows, share))
 
     def part(self, rows: Sequence[int], columns: Sequence[int], x: Array) -> "Static":
         """Some equations in some unknowns, with the others held at `x`."""
@@ -127,19 +137,20 @@ class Static:
 
     @cached_property
     def _weight(self) -> int:
-        return 100 + sum(row.weight for row in self.rows)
+        return 300 + sum(row.weight for row in self.rows)
 
     def terms(self, x: Array) -> list[Array]:
         self.effort.spend(self._weight)
-        value = Floats(self.values(x))
-        return [np.array(list(map(value, row.terms))) for row in self.rows]
+        levels = self.values(x)
+        with np.errstate(all="ignore"):
+            return [np.array([term(levels) for term in row.compiled]) for row in self.rows]
 
     def residuals(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.array([terms.sum() for terms in self.terms(x)])
 
     def sizes(self, x: Array) -> Array:
-        self.effort.spend(3 * self._weight)
+        self.effort.spend(20 * self._weight)
         size = Sizes(self.values(x))
         return np.array([sum(map(size, row.terms)) for row in self.rows])
 
@@ -158,13 +169,13 @@ class Static:
         """With a weight on each term. What is left where slopes cancel is set to zero."""
         # Whoever asks for it goes on to factor it.
         self.effort.spend(3 * self._weight + len(x) ** 3 // 2000)
-        value, column = Floats(self.values(x)), {name: n for n, name in enumerate(self.names)}
+        levels, column = self.values(x), {name: n for n, name in enumerate(self.names)}
         result, bulk = np.zeros((2, len(self.rows), len(x)))
         with np.errstate(all="ignore"):
             for i, row in enumerate(self.rows):
                 for n, name, slope in row.slopes:
                     if name in column:
-                        part = value(slope) * (1 if weights is None else weights[i][n])
+                        part = slope(levels) * (1 if weights is None else weights[i][n])
                         result[i, column[name]] += part
                         bulk[i, column[name]] += abs(part)
             return np.where(np.abs(result) < 10 * self.tolerance * bulk, 0, result)
@@ -183,8 +194,10 @@ class Static:
 
 def static_system(model: Model, exact: Mapping[Name, Fraction]) -> Static:
     equations = (model.static_equations.get(n, e) for n, e in enumerate(model.equations))
-    known = {name: float(value) for name, value in exact.items()}
-    return Static([Row(e.relation) for e in equations], model.variables, known, exact)
+    known = {name: np.float64(value) for name, value in exact.items()}
+    compiler = Compiler(known)
+    rows = [Row(equation.relation, compiler) for equation in equations]
+    return Static(rows, model.variables, known, exact, Effort(rows))
 
 
 def matching(pattern: Mask) -> NDArray[np.int_]:

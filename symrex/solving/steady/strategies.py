@@ -12,7 +12,6 @@ from symrex.solving.steady.static import Mask, Static, blocks, matching
 from symrex_numeric.results import Array
 
 _RESTARTS = 8
-_RESTARTED_UNKNOWNS = 60
 
 
 @dataclass
@@ -41,7 +40,7 @@ class Search:
                 x = start.copy()
                 for rows, columns in blocks(pattern):
                     x[columns] = trust_region(whole.part(rows, columns, x), x[columns])
-                x = x if whole.is_met(x) else trust_region(whole, x)
+                x = newton(whole, x if whole.is_met(x) else trust_region(whole, x))
                 if (found := settled(whole, x, start)) is not None and _is_inside(whole, found):
                     return found
         found = settled(whole, newton(whole, start), start)
@@ -110,7 +109,7 @@ def _attempts(
     in_logs = [(may_be_logged, True), (positive, True), (positive, False)]
     is_plain_first = is_trusted or not positive.any() or (stated & (start <= 0)).any()
     rng = np.random.default_rng(0)
-    for attempt in range(_RESTARTS if len(start) < _RESTARTED_UNKNOWNS else 1):
+    for attempt in range(_RESTARTS):
         guess = start
         if attempt:
             shares = 0.3 if attempt == 1 else rng.uniform(0.05, 1.5, len(start))

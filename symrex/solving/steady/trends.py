@@ -1,16 +1,16 @@
 """Finds the equations that keep a variable moving for ever, and what grows along with it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from math import isclose
 from typing import Any
 
 import numpy as np
 
-from symrex import limits
 from symrex.algebra.calculus import gradient, residual
 from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
-from symrex.solving.steady.static import Effort, Row, Static, matching
+from symrex.solving.steady.static import Row, Static, matching
 from symrex.solving.steady.strategies import Search
 from symrex_numeric.newton import damped_newton, finite_differences
 from symrex_numeric.results import Array
@@ -36,7 +36,7 @@ class Trend:
 
 def trends(whole: Static, start: Array) -> list[Trend]:
     """Those that need the fewest other equations come first, as a law of technology does."""
-    whole = replace(whole, effort=Effort(limits.STEADY_STATE_EFFORT // 4))
+    whole = whole.afresh(1 / 4)
     guess = np.where(start == 0, 1, start)
     suspects = [
         (row, column, needs)
@@ -47,34 +47,55 @@ def trends(whole: Static, start: Array) -> list[Trend]:
     for row, column, (rows, columns) in sorted(suspects, key=lambda s: len(s[2][0]))[
         :_MOST_SUSPECTS
     ]:
-        name, x = whole.names[column], guess.copy()
         if any(t.row is whole.rows[r] for t in found for r in (row, *rows)):
             continue
-        if rows:
-            others = whole.part(rows, columns, x)
-            levels = Search(others, x[columns], np.zeros(len(columns), bool)).nearest()
-            if levels is None:
+        trend = _trend(whole, row, column, (rows, columns), guess)
+        if not trend or not _is_lasting(trend, whole, row, column, bool(start[column])):
+            continue
+        if whole.pattern[rows, column].any():  # the level may act through the other equations
+            further = np.where(np.arange(len(guess)) == column, 1.5 * guess, guess)
+            other = _trend(whole, row, column, (rows, columns), further)
+            if not other or not _has_same_pace(trend, other):
                 continue
-            x[columns] = levels
-        own = whole.part([row], [column], x)
-        if own.tolerance < own.errors(x[[column]])[0] < np.inf:
-            values = whole.values(x)
-            factor, step = (_pace(own.rows[0], name, values, flag) for flag in (True, False))
-            trend = Trend(own.rows[0], name, values, factor, step)
-            if _is_lasting(trend, own, bool(start[column]), bool(whole.cannot_be_zero()[column])):
-                found.append(trend)
+        found.append(trend)
     return found
 
 
-def _is_lasting(trend: Trend, own: Static, starts_away: bool, cannot_be_zero: bool) -> bool:
+def _trend(
+    whole: Static, row: int, column: int, needed: tuple[list[int], list[int]], start: Array
+) -> Trend | None:
+    """None if the equation holds once the others that it needs do, or if they cannot be solved."""
+    (rows, columns), x = needed, start.copy()
+    if rows:
+        others = whole.part(rows, columns, x)
+        levels = Search(others, x[columns], np.zeros(len(columns), bool)).nearest()
+        if levels is None:
+            return None
+        x[columns] = levels
+    if not whole.tolerance < whole.part([row], [column], x).errors(x[[column]])[0] < np.inf:
+        return None
+    own, name, values = whole.rows[row], whole.names[column], whole.values(x)
+    return Trend(own, name, values, _pace(own, name, values, True), _pace(own, name, values, False))
+
+
+def _has_same_pace(one: Trend, other: Trend) -> bool:
+    if one.factor and other.factor:
+        return isclose(one.factor - 1, other.factor - 1, rel_tol=1e-5)
+    return bool(one.step and other.step and isclose(one.step, other.step, rel_tol=1e-5))
+
+
+def _is_lasting(trend: Trend, whole: Static, row: int, column: int, starts_away: bool) -> bool:
     """z = rho z(-1) + e has no steady state away from zero either, but zero is the one meant."""
+    own = whole.part([row], [column], np.array([trend.values[name] for name in whole.names]))
+    cannot_be_zero = bool(whole.cannot_be_zero()[column])
     if not own.is_met(np.zeros(1)):
-        one, other = (own.residuals(np.array([level]))[0] for level in (1.0, 2.0))
-        return bool(trend.factor or trend.step or np.isclose(one, other, 1e-9, 0))
+        zero, one, two = (own.residuals(np.array([level]))[0] for level in (0.0, 1.0, 2.0))
+        return bool(np.isclose(one, two, 1e-9, 0) or (trend.factor and not np.isfinite(zero)))
     at_zero = Floats(own.values(np.zeros(1)))
     slopes = gradient(residual(trend.row.relation))
     if any(at_zero(slope) for x, slope in slopes.items() if x.name != trend.name):
-        return cannot_be_zero and (trend.factor or 0) > 1
+        is_backward = min(x.offset for x in slopes if x.name == trend.name) < 0
+        return (trend.factor or 0) > 1 and (cannot_be_zero or (starts_away and is_backward))
     return bool(trend.factor) and (starts_away or cannot_be_zero)
 
 
@@ -142,9 +163,9 @@ def _pace(row: Row, name: Name, values: Mapping[Name, Any], is_factor: bool) -> 
     return float(np.exp(pace)) if is_factor else pace
 
 
-def growth_powers(whole: Static, found: list[Trend]) -> dict[Name, float] | None:
-    """Powers p such that the model is the same when the first trend is scaled by s, and each
-    variable by s^p. None if there are none, so that no ratios take the trend out.
+def growth_powers(whole: Static, growing: list[Name]) -> dict[Name, Array] | None:
+    """For each variable and each trend, the power p such that the model stays the same when the
+    trend is scaled by s and the variable by s^p. None if no ratios take the trends out.
 
     By Euler's theorem, the sum of p x times the slope in x is then a multiple of each residual.
     """
@@ -165,10 +186,10 @@ def growth_powers(whole: Static, found: list[Trend]) -> dict[Name, float] | None
         samples /= np.abs(samples).max(axis=1, keepdims=True)
         sums, gaps = samples[:, :-1], samples[:, -1:]
         conditions.append(sums - gaps @ np.linalg.pinv(gaps) @ sums if len(samples) else sums)
-    pins = np.eye(size)[[column[trend.name] for trend in found]]
+    pins = np.eye(size)[[column[name] for name in growing]]
     matrix = np.vstack([pins, *conditions])
-    wanted = np.eye(len(matrix), 1)[:, 0]
+    wanted = np.eye(len(matrix), len(growing))
     powers = np.linalg.lstsq(matrix, wanted)[0]
     if np.abs(matrix @ powers - wanted).max() > 1e-8:
         return None
-    return {n: float(p) for n, p in zip(whole.names, powers, strict=True) if abs(p) > 1e-6}
+    return {n: p for n, p in zip(whole.names, powers.round(6), strict=True) if p.any()}
