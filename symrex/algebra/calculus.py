@@ -80,7 +80,9 @@ def outer_slopes(node: tree.Call) -> list[Node]:
     square = tree.power(x, 2)
     # 2 exp(-x^2)/sqrt(pi), without pi, which is an ordinary name
     bell = multiply(two, of("sqrt", two), of("normpdf", multiply(of("sqrt", two), x)))
-    is_first = of("at_least", x, last) if node.function == "max" else of("at_least", last, x)
+    # At a tie each side gets half, which is right wherever the whole expression has a slope.
+    lead = subtract(x, last) if node.function == "max" else subtract(last, x)
+    is_first = divide(add(ONE, of("sign", lead)), two)
     slopes: dict[str, list[Node]] = {
         "exp": [node],
         "log": [divide(ONE, x)],

@@ -33,7 +33,9 @@ def export(
             prepared = prepare(loaded, None, ())
             if prepared.linear is None:
                 raise InputError("Only a linear closed form can be written as a function.")
-            derived = derived_from(prepared.linear, Request("undetermined"), prepared.preface)
+            derived = derived_from(
+                prepared.linear, Request("undetermined"), prepared.preface, source=prepared.model
+            )
             if any(check.standing == "failed" for check in derived.document.checks):
                 raise ProofError("The closed form failed its numeric check, so it is withheld.")
             text = to_program(derived, loaded, suffix, target.stem)

@@ -13,6 +13,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.signs import holds_at
 from symrex.errors import InputError, Place
+from symrex.model.counts import with_counts_filled
 from symrex.model.optimization import Optimum, with_conditions
 from symrex.model.parameters import Parameters, evaluated, in_order_of_use, inequalities, symbols_in
 from symrex.model.timing import holds_a_surprise, in_every_state, on_line
@@ -94,7 +95,9 @@ def build_model(
 ) -> Model:
     """A model that is not whole may have fewer equations than variables. None allows that for one
     nonlinear equation."""
-    typed = text
+    written = [e.relation for e in text.equations] + [p.objective for p in text.problems]
+    written += [c.relation for problem in text.problems for c in problem.constraints]
+    typed = text = with_counts_filled(text, overrides)
     surprises = frozenset(e.relation for e in text.equations if holds_a_surprise(e.relation))
     text, optima = with_conditions(_realized(text, surprises))
     if not text.equations:
@@ -104,9 +107,7 @@ def build_model(
     for part in (part for relation in relations for part in tree.walk(relation)):
         if isinstance(part, tree.Variable):
             dated.setdefault(part.name, part.place)
-    objectives = [problem.objective for problem in text.problems]
-    objectives += [constraint.relation for optimum in optima for constraint in optimum.private]
-    undated = symbols_in([*relations, *objectives, *(item.value for item in text.definitions)])
+    undated = symbols_in([*relations, *written, *(item.value for item in text.definitions)])
     _check_time_is_discrete(text, dated, undated)
     _check_dated_or_not(text, dated, undated)
     if text.shocks is None:

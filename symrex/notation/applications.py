@@ -14,7 +14,7 @@ _FUNCTION_LETTERS = ("f", "F", "u", "U")
 _COST_LETTERS = ("phi", "varphi", "psi")  # the small Greek letters that are often functions
 _INFORMATION_SETS = ("I", "F", "Omega")
 MOMENTS = ("Var", "var", "Cov", "cov", "Corr", "corr")
-_NAMED_FUNCTIONS = (*MOMENTS, "max", "min", "argmax", "argmin", "sign", "floor", "Pr", "Prob")
+_NAMED_FUNCTIONS = (*MOMENTS, "argmax", "argmin", "sign", "floor", "Pr", "Prob")
 
 
 def function_error(name: str, place: Place | None) -> InputError:

@@ -14,6 +14,7 @@ from symrex.notation.words import FONTS, Scope, Script, Word, is_date
 
 FUNCTIONS = {name: name for name in (*SMOOTH, "abs")} | {"ln": "log"}
 FUNCTIONS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}
+EXTREMES = ("max", "min")
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "dot": "dot"}
 _ACCENTS |= {"tilde": "tilde", "widetilde": "tilde", "check": "check"}
 _RELATIONS = {
@@ -223,7 +224,7 @@ class _Lexer:
         elif self.take(rf"\\(?:{FONTS})\b\*?"):
             word = self.enclosed_word(start)
         elif (command := re.compile(r"\\([A-Za-z]+)").match(self.text, start)) is not None:
-            if command[1] not in (*GREEK, *FUNCTIONS, "sum", "lim", "E", "eps"):
+            if command[1] not in (*GREEK, *FUNCTIONS, *EXTREMES, "sum", "lim", "E", "eps"):
                 return None
             self.at = command.end()
             word = Word(command[1], place, is_whole=True)

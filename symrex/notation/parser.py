@@ -19,7 +19,7 @@ from symrex.algebra.tree import TIME, Date, Node
 from symrex.errors import InputError, LimitError, Place
 from symrex.notation.applications import MOMENTS, function_error
 from symrex.notation.excerpt import Excerpt
-from symrex.notation.lexer import FUNCTIONS, Token, conditioning_error, tokens_of
+from symrex.notation.lexer import EXTREMES, FUNCTIONS, Token, conditioning_error, tokens_of
 from symrex.notation.unicode import respelled
 from symrex.notation.words import Application, Scope, Word, read_word, split_letters
 
@@ -105,7 +105,7 @@ class _Parser:
 
     def split(self, token: Token) -> list[Token]:
         word = token.word
-        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et", *MOMENTS):
+        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et", *EXTREMES, *MOMENTS):
             return [token]
         return [replace(token, word=part) for part in split_letters(word, self.scope)]
 
@@ -211,6 +211,8 @@ class _Parser:
         is_plain = not (word.below or word.accent or word.primes)
         if letters in FUNCTIONS and is_plain:
             return self.function(word, items)
+        if letters in EXTREMES and items and letters not in self.scope.parameters:
+            return self.extreme(word, items)
         if letters == "Delta" and is_plain and "Delta" in self.scope.operators and items:
             times = self.inner(word.above[0].excerpt) if word.above else tree.ONE
             body = self.deeper(place).next_factor(self.operand(word, items))
@@ -222,6 +224,19 @@ class _Parser:
         if letters in ("E", "Et") and not word.accent and "E" not in self.scope.parameters:
             return self.expectation(word, items)
         return None
+
+    def extreme(self, word: Word, items: list[_Branch]) -> Node:
+        head, *powers = getattr(items.pop(0), "children", [None])
+        inside = getattr(head, "children", [])[1:-1]
+        if word.below or len(inside) != 2:
+            raise InputError(
+                f"Only the {word.letters} of two expressions is read, as in {word.letters}(0, x_t).",
+                word.place,
+                "A problem goes on the lines 'maximize:', 'choose:' and 'subject to:'. Bellman"
+                " equations are not supported.",
+            )
+        arguments = tuple(map(self.deeper(word.place).sum, inside))
+        return self.raised(tree.Call(word.letters, arguments, place=word.place), powers)
 
     def limit(self, word: Word, items: list[_Branch]) -> Node:
         toward = re.fullmatch(
@@ -300,7 +315,11 @@ class _Parser:
             return self.raised(tree.Expect(known.date, body, place=word.place), powers)
         if date is None:
             raise InputError("This expectation has no date.", word.place, "Write E_t or E_{t-1}.")
-        if isinstance(head, lark.Tree) and tree.is_dated(body := inside.group(head)):
+        is_round = hasattr(head, "children") and head.children[0].value.text == "("
+        if is_round and self.scope.is_objective and date == Date():
+            if powers:  # E_t (x - y)^2 is an expected loss, and not the square of a forecast
+                self.scope.note("In an objective, E covers the power of its round bracket too.")
+        elif isinstance(head, lark.Tree) and tree.is_dated(body := inside.group(head)):
             items.pop(0)
             return self.raised(tree.Expect(date, body, place=word.place), powers)
         return tree.Expect(date, inside.product(items), place=word.place)

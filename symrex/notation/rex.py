@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from symrex.algebra import tree
@@ -36,6 +36,10 @@ _WRAPPING = (
 )
 _SIDE_TEXT = r"(?:\\q?quad|&|\\ |\s)*\\(?:text|mbox)\{\s*([^{}]*[ (][^{}]*)\}[\s.,]*$"
 _OUTER_EXPECTATION = r"^\s*(?:\\mathbb\s*\{?E\}?|\\?E)\s*(?:_\s*(?:[0t]|\{\s*[0t]\s*\})|[₀ₜ])"
+# Y_{t+k|t} and Q_{t,t+k}: a quantity at t+k, for the agent who chose at t.
+_SEEN_FROM_T = (
+    r"_\s*\{\s*(?:(t\s*\+\s*[a-z])\s*(?:\||\\mid|\\vert)\s*t|t\s*,\s*(t\s*\+\s*[a-z]))\s*\}"
+)
 _ROW_END = r"\\\\(?:\[[^\]]*\])?|(?<!\\);"
 _INTERVAL = r"([^,;<>=]+?)\s*(?:\\in\b|\bin\b)\s*([\[(])([^,]+),((?:[^,()\[\]]|\([^()]*\))+)([\])])"
 
@@ -108,6 +112,10 @@ def read_rex(document: Document) -> ModelText:
     ]
     dated = [symbol.name for symbol in (*lists["exogenous"], *lists["predetermined"])]
     shocks = [symbol.name for symbol in lists["shocks"]]
+    for key in (*_GOALS, "subject to"):
+        keyed[key] = [
+            line.sub(_SEEN_FROM_T, lambda m: f"_{{own,{m[1] or m[2]}}}") for line in keyed[key]
+        ]
     posed = [line.sub(_OUTER_EXPECTATION, " ") for key in _GOALS for line in keyed[key]]
     posed += keyed["subject to"]
     scope = survey([*posed, *(formula for formula, _ in formulas)], parameters, dated, shocks)
@@ -145,7 +153,8 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
     for key, line in sorted(lines, key=lambda pair: pair[1].offsets[0]):
         if key in _GOALS:
             # The outer expectation is often dated 0, and reaches past the first bracket.
-            objective, *others = parse(line.sub(_OUTER_EXPECTATION, " "), scope)
+            own = replace(scope, is_objective=True)
+            objective, *others = parse(line.sub(_OUTER_EXPECTATION, " "), own)
             if others or isinstance(objective, Relation):
                 raise InputError("An objective is one expression, with no '='.", line.place())
             if re.search(_OUTER_EXPECTATION, line.text):
@@ -158,12 +167,20 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
                 f for item in parse(line, scope) for f in tree.factors_of(item)
             ]
         else:
-            for item in parse(line, scope):
-                if isinstance(item, Relation) and set(item.signs) & {"<", "<=", ">", ">="}:
-                    fix = "If it binds at all times, write it with '='. If it never does, drop it."
-                    raise InputError("An inequality constraint is not supported.", item.place, fix)
-            problems[-1].constraints += map(Equation, _equations(line, scope))
+            problems[-1].constraints += _constraints(line, scope, problems[-1].objective)
     return problems
+
+
+def _constraints(line: Excerpt, scope: Scope, objective: Node) -> Iterator[Equation]:
+    """One that is written for each date t+k shares its index with the objective."""
+    indices = {part.index for part in tree.walk(objective) if isinstance(part, tree.Sum)}
+    shared = {str(i) for i in indices if re.search(rf"t\s*\+\s*{i}\b", line.text)}
+    scope = replace(scope, indices=scope.indices | shared)
+    for item in parse(line, scope):
+        if isinstance(item, Relation) and set(item.signs) & {"<", "<=", ">", ">="}:
+            fix = "If it binds at all times, write it with '='. If it never does, drop it."
+            raise InputError("An inequality constraint is not supported.", item.place, fix)
+    return map(Equation, _equations(line, scope))
 
 
 def _expected(objective: Node, line: Excerpt, scope: Scope) -> Node:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from symrex.algebra.names import is_letter
 from symrex.notation.excerpt import Excerpt
-from symrex.notation.lexer import FUNCTIONS
+from symrex.notation.lexer import EXTREMES, FUNCTIONS
 from symrex.notation.parser import is_sum, sum_index, words_in
 from symrex.notation.words import EPSILONS, Scope, Word, looks_like_latex, read_word, split_letters
 
@@ -35,7 +35,7 @@ def survey(
         symbols += [
             (w, indices)
             for w in words
-            if not is_sum(w) and w.letters not in (*FUNCTIONS, "t", "lim", *indices)
+            if not is_sum(w) and w.letters not in (*FUNCTIONS, *EXTREMES, "t", "lim", *indices)
         ]
     # What stands alone is learnt first, since that tells what a superscript or a run of letters is.
     _learn(scope, [(w, indices) for w, indices in symbols if not w.above and is_letter(w.letters)])

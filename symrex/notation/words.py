@@ -55,6 +55,7 @@ class Scope:
     """What the whole text says about its names; it settles the forms that are ambiguous alone."""
 
     is_latex: bool = False
+    is_objective: bool = False
     parameters: set[str] = field(default_factory=set)
     variables: set[str] = field(default_factory=set)
     whole_words: set[str] = field(default_factory=set)

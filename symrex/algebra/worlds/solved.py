@@ -159,5 +159,7 @@ def _call(function: str, arguments: list[Value]) -> Value:
     if function == "abs":
         return arguments[0] * np.sign(arguments[0].real)
     if function in ("max", "min"):
-        return np.where(real == arguments[0].real, *arguments)
+        first, second = arguments
+        is_tie = np.isclose(first.real, second.real, rtol=1e-9, atol=1e-12)
+        return np.where(is_tie, (first + second) / 2, np.where(real == first.real, first, second))
     return real + 0j

@@ -1,6 +1,7 @@
 """The exact solution of a nonlinear model, where a ratio of two variables makes it linear."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from symrex.algebra import tree
@@ -12,13 +13,14 @@ from symrex.algebra.powers import Powers, dated_name
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Variable
-from symrex.deriving.nonlinear.monte_carlo import write_monte_carlo
-from symrex.deriving.sheet.check_section import write_check_table
+from symrex.deriving.nonlinear.monte_carlo import driver_laws, write_monte_carlo
+from symrex.deriving.sheet.check_section import record_findings, write_check_table
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.errors import InputError
 from symrex.model.optimization import typical_sign
+from symrex.solving.as_written.findings import findings_for_laws
 from symrex.solving.numerical.quadratic import under_one_expectation
 from symrex.solving.steady.elimination import Elimination
 from symrex.solving.steady.roles import Roles, roles_of
@@ -66,6 +68,12 @@ class _Solver:
         return self.powers.substitute(self.powers.substitute(scalar, later), rules)  # type: ignore[arg-type]
 
     def change(self, below: Variable) -> _Change | None:
+        try:
+            return self._change(below)
+        except ZeroDivisionError:  # the ratio leaves a variable no value but zero
+            return None
+
+    def _change(self, below: Variable) -> _Change | None:
         read, unknowns = self.powers.read, list(map(dated_name, self.roles.chosen))
         definition = read(self.roles.chosen[0]) - read(self.ratio) * read(below)
         search = Elimination(self.powers, self.write, self.static | {-1: definition}, unknowns)
@@ -171,6 +179,9 @@ def exact_solution(sheet: Worksheet, steps: Sequence[Step]) -> Preface:
     if not sheet.model.parameters.unset and not sheet.model.exogenous:
         results |= write_monte_carlo(sheet, roles, trees, growing)
     sheet.section("Checks")
+    with suppress(InputError):  # a driver that is given only implicitly cannot be simulated
+        laws = driver_laws(sheet.model, roles) | trees
+        record_findings(sheet, findings_for_laws(sheet.model, laws))
     write_check_table(sheet)
     definitions = {item.name: item.value for item in sheet.model.parameters.definitions}
     return Preface(sheet.document, results, definitions, [step.relation for step in solution])

@@ -36,9 +36,10 @@ def horizon_of(objective: Node, chosen: set[Name]) -> Horizon:
     staying = [variable for variable, moves in uses if not moves]
     moving = [variable for variable, moves in uses if moves]
     if staying and moving:
+        other = "it also" if moving[0].name == staying[0].name else moving[0].name
         raise InputError(
-            f"{staying[0].name} is chosen once and stays in force, while {moving[0].name} moves"
-            " with the sum. A problem with controls of both kinds is not supported.",
+            f"{staying[0].name} is chosen once and stays in force, but {other} moves with the dates"
+            " of the sum. A problem with choices of both kinds is not supported.",
             staying[0].place,
             "Choose only what stays in force, and define the rest for each date of the sum, as in"
             " 'subject to: Y_{t+k} = (Pstar_t/P_{t+k})^(-epsilon) C_{t+k}'.",

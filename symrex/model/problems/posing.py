@@ -46,7 +46,7 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
     """The `outside` names have an equation of their own, or need none."""
     controls = _controls(problem)
     chosen = {control.name for control in controls}
-    private = [c for c in problem.constraints if _is_private(c.relation)]
+    private = _private(problem.constraints)
     dated = {c: c if c in private else _at_t(c) for c in problem.constraints}
     objective, left = problem.objective, {c: e.relation for c, e in dated.items()}
     substituted = []
@@ -117,10 +117,16 @@ def _free_indices(relation: Relation) -> set[Name]:
     return {index for v in variables_in(relation) for index, _ in v.date.drift} - bound
 
 
-def _is_private(relation: Relation) -> bool:
-    """Whether it ties each later date to date t."""
-    is_tied = not all(variable.date.drift for variable in variables_in(relation))
-    return is_tied and bool(_free_indices(relation))
+def _private(constraints: list[Equation]) -> list[Equation]:
+    """Those that tie each later date to date t, by themselves or through another."""
+    found: dict[Equation, Name] = {}
+    for constraint in constraints * len(constraints):
+        variables = variables_in(relation := constraint.relation)
+        if indices := _free_indices(relation):
+            is_counted = any(tree.Symbol(index) in tree.walk(relation) for index in indices)
+            if is_counted or any(not v.date.drift or v.name in found.values() for v in variables):
+                found[constraint] = variables[0].name
+    return list(found)
 
 
 def _at_t(constraint: Equation) -> Equation:

@@ -18,7 +18,7 @@ from symrex.model.model import Model
 from symrex.model.optimization import Optimum
 from symrex.model.problems.substitution import variables_in
 from symrex.solving.as_written.equations import expected_at, terms_of_gap
-from symrex.solving.as_written.motion import Candidate, Motion
+from symrex.solving.as_written.motion import Candidate
 from symrex_numeric.results import Array
 
 _STEP = 1e-30  # imaginary, so that nothing cancels
@@ -103,8 +103,8 @@ def _cut_off(objective: Node, terms: int) -> Node:
 class ChoiceTest:
     def __init__(self, candidate: Candidate, optimum: Optimum) -> None:
         agent = self.agent = _Agent(optimum, candidate.model)
-        self.motion = Motion(candidate, range(agent.first - 2, agent.first + 2 + agent.ahead))
-        self.shock = _SHOCK / self.motion.largest_share
+        self.motion = candidate.motion(range(agent.first - 2, agent.first + 2 + agent.ahead))
+        self.shock = _SHOCK / (max(map(self.motion.share, self.motion.sizes)) or 1.0)
         surprises = self.motion.surprises
         self.nodes: list[tuple[Decision, Array]] = [
             (decision, branches)

@@ -1,19 +1,23 @@
 """Whether each typed equation holds: in every state, or in expectation where it is dated so."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from symrex.algebra import tree
+from symrex.algebra.evaluation import Fractions
 from symrex.algebra.names import Name
-from symrex.algebra.tree import TIME, Relation, Variable
+from symrex.algebra.tree import TIME, Node, Relation, Variable
 from symrex.algebra.worlds.chance import Undefined, Value
 from symrex.algebra.worlds.solved import Dates, SolvedWorld
 from symrex.model.model import Model
 from symrex.model.timing import outermost
 from symrex.notation.rex import Problem
-from symrex.solving.as_written.motion import Candidate, Motion
+from symrex.solving.as_written.motion import Candidate
 
 _STEP = 1e-30  # imaginary, so that nothing cancels
 _DRAWS = 3
+_CAREFUL_BITS = 4000
 
 
 def expected_at(relation: Relation, model: Model, problem: Problem | None) -> int | None:
@@ -52,8 +56,8 @@ class EquationTest:
 
     def __init__(self, candidate: Candidate) -> None:
         lag, lead = candidate.reach
-        self.model = candidate.model
-        motion = Motion(candidate, range(-lag - 1, lead + 2))
+        self.model, self.values = candidate.model, candidate.values
+        motion = candidate.motion(range(-lag - 1, lead + 2))
 
         def paths(_: SolvedWorld, name: Name, dates: Dates) -> Value:
             noises = (motion.noise(name, dates, draw) for draw in range(_DRAWS))
@@ -62,10 +66,13 @@ class EquationTest:
 
         self.world = motion.world(paths)
 
-    def gap(self, relation: Relation, problem: Problem | None) -> float:
-        """Raises Undefined if the equation has no value."""
+    def gap(self, relation: Relation, problem: Problem | None, is_careful: bool = False) -> float:
+        """Raises Undefined if the equation has no value. With care, its coefficients are exact."""
+        expected = expected_at(relation, self.model, problem)
+        if is_careful:
+            relation = replace(relation, sides=tuple(map(self._folded, relation.sides)))
         with np.errstate(all="ignore"):
-            terms = terms_of_gap(self.world, relation, expected_at(relation, self.model, problem))
+            terms = terms_of_gap(self.world, relation, expected)
             whole = np.atleast_2d(sum(terms))
         if not np.isfinite(whole).all():
             raise Undefined
@@ -78,3 +85,18 @@ class EquationTest:
             return float(gap)
         size += sum(np.abs(np.real(term)).max() for term in terms)
         return float(max(gap, np.abs(whole.real).max() / size if size else 0.0))
+
+    def _folded(self, node: Node) -> Node:
+        def rule(part: Node) -> Node | None:
+            if any(
+                isinstance(p, Variable | tree.Operator | tree.Sum | tree.Infinity)
+                or (isinstance(p, tree.Symbol) and p.name.is_index)
+                for p in tree.walk(part)
+            ):
+                return None
+            try:
+                return tree.Number(Fractions(self.values, _CAREFUL_BITS)(part))
+            except ZeroDivisionError:
+                raise Undefined from None
+
+        return tree.rewrite(node, rule)

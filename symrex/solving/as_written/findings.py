@@ -17,6 +17,8 @@ from symrex.model.timing import on_line
 from symrex.notation.rex import Problem
 from symrex.solving.as_written.choices import ChoiceTest
 from symrex.solving.as_written.equations import EquationTest, expected_at
+from symrex.solving.as_written.exact_motion import ExactRules
+from symrex.solving.as_written.linear_motion import LinearRules
 from symrex.solving.as_written.motion import Candidate
 from symrex.solving.numerical.numbers import Numbers, solved
 from symrex.solving.samples import samples, with_values
@@ -27,6 +29,7 @@ _EQUATION_GAP = 1e-6
 _GAIN = 1e-4
 _BEND = 1e-3
 _SAMPLES = 6
+_NO_VALUES = "No values were found at which to hold the solution against the typed equations."
 EQUATIONS = "Each equation holds as it was typed"
 CHOICES = "No small change of a control gains"
 
@@ -52,7 +55,7 @@ def findings(model: Model, numbers: Numbers, around: Approximation | None) -> li
         valued = numbers.system.model
         values, logged = parameter_values(valued, valued.parameters.point()), frozenset()
     return findings_for(
-        Candidate(
+        LinearRules(
             model, numbers.matrices, numbers.solution, values, bool(around), logged, numbers.error
         )
     )
@@ -69,8 +72,18 @@ def findings_in_region(model: Model, hint: Mapping[Name, Fraction]) -> list[Find
         with suppress(InputError):
             if found := findings(model, *solved(sample)):
                 return found
-    fault = "No values were found at which to hold the solution against the typed equations."
-    return [Finding(EQUATIONS, "undecided", fault=fault)]
+    return [Finding(EQUATIONS, "undecided", fault=_NO_VALUES)]
+
+
+def findings_for_laws(model: Model, laws: Mapping[tree.Variable, tree.Node]) -> list[Finding]:
+    """At the given values, or else at the first typical ones at which the tests can be run."""
+    found = [Finding(EQUATIONS, "undecided", fault=_NO_VALUES)]
+    for sample in samples(model, _SAMPLES):
+        values = parameter_values(sample, sample.parameters.point())
+        found = findings_for(ExactRules(model, laws, values))
+        if all(finding.standing != "undecided" for finding in found):
+            break
+    return found
 
 
 def findings_for(candidate: Candidate) -> list[Finding]:
@@ -103,15 +116,17 @@ def _equations(candidate: Candidate) -> Iterator[Finding]:
         for constraint in optimum.problem.constraints
         if constraint not in optimum.private
     ]
+    allowed = max(_EQUATION_GAP, 1000 * candidate.error)
     for relation, problem in owned:
         where = f"equation{on_line(relation.place)}"
         try:
-            gap = test.gap(relation, problem)
+            if (gap := test.gap(relation, problem)) > allowed:
+                gap = test.gap(relation, problem, is_careful=True)
         except Undefined:
             fault = f"The {where} could not be evaluated along the solution."
             yield Finding(EQUATIONS, "undecided", 0.0, fault, relation.place)
             continue
-        if gap <= max(_EQUATION_GAP, 1000 * candidate.error):
+        if gap <= allowed:
             yield Finding(EQUATIONS, "checked numerically", gap)
         else:
             how = " in every state" * (expected_at(relation, model, problem) is None)
