@@ -55,7 +55,6 @@ class Scope:
     """What the whole text says about its names; it settles the forms that are ambiguous alone."""
 
     is_latex: bool = False
-    is_objective: bool = False
     parameters: set[str] = field(default_factory=set)
     variables: set[str] = field(default_factory=set)
     whole_words: set[str] = field(default_factory=set)
@@ -67,6 +66,7 @@ class Scope:
     readings: list[str] = field(default_factory=list)  # guesses that the user should see
     conditions: list[Variable] = field(default_factory=list)  # what stands after the bar of an E
     applications: list[Application] = field(default_factory=list)
+    is_objective: bool = False
 
     def name(self, name: Name) -> Name:
         """One object for each name, so that it looks everywhere as it did at first."""

@@ -111,7 +111,7 @@ class ChoiceTest:
             for decision in agent.decisions
             for branches in (
                 *np.eye(len(surprises))[surprises <= decision.taken_at],
-                1.0 * (surprises > decision.taken_at),
+                (surprises > decision.taken_at).astype(np.float64),
             )
         ]
         self.whole_dates = [(decision, np.ones(len(surprises))) for decision in agent.decisions]

@@ -64,11 +64,11 @@ def _as_function(part: _Part) -> Compiled:
     return part if callable(part) else lambda _: part
 
 
-def _combined(operation: Callable[[Any, Any], Any], first: Any, second: Any) -> Any:
+def _combined(operation: Callable[[Any, Any], Any], first: Any, second: Any) -> _Part:
     if callable(first) and callable(second):
         return lambda levels: operation(first(levels), second(levels))
     if callable(first):
         return lambda levels: operation(first(levels), second)
     if callable(second):
         return lambda levels: operation(first, second(levels))
-    return operation(first, second)
+    return np.float64(operation(first, second))
