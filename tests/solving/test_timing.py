@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from helpers import assert_same, responses_from_json
-from timing_problems import PROBLEMS
 
 import symrex
+from helpers import assert_same, responses_from_json
+from timing_problems import PROBLEMS
 
 CALVO = """assume: 0 < beta < 1, 0 < theta < 1, 0 < rho < 1
 minimize: E_t sum_{k=0}^inf (beta theta)^k (x_t - z_{t+k})^2
