@@ -84,7 +84,7 @@ MATLAB = (
 MACROS = (
     "@#define M = #", "@#define M = # // why not", "/*\n@#define M = #\n*/", "// @#define M = #",
     "@#define f(v) = v/2 + M/4\nP = @{f(#)};", "P = 0.5 + @{mod(-5, 3)}/10;",
-    "@#if defined(NONE) && NONE > 0\nP = #;\n@#elseif M > 0.5 || NONE\nP = #;\n@#endif",
+    "@#if defined(NONE) && NONE > 0\nP = #;\n@#elseif M > 0.5 && (M > 0 || NONE)\nP = #;\n@#endif",
     "@#if M > 0.5\nP = #;\n@#else\nH = #;\n@#endif", "@#if true == 1\nP = #;\n@#endif",
     "@#for v in 0.1:0.1:0.3\nP = @{v};\n@#endfor", "P = @{length([1:4])/5};",
     '@#for (n, v) in ["rho", "b"]*[#] when v > 0.3\n@{n} = @{v};\n@#endfor',
@@ -103,7 +103,7 @@ SHOCKS = (
 COMMANDS = (
     "steady;", "steady;", "steady(nocheck);", "check;", "resid;", "resid; steady;",
     "initval; k = 1 + #; z = #/5; end;", "initval; y = k; end;", "endval; z = #/5; end;\nsteady;",
-    "histval; x(0) = #; end;", "check(qz_criterium = 1.2);\nrho = 1.1;\nb = 0.5;", "model_diagnostics;",
+    "histval; x(0) = #; end;", "options_.qz_criterium = 1.2;\nrho = 1.1;\nb = 0.5;", "model_diagnostics;",
     "homotopy_setup; P, #, #; z, #/5; end;\nsteady(homotopy_mode = 1, homotopy_steps = 2);",
     "homotopy_setup; P, #; end;\nsteady(homotopy_mode = 3, homotopy_steps = 20);",
     "load_params_and_steady_state('saved.txt');", "P.prior(shape = beta, mean = 0.5, stdev = 0.1);",
@@ -143,7 +143,8 @@ def random_file(seed):
     body = [*before, rng.choice(SOLVERS), *after]
     # These count wherever they stand.
     anywhere = [timing, *("\n".join(["model;", equation, "end;"]) for equation in equations)]
-    if rng.random() < 0.3:
+    # Dynare rejects a homotopy beside a formula for the steady state.
+    if rng.random() < 0.3 and not any("homotopy" in part for part in before):
         sets = rng.choice(["", "s = rho/2;", "s = s*0.9;", "v = 1 - b; a = v;"])
         anywhere.append(f"steady_state_model; {sets} x = 0; y = s/(1 - b); k = {level}; end;")
     else:

@@ -146,7 +146,7 @@ def test_a_corrupted_closed_form_fails_both_the_proof_and_the_cross_check(name):
             "no stable roots for one lagged state",
         ),
         ("k_t = 2 k_{t-1} + eps_t; y_t = 2 E_t y_{t+1}", "none", "rank condition fails"),
-        ("k_{t+1} = 0.9 k_t + eps_t", "indeterminate", "predetermined: k"),
+        ("E_t k_{t+1} = 0.9 k_t + eps_t", "indeterminate", "predetermined: k"),
         ("y_t = a E_t y_{t+1} + eps_t; assume: a > 1", "indeterminate", "for all admissible"),
     ],
 )

@@ -184,6 +184,6 @@ def _write_conditions(
         sheet.state(tree.equation(limit, tree.ZERO), "assumption")
     sheet.say(
         "These conditions are necessary at an interior optimum. They are sufficient if the problem"
-        " is {}, which is not checked here.",
+        " is {}, which is not proved here.",
         "convex" if optimum.problem.is_minimum else "concave",
     )
