@@ -300,7 +300,8 @@ def _without_tags(tokens: list[Token]) -> list[Token]:
     """Without a closing (IV) or (2.1), and with a bare s.t. as words."""
     solid = [n for n, token in enumerate(tokens) if _solid([token]) and not token.is_sign(".", ",")]
     if len(solid) > 3 and (last := tokens[solid[-1]]).kind == "bracket":
-        text = "".join(token.text for token in last.inner[0])
+        # A fraction or a root has no text of its own, and no tag holds one.
+        text = "".join("?" if token.inner else token.text for token in last.inner[0])
         is_apart = solid[-1] - solid[-2] > 1
         is_tag = re.fullmatch(r"\d+(\.\d+)?[a-z']?|\*+|[A-Z]\.?\d+", text) and is_apart
         if is_tag or (re.fullmatch(r"[IVX]{2,}|i{2,3}|iv|\*+", text) and last.is_spaced):
