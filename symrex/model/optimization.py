@@ -13,7 +13,7 @@ from symrex.algebra.scalar import Generator, Kernel, Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Relation, Variable
 from symrex.model.problems.conditions import Condition, Lagrangian
-from symrex.model.problems.dating import chosen_early
+from symrex.model.problems.dating import chosen_early, settled_early
 from symrex.model.problems.multipliers import Eliminated, without_multipliers
 from symrex.model.problems.posing import Posed, posed
 from symrex.model.problems.substitution import names_in, variables_in, with_variable
@@ -80,7 +80,10 @@ def with_conditions(text: ModelText) -> tuple[ModelText, tuple[Optimum, ...]]:
     for problem in problems * 2:  # what one agent sets at t, the others know at t
         relations = [equation.relation for equation in problem.equations]
         payoff = problem.horizon.payoff
-        early = chosen_early(problem.controls, payoff, relations, early, problem.plans)
+        settled = settled_early([equation.relation for equation in text.equations], early)
+        settled -= set(names_in(*problem.controls))
+        known = chosen_early(problem.controls, payoff, relations, early | settled, problem.plans)
+        early = known - settled
     named = variables_in(*(control for p in problems for control in p.controls), *nodes)
     stocks = {v.name: v.place for v in named if v.name in early} | declared
     optima = [_optimum(problem, stocks, taken) for problem in problems]

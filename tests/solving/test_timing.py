@@ -46,6 +46,23 @@ def test_a_policy_maker_takes_earlier_expectations_as_given():
     assert "as given" in derivation.to_markdown()
 
 
+@pytest.mark.parametrize(
+    ("risk", "path"), [("", [0.3, 0.09]), (" exp(eps_t)", [1, 0.3])], ids=["safe", "risky"]
+)
+def test_old_age_consumption_is_fixed_early_if_capital_alone_sets_the_return(risk, path):
+    numbers = symrex.solve(f"""values: alpha = 0.3
+        maximize: log(c1_t) + log(c2_{{t+1}})
+        choose: c1_t, c2_{{t+1}}, s_t
+        subject to: c1_t + s_t = w_t
+        subject to: c2_{{t+1}} = R_{{t+1}} s_t
+        y_t = k_t^alpha{risk}
+        w_t = (1 - alpha) k_t^alpha exp(eps_t)
+        R_t = alpha y_t/k_t
+        k_{{t+1}} = s_t
+        predetermined: k""")
+    assert numbers.irf["eps"]["c2"][:2] == pytest.approx(path)
+
+
 def test_a_law_of_motion_makes_a_stock():
     report = json.loads(symrex.derive("k_{t+1} = a k_t + eps_t\nassume: 0 < a < 1").to_json())
     assert responses_from_json(report, {"a": 0.5}, "eps", 3)["k"] == [1, 0.5, 0.25]

@@ -10,6 +10,20 @@ from symrex.model.problems.substitution import names_in
 from symrex.model.timing import has_stock_letter, outermost, unknown_at
 
 
+def settled_early(relations: Sequence[Relation], stocks: Collection[Name]) -> set[Name]:
+    """What stocks and past values alone determine, as capital does its rental rate."""
+    known = set(stocks)
+    for _ in relations:
+        before = len(known)
+        for relation in relations:
+            match list(set(unknown_at(relation, known, -1))):
+                case [Variable(name=name, date=date)] if date == Date():
+                    known.add(name)
+        if len(known) == before:
+            break
+    return known.difference(stocks)
+
+
 def chosen_early(
     controls: Sequence[Variable],
     objective: Node,
