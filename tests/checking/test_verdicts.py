@@ -59,6 +59,12 @@ def test_an_inequality_that_turns_round_is_wrong(sign):
     assert verdict(text) == "wrong"
 
 
+def test_sign_assumptions_do_not_count_as_lines_of_support():
+    text = r"""Let $p > 0$, $q > 0$, $w > 0$ and $z > 0$. We need $$z p < w q (p + q)$$
+        that is, $$z < \frac{w (p + q)}{p}$$"""
+    assert verdict(text) == "wrong"
+
+
 NO_SLIP = {
     "cases in a list": r"""If $j = 0$, set $$P(i, j) = F(x_j + s)$$ If $j = n$, set
         $$P(i, j) = 1 - F(x_j - s)$$ Otherwise, set $$P(i, j) = F(x_j + s) - F(x_j - s)$$""",

@@ -26,11 +26,18 @@ def _likeness(first: Statement, second: Statement) -> float:
     return len(own & other) / max(len(own | other), 1)
 
 
+def _is_a_range(statement: Statement) -> bool:
+    """As a > 0 is, which is a condition of the work and no line of it."""
+    is_bound = not any(relation.is_equation for relation in statement.relations)
+    return is_bound and len(statement.whole.symbols) == 1
+
+
 def _needs_too_many_lines(task: Task, mending: Mending) -> bool:
     most = 6 if task.is_bound_to_follow else 5 if mending.edit.kind == "sign" else 3
     # Where numbers are put in, each of them is a line.
     is_numerical = len(task.goal.gap.symbols) < 3 and task.goal.gap.size > 9
-    count = sum(not (is_numerical and is_numerical_line(s)) for s in sources_of(task, mending))
+    lines = [s for s in sources_of(task, mending) if not _is_a_range(s)]
+    count = sum(not (is_numerical and is_numerical_line(s)) for s in lines)
     return count > most + 3 * (mending.proof.move in ("match", "solve", "linearize"))
 
 
