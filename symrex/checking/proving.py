@@ -170,7 +170,7 @@ class Trial:
         ):
             support = self.sieve.support(gap, _LOOSE)
             decimals = rounding.inexact(self.task, goal, (fact.relation for fact in support or ()))
-            support = support if decimals else None
+            support = support if decimals and rounding.may_explain(goal, support or ()) else None
         if support is None or tuple(support) in self._supports:
             return None
         self._supports.add(tuple(support))

@@ -13,7 +13,7 @@ from symrex.algebra.worlds.chance import Undefined
 from symrex.algebra.worlds.constants import ball
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Relation, Term
-from symrex.checking.facts import Task
+from symrex.checking.facts import Fact, Task
 
 
 def decimals_in(term: Term) -> list[Term]:
@@ -33,6 +33,13 @@ def inexact(task: Task, goal: Relation, others: Iterable[Relation] = ()) -> list
         d for relation in (goal, *others) for d in decimals_in(relation.gap) if d in task.rounded
     )
     return list(dict.fromkeys([*(d for d in own if d not in task.exact), *repeated]))
+
+
+def may_explain(goal: Relation, facts: Iterable[Fact]) -> bool:
+    """A line without decimals is off by rounding only if numbers alone were put into it."""
+    return bool(decimals_in(goal.gap)) or all(
+        fact.is_value or decimals_in(fact.relation.gap) for fact in facts
+    )
 
 
 def _interval(decimal: Term) -> arb:

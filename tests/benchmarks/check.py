@@ -30,8 +30,8 @@ def timed(text):
     return time.perf_counter() - start, lines
 
 
-def median_seconds(document, relations, repeats=3):
-    return statistics.median(timed(document(relations, seed))[0] for seed in range(1, repeats + 1))
+def median_seconds(document, relations):
+    return statistics.median(timed(document(relations, seed))[0] for seed in (1, 2, 3))
 
 
 def warm_up():
@@ -113,7 +113,7 @@ def growth():
         ("Problem set", problem_set, 60),
         ("One derivation", long_derivation, 20),
     ):
-        short, long = median_seconds(document, count), median_seconds(document, 10 * count, 1)
+        short, long = median_seconds(document, count), median_seconds(document, 10 * count)
         yield f"{name} of {count} lines, seconds", short, 1 if count == 20 else None
         yield f"{name} of {10 * count} lines, seconds", long, None
         yield f"{name}, ratio of the times", long / short, 15

@@ -65,6 +65,14 @@ def test_sign_assumptions_do_not_count_as_lines_of_support():
     assert verdict(text) == "wrong"
 
 
+@pytest.mark.parametrize(("power", "expected"), [(25, "proved"), (24, "wrong")])
+def test_a_high_power_of_a_small_parameter_is_not_zero(power, expected):
+    text = rf"""$$p_t = \beta^{{24}} q_t + \frac{{1 - (\beta \rho)^{{24}}}}{{1 - \beta \rho}} x_t$$
+        and $$q_t = \beta w_t + \rho^{{24}} x_t$$ Hence
+        $$p_t = \beta^{{{power}}} w_t + \frac{{1 - (\beta \rho)^{{25}}}}{{1 - \beta \rho}} x_t$$"""
+    assert verdict(text) == expected
+
+
 NO_SLIP = {
     "cases in a list": r"""If $j = 0$, set $$P(i, j) = F(x_j + s)$$ If $j = n$, set
         $$P(i, j) = 1 - F(x_j - s)$$ Otherwise, set $$P(i, j) = F(x_j + s) - F(x_j - s)$$""",

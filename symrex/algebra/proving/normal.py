@@ -303,11 +303,10 @@ class Algebra(Ring):
 
     def inside(self, poly: Poly) -> frozenset[int]:
         found: set[int] = set()
-        for monomial in poly:
-            for atom, exponent in monomial:
-                found |= self.within(atom)
-                if isinstance(exponent, Symbolic):
-                    found |= self.inside(exponent.poly)
+        for atom, exponent in dict.fromkeys(power for monomial in poly for power in monomial):
+            found |= self.within(atom)
+            if isinstance(exponent, Symbolic):
+                found |= self.inside(exponent.poly)
         return frozenset(found)
 
     def replaced(self, poly: Poly, atom: int, value: Poly, is_deep: bool) -> Poly:

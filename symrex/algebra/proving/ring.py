@@ -17,7 +17,7 @@ from symrex.algebra.written.terms import Term
 from symrex.errors import LimitError
 
 Kind = Literal["symbol", "bracket", "e", "log", "abs", "function", "kernel", "word"]
-_MOST_TERMS = 1500
+_MOST_TERMS, _MOST_REMEMBERED = 1500, 200
 
 
 class OutOfWork(LimitError):
@@ -114,6 +114,7 @@ class Ring:
         self._sums: dict[tuple[Exponent, Exponent], Exponent] = {}
         self._products: dict[tuple[Exponent, Exponent], Exponent] = {}
         self._factored: dict[Any, Factored] = {}
+        self._cleared: dict[Any, tuple[Monomial, Poly]] = {}
 
     def spend(self, work: int) -> None:
         self.work += work
@@ -258,6 +259,14 @@ class Ring:
 
     def cleared(self, poly: Poly) -> tuple[Monomial, Poly]:
         """A monomial, and a sum with no denominator and no common factor; their product is equal."""
+        key = tuple(poly.items())
+        if key not in self._cleared:
+            if len(self._cleared) > _MOST_REMEMBERED:
+                self._cleared.clear()
+            self._cleared[key] = self._clear(poly)
+        return self._cleared[key]
+
+    def _clear(self, poly: Poly) -> tuple[Monomial, Poly]:
         content: Monomial = ()
         for _ in range(8):
             if len(poly) < 2:

@@ -30,6 +30,7 @@ class Tree:
         self._patterns: list[np.ndarray] = []
         self._weights: list[np.ndarray] = []
         self._taken: list[dict[object, int]] = [{} for _ in boundaries]
+        self._drawn: dict[tuple[int, int], Value | None] = {}
         for count in shocks:
             if is_normal and 0 < count < len(_NORMAL_NODES):
                 nodes, weights = np.polynomial.hermite_e.hermegauss(_NORMAL_NODES[count])
@@ -59,6 +60,11 @@ class Tree:
 
     def shock(self, source: int, date: int) -> Value | None:
         """Mean zero and variance one. None if it was drawn before the first branching."""
+        if (source, date) not in self._drawn:
+            self._drawn[source, date] = self._draw(source, date)
+        return self._drawn[source, date]
+
+    def _draw(self, source: int, date: int) -> Value | None:
         stage = self._stages(date) - 1
         if stage < 0:
             return None

@@ -102,6 +102,8 @@ class World:
         return index.offset + sum(n * labels.get(letter, 2) for letter, n in index.parts)
 
     def _key(self, symbol: Term, place: Place) -> Any:
+        if not symbol.indices:
+            return symbol.name, ()
         return symbol.name, tuple(self._label(index, place) for index in symbol.indices)
 
     def _symbol(self, symbol: Term, place: Place, slopes: tuple[Any, ...] = ()) -> Value:

@@ -26,6 +26,8 @@ class Index(NamedTuple):
             return Index(self.offset + times * other, self.parts)
         if not other.parts:
             return Index(self.offset + times * other.offset, self.parts)
+        if times == -1 and self.parts == other.parts:
+            return Index(self.offset - other.offset)
         total = dict(self.parts)
         for letter, multiple in other.parts:
             total[letter] = total.get(letter, 0) + times * multiple
@@ -41,6 +43,9 @@ class Index(NamedTuple):
     def moved(self, changes: Mapping[str, "Index"]) -> "Index":
         if not self.parts or not changes:
             return self
+        if len(self.parts) == 1 and self.parts[0][1] == 1:  # nearly every date
+            new = changes.get(self.parts[0][0])
+            return self if new is None else Index(self.offset + new.offset, new.parts)
         result = Index(self.offset, tuple(p for p in self.parts if p[0] not in changes))
         for letter, multiple in self.parts:
             if letter in changes:

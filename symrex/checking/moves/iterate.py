@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from symrex.algebra.proving import ring
@@ -43,7 +43,12 @@ class Recursion(NamedTuple):
         return terms.equation(self.subject, total)
 
 
-def recursions(algebra: Algebra, relation: Relation) -> Iterator[Recursion]:
+@lru_cache(maxsize=1024)  # a line stays in view for many later ones
+def recursions(algebra: Algebra, relation: Relation) -> tuple[Recursion, ...]:
+    return tuple(_recursions(algebra, relation))
+
+
+def _recursions(algebra: Algebra, relation: Relation) -> Iterator[Recursion]:
     setting, gap = algebra.setting, relation.gap
     if (
         not gap.ops.isdisjoint(("sum", "integral", "limit", "derivative", "covariance"))

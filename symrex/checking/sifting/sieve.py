@@ -25,6 +25,13 @@ def _row(algebra: Algebra, gap: Term, is_certain: bool) -> Poly:
     return essence(algebra, poly)[0] if len(poly) < 60 else algebra.cleared(poly)[1]
 
 
+def _tempering(poly: Poly, number: int) -> float:
+    """The power that takes a value near enough to one for its high powers not to pass for zero."""
+    exponents = (e for monomial in poly for atom, e in monomial if atom == number)
+    highest = max((abs(e) for e in exponents if isinstance(e, int)), default=1)
+    return 3 / highest if highest > 5 else 1
+
+
 class Sieve:
     def __init__(
         self, algebra: Algebra, goal: Relation, is_certain: bool, negative: Container[Term] = ()
@@ -100,7 +107,8 @@ class Sieve:
                 if atom.kind == "bracket":
                     brackets.append(number)
                     continue
-                point.values[number] = abs(atom.value) * (-1 if atom.term in self.negative else 1)
+                size = abs(atom.value) ** _tempering(poly, number)
+                point.values[number] = -size if atom.term in self.negative else size
                 if atom.kind == "symbol" and self.algebra.setting.is_shock(atom.term):
                     point.fixed.add(number)
                 elif atom.kind == "symbol" and not atom.term.indices and atom.term.name.is_greek:
