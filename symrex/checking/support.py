@@ -14,7 +14,7 @@ from symrex.checking.moves.functions import abbreviations
 from symrex.checking.reading.cues import CONDITIONAL
 from symrex.checking.reading.statements import Statement, names_in
 
-_RECENT, _FOR_EACH_NAME, _MOST_LINES, _AHEAD = 14, 12, 60, 6
+_RECENT, _FOR_EACH_NAME, _MOST_LINES, _MOST_FOREIGN, _AHEAD = 14, 12, 60, 24, 6
 _STOCKS = tuple("kKbBaAsSwWhHdD")
 _MOST_ATOMS = 4000  # an algebra that has grown past this is replaced, which bounds the memory
 
@@ -66,7 +66,7 @@ class Support:
             if not other.scope:
                 return 5.0 if all(map(is_value, other.relations)) else 2.0
             found = math.log2(1 + self.ledger.distance(number))
-            found += 0.5 * (other.scope != statement.scope[: len(other.scope)])
+            found += 0.5 * (not _is_within(statement, other))
             theirs = set(map(root, other.names))
             likeness = len(own & theirs) / len(own | theirs | {root(Spelling(""))})
             found = min(found, max(found - 4 * likeness**2, 1.7))
@@ -84,9 +84,12 @@ class Support:
             for n in numbers
             if n in cited or n in self.ledger.pinned or not self.ledger.is_retired(n)
         )
-        return sorted((cost(number), number) for number in current)[
-            : _MOST_LINES + len(self.ledger.pinned)
-        ]
+        ranked = sorted((cost(number), number) for number in current)
+        # Earlier sections use the same letters for other things, and there may be many of them.
+        foreign = [n for _, n in ranked if not _is_within(statement, statements[n])]
+        dropped = set(foreign[_MOST_FOREIGN:]).difference(cited, self.ledger.pinned)
+        kept = [(price, number) for price, number in ranked if number not in dropped]
+        return kept[: _MOST_LINES + len(self.ledger.pinned)]
 
     @staticmethod
     def _explains(statement: Statement) -> bool:
@@ -294,6 +297,11 @@ class Support:
                 self._algebras.clear()
             self._algebras[setting] = Algebra(setting)
         return self._algebras[setting]
+
+
+def _is_within(statement: Statement, other: Statement) -> bool:
+    """Whether it stands in the other's section, or in a part of that."""
+    return other.scope == statement.scope[: len(other.scope)]
 
 
 def _definitions(numbers: Sequence[int], given: set[int]) -> list[int]:
