@@ -50,7 +50,9 @@ def _checked(source: str, script: Script, decisions: Mapping[int, Decision]) -> 
             statement.display,
             statement.text,
         ):
-            assumptions.append(statement)
+            # The last link of "a = b/c < 1" does not name its subject.
+            subject = script.printer.term(statement.head) if statement.head else ""
+            assumptions.append(replace(statement, text=f"{subject} {statement.text}".strip()))
     return Checked(
         source,
         [wording.line(statement, decisions[statement.number]) for statement in lines],

@@ -105,7 +105,8 @@ class _Page:
             "</li>"
             for n in wrong[:_MOST_LISTED]
         ) + f"<li>and {len(wrong) - _MOST_LISTED} more</li>" * (len(wrong) > _MOST_LISTED)
-        ranges = dict.fromkeys(assumed["text"] for assumed in self.report.get("assumptions", ()))
+        stated = (assumed["text"] for assumed in self.report.get("assumptions", ()))
+        ranges = {"".join(text.split()): text for text in stated}.values()
         tone = (
             "wrong"
             if wrong

@@ -155,6 +155,11 @@ def test_a_folder_gives_one_row_each_whatever_is_in_it(tmp_path):
     ]
 
 
+def test_a_range_at_the_end_of_a_chain_names_its_subject():
+    report = symrex.check(r"Let $\rho = q/p \in (0,1)$ and $$x_t = \rho x_{t-1}$$")
+    assert [found["text"] for found in report.assumptions] == [r"\rho \in (0,1)"]
+
+
 def test_ranges_in_the_prose_are_listed_once_as_assumptions():
     report = symrex.check("Suppose $$y_t = a E_t y_{t+1} + x_t$$\nwith $0 < a < 1$.")
     assert [line["line"] for line in report.lines] == [1]
