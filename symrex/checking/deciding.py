@@ -186,6 +186,8 @@ class Judge:
         for guess in guesses:
             if proof := self._reread(task, guess):
                 return Decision("proved", proof=proof, flipped=guess)
+        if refutation and (proof := self._without_open_lines(task, refutation)):
+            return Decision("proved", proof=proof, is_from_head=whole is not None)
         if refutation and self._has_an_excuse(statement, goal, refutation):
             refutation = None
         if refutation and not any(
@@ -198,6 +200,20 @@ class Judge:
         if role := premises.likely_role(task, new):
             return Decision("given", role)
         return Decision("undecided", _obstacle(findings[-1]))
+
+    def _without_open_lines(self, task: Task, refutation: Refutation) -> Proof | None:
+        """If it clashes with a line that is itself undecided, the slip may be in that one."""
+        sources = refutation.proof.sources if refutation.proof else ()
+        if not (doubtful := self.ledger.undecided.intersection(sources)):
+            return None
+        return find(
+            replace(
+                task,
+                facts=[fact for fact in task.facts if doubtful.isdisjoint(fact.sources)],
+                nearby=[other for other in task.nearby if other.number not in doubtful],
+                work_before=task.algebra.work,
+            )
+        ).proof
 
     def _has_an_excuse(self, statement: Statement, goal: Relation, refutation: Refutation) -> bool:
         """Whether a wider search, with the values of every example, would prove it after all."""

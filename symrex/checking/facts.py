@@ -21,6 +21,7 @@ class Fact:
     is_general: bool = True  # whether it holds for every value of its indices
     stronger: Relation | None = None  # of which it is the expectation
     evidence: tuple[Relation, ...] = ()  # identities on which its making rests
+    floors: tuple[tuple[str, int], ...] = ()  # the least value of an index, if its line says so
 
     def giving(self, relation: Relation, move: str, cost: float = 0.0, *conditions: str) -> "Fact":
         return replace(

@@ -14,7 +14,15 @@ from symrex.algebra.written.terms import Index, Relation, Spelling, Term
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves import functions, substitute
 from symrex.checking.moves.iterate import HORIZON
-from symrex.checking.moves.shift import Changes, Key, instance, keys_of, moved_keys, unified
+from symrex.checking.moves.shift import (
+    Changes,
+    Key,
+    instance,
+    is_in_range,
+    keys_of,
+    moved_keys,
+    unified,
+)
 
 _MOST_CANDIDATES, _MOST_KERNELS, _MOST_UNUSED, _DEEPEST, _LARGEST = 300, 16, 4, 4, 700
 _URGENT, _DEAREST = 0.65, 7.0
@@ -146,6 +154,8 @@ class Search:
         for fact, key in self.by_name.get(wanted.name, ())[:30]:
             changes = unified(key.indices, wanted.indices)
             if changes is None or (changes and not fact.is_general) or not (changes or wanted.seen):
+                continue
+            if not is_in_range(fact.floors, changes):
                 continue
             horizon = dict(changes).get(HORIZON)
             is_far = (

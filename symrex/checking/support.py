@@ -195,7 +195,7 @@ class Support:
                     ):
                         continue
                     valued.setdefault(subject, self.script.statements[number].display)
-                facts.append(replace(fact, cost=fact.cost + cost))
+                facts.append(replace(fact, cost=fact.cost + cost, floors=self._floors(number)))
         facts.sort(key=lambda fact: fact.cost)
         equations = [fact for fact in facts if fact.relation.is_equation]
         equations += abbreviations(
@@ -233,6 +233,18 @@ class Support:
             frozenset(self.ledger.undecided.intersection(nearby)),
             self.ledger.revised,
             algebra.work,
+        )
+
+    def _floors(self, number: int) -> tuple[tuple[str, int], ...]:
+        """From bounds such as i >= 1 that stand on its line."""
+        statements = self.script.statements
+        line = statements[number].place.line
+        return tuple(
+            (bound.left.name.base, math.floor(bound.right.value) + (bound.sign == ">"))
+            for other in statements[max(number - 1, 0) : number + 2]
+            if other.place.line == line
+            for bound in other.relations
+            if bound.sign in (">", ">=") and (bound.left.op, bound.right.op) == ("symbol", "number")
         )
 
     def _is_a_passing_case(self, fact: Fact, number: int) -> bool:

@@ -73,6 +73,33 @@ def test_a_high_power_of_a_small_parameter_is_not_zero(power, expected):
     assert verdict(text) == expected
 
 
+NOT_PROVED = {
+    "an index below its range": r"""Let $$a_0 = d/(1 + d)$$
+        $$a_i = 0, \quad i \geq 1$$ and $$p_t = m + \frac{d}{1 + d} e_t$$
+        so $$p_t = m + d e_t$$""",
+    "a sum that starts below the range": r"""Let $$w_i = 0, \quad i \geq 1$$
+        and $$p_t = m_t + \sum_{i=0}^\infty w_i x_{t-i}$$ Hence $$p_t = m_t$$""",
+    "a Phillips curve is no profit": r"""Let
+        $$\pi_t = \theta E_t \pi_{t+1} + (1 - \theta) \pi_{t-1} + \kappa x_t$$
+        Hence $$E_t \pi_{t+1} = \pi_{t-1}$$""",
+    "one root twice": r"""Let $$a \mu^2 - \mu + b = 0$$ so
+        $$\mu_1 = \frac{1 - \sqrt{1 - 4 a b}}{2 a}$$ $$\mu_2 = \frac{1 - \sqrt{1 - 4 a b}}{2 a}$$""",
+}
+
+
+@pytest.mark.parametrize("name", NOT_PROVED)
+def test_a_line_is_not_used_beyond_what_it_says(name):
+    assert verdict(NOT_PROVED[name]) != "proved"
+
+
+def test_a_right_line_is_not_blamed_for_an_undecided_one():
+    text = r"""Let $$a - 2 b y_t - g E_t y_{t+1} - c_t = 0$$
+        Solving, $$y_t = -E_t y_{t+1} + \frac{a}{2 b} - \frac{1}{2 b} c_t$$
+        Substituting, $$y_t = \frac{2 b - g}{4 b^2} a - \frac{1}{2 b} c_t
+        + \frac{g}{4 b^2} E_t c_{t+1} + \frac{g^2}{4 b^2} E_t y_{t+2}$$"""
+    assert verdict(text) == "proved"
+
+
 NO_SLIP = {
     "cases in a list": r"""If $j = 0$, set $$P(i, j) = F(x_j + s)$$ If $j = n$, set
         $$P(i, j) = 1 - F(x_j - s)$$ Otherwise, set $$P(i, j) = F(x_j + s) - F(x_j - s)$$""",

@@ -137,6 +137,8 @@ def _stated(task: Task, statement: Statement) -> Problem | None:
         and "{" not in head.name.base
     ):
         return None
+    if head is not None and not optima and head.name.base == "\\pi" and head.name in names_in(body):
+        return None  # a Phillips curve, and no profit
     chosen = optima[0].parts[1:] if optima else ()
     body = _spread(
         terms.rewrite_upward(body, lambda part: part.parts[0] if part.op == "optimum" else None)

@@ -45,6 +45,12 @@ def _renamed(table: dict[Term, Term], term: Term) -> Term:
     return terms.substitute(term, table)
 
 
+def _is_same_root(goal: Relation, other: Relation) -> bool:
+    """Once lambda_1 has taken one root, that choice is not open to lambda_2."""
+    are_names = goal.left.op == other.left.op == "symbol" and goal.left is not other.left
+    return are_names and goal.right is other.right and _bare(goal.left) is _bare(other.left)
+
+
 def _vieta(task: Task) -> Iterator[Fact]:
     algebra, goal = task.algebra, task.goal.gap
     near = terms.add(goal, *(fact.relation.gap for fact in task.facts[:4]))
@@ -86,6 +92,8 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if sums := list(_vieta(task)):
         yield Attempt("root", [*sums, *task.facts], needs="root")
     if conjugate(goal) is None or task.is_claim or task.statement.head is not None:
+        return
+    if any(_is_same_root(goal, fact.relation) for fact in task.facts[:3]):
         return
     facts = [
         *task.facts,

@@ -97,6 +97,15 @@ def unified(own: tuple[Index, ...], wanted: tuple[Index, ...]) -> Changes | None
     return tuple((letter, value) for letter, value in changes.items() if value != Index.of(letter))
 
 
+def is_in_range(floors: tuple[tuple[str, int], ...], changes: Changes) -> bool:
+    """A line that is stated for i >= 1 says nothing of i = 0."""
+    values = dict(changes)
+    return all(
+        letter not in values or bool(values[letter].parts) or values[letter].offset >= least
+        for letter, least in floors
+    )
+
+
 def moved_keys(
     setting: Setting, keys: tuple[Key, ...], changes: Changes, seen: Index | None
 ) -> frozenset[Key]:

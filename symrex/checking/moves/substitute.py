@@ -11,7 +11,7 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Index, Relation, Term
 from symrex.checking.facts import Fact, Task
 from symrex.checking.moves.iterate import HORIZON
-from symrex.checking.moves.shift import unified
+from symrex.checking.moves.shift import Changes, is_in_range, unified
 from symrex.checking.reading.statements import names_in
 
 _MOST = 10
@@ -75,9 +75,22 @@ def is_enclosing(term: Term) -> bool:
     return term.op in ("sum", "product", "integral", "limit", "multiply", "transpose", "power")
 
 
+def _at_first_term(kernel: Term, changes: Changes) -> Changes:
+    """The values that a line's indices take where a sum starts."""
+    first = terms.as_index(kernel.parts[1]) if kernel.op in ("sum", "product") else None
+    if first is None:
+        return changes
+    values = {kernel.data: Index.of(kernel.data), **dict(changes)}
+    return tuple((letter, value.moved({kernel.data: first})) for letter, value in values.items())
+
+
 @lru_cache(maxsize=4096)
 def _rewritten(
-    algebra: Algebra, kernel: Term, relation: Relation, is_general: bool
+    algebra: Algebra,
+    kernel: Term,
+    relation: Relation,
+    is_general: bool,
+    floors: tuple[tuple[str, int], ...],
 ) -> list[tuple[Term, float]]:
     body = kernel.parts[0] if kernel.op in terms.BINDERS else kernel
     inner = [part for part in dict.fromkeys(terms.walk(body)) if part is not kernel and _core(part)]
@@ -117,6 +130,8 @@ def _rewritten(
         for part in (p for p in inner if p.op == "symbol" and p.name == core.name):
             changes = unified(core.indices, part.indices)
             if changes is None or (changes and not is_general) or algebra.setting.is_shock(part):
+                continue
+            if floors and not is_in_range(floors, _at_first_term(kernel, changes)):
                 continue
             own, new = (terms.reindex(term, dict(changes)) for term in (subject, value))
             is_short = (
@@ -167,7 +182,9 @@ def rewritings(task: Task, facts: Sequence[Fact], kernel: Term) -> Iterator[Fact
     for fact in (fact for fact in facts if not names.isdisjoint(names_in(fact.relation.gap))):
         if len(found) >= _MOST:
             break
-        for whole, cost in _rewritten(task.algebra, kernel, fact.relation, fact.is_general):
+        for whole, cost in _rewritten(
+            task.algebra, kernel, fact.relation, fact.is_general, fact.floors
+        ):
             if cost < 0.55 or (fact.cost < 4 and names_in(whole).keys() <= around):
                 found.append(
                     replace(
