@@ -74,11 +74,12 @@ def test_a_high_power_of_a_small_parameter_is_not_zero(power, expected):
 
 
 NOT_PROVED = {
-    "an index below its range": r"""Let $$a_0 = d/(1 + d)$$
-        $$a_i = 0, \quad i \geq 1$$ and $$p_t = m + \frac{d}{1 + d} e_t$$
-        so $$p_t = m + d e_t$$""",
-    "a sum that starts below the range": r"""Let $$w_i = 0, \quad i \geq 1$$
-        and $$p_t = m_t + \sum_{i=0}^\infty w_i x_{t-i}$$ Hence $$p_t = m_t$$""",
+    "an index below its range": r"""Let $$p_t = m + \sum_{i=0}^\infty a_i e_{t-i}$$
+        $$a_0 = \frac{d}{1 + d}$$ $$a_i = 0, \quad i \geq 1$$ Hence $$a_0 = 0$$""",
+    "a sum that starts below the range": r"""Let $$p_t = m_t + \sum_{i=0}^\infty w_i x_{t-i}$$
+        $$w_i = r^i, \quad i \geq 1$$ Hence $$p_t = m_t + \sum_{i=0}^\infty r^i x_{t-i}$$""",
+    "a deviation cancelled in the steady state": r"""Let $$\hat{k}_{t+1} = \rho \hat{k}_t + e_t$$
+        and $$a \hat{k}_t = (b + c \rho^2) \hat{k}_t$$ Hence $$a = b + c$$""",
     "a Phillips curve is no profit": r"""Let
         $$\pi_t = \theta E_t \pi_{t+1} + (1 - \theta) \pi_{t-1} + \kappa x_t$$
         Hence $$E_t \pi_{t+1} = \pi_{t-1}$$""",
@@ -93,11 +94,10 @@ def test_a_line_is_not_used_beyond_what_it_says(name):
 
 
 def test_a_right_line_is_not_blamed_for_an_undecided_one():
-    text = r"""Let $$a - 2 b y_t - g E_t y_{t+1} - c_t = 0$$
-        Solving, $$y_t = -E_t y_{t+1} + \frac{a}{2 b} - \frac{1}{2 b} c_t$$
-        Substituting, $$y_t = \frac{2 b - g}{4 b^2} a - \frac{1}{2 b} c_t
-        + \frac{g}{4 b^2} E_t c_{t+1} + \frac{g^2}{4 b^2} E_t y_{t+2}$$"""
-    assert verdict(text) == "proved"
+    text = r"""Let $$V_t = y_t + \beta E_t V_{t+1}$$ and $$y_{t+1} = (1 + g) y_t + e_{t+1}$$
+        Guess $$V_t = \psi y_t$$ Then $$\psi y_t = [-1 + \beta (1 + g) \psi] y_t$$ % symrex: step
+        Matching, $$\psi = 1 + \beta (1 + g) \psi$$"""
+    assert [line["verdict"] for line in symrex.check(text).lines[-2:]] == ["undecided", "proved"]
 
 
 NO_SLIP = {

@@ -179,6 +179,16 @@ def looks_ahead(setting: Setting, relations: Sequence[Relation]) -> bool:
     return any(_variables(setting, part) for part in forecasts)
 
 
+def _may_join(task: Task, model: Sequence[Fact], fact: Fact) -> bool:
+    """A moment that is worked out with a constant of its own would be solved for that constant."""
+    setting, gap = task.setting, fact.relation.gap
+    if not setting.is_dated(gap):
+        return True
+    known = {symbol for own in model for symbol in own.relation.gap.symbols}
+    is_closed = all(symbol in known or setting.is_dated(symbol) for symbol in gap.symbols)
+    return "covariance" in gap.ops and (is_closed or task.given.issuperset(fact.sources))
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     setting = task.setting
     model = None if setting.matrices or "apply" in task.goal.gap.ops else closed_model(task)
@@ -195,12 +205,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if solution is not None:
         sources = tuple(number for fact in model for number in fact.sources)
         rules = [Fact(relation, sources, 0.0, ("solve",)) for relation in solution.relations]
-        others = [
-            fact
-            for fact in task.facts
-            if fact not in model
-            and (not setting.is_dated(fact.relation.gap) or "covariance" in fact.relation.gap.ops)
-        ]
+        others = [fact for fact in task.facts if fact not in model and _may_join(task, model, fact)]
         facts = [*rules, *iterate.iterated(task, rules), *others]
         has_moments = "covariance" in task.goal.gap.ops
         facts += moments.conventions(task) if has_moments else []

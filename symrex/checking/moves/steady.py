@@ -120,6 +120,15 @@ def at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fa
                 yield fact.giving(terms.equation(level, value), "steady state")
 
 
+def _has_hats(term: Term) -> bool:
+    return any(symbol.name.accents[-1:] == ("hat",) for symbol in term.symbols)
+
+
+def _is_in_deviations(setting: Setting, gap: Term) -> bool:
+    """Those are zero in the steady state, so they cannot be cancelled there."""
+    return _has_hats(gap) and setting.is_dated(gap) and setting.is_linear(gap)
+
+
 def attempts(task: Task) -> Iterator[Attempt]:
     setting, goal = task.setting, task.goal.gap
     if not goal.symbols or (
@@ -145,13 +154,11 @@ def attempts(task: Task) -> Iterator[Attempt]:
     if task.script.is_strict and view(goal) is goal:
         return
     is_dated = is_steady and any(map(setting.is_dated, changed))
-    facts = list(
-        _viewed(
-            [*(f for f in task.facts if not match.is_guess(task, f)), *optimize.conditions(task)],
-            view,
-            "steady state" if is_dated else "",
-        )
-    )
+    usable = [f for f in task.facts if not match.is_guess(task, f)]
+    if is_steady and not _has_hats(goal):
+        usable = [f for f in usable if not _is_in_deviations(setting, f.relation.gap)]
+    move = "steady state" if is_dated else ""
+    facts = list(_viewed([*usable, *optimize.conditions(task)], view, move))
     facts += (own for fact in task.facts for own in at_rest(task, fact, view) if is_dated)
     yield Attempt(
         "" if is_dated else "rename", facts, "in the steady state" if is_dated else "exactly", view
