@@ -120,13 +120,13 @@ def at_rest(task: Task, fact: Fact, view: Callable[[Term], Term]) -> Iterator[Fa
                 yield fact.giving(terms.equation(level, value), "steady state")
 
 
-def _has_hats(term: Term) -> bool:
+def has_hats(term: Term) -> bool:
     return any(symbol.name.accents[-1:] == ("hat",) for symbol in term.symbols)
 
 
 def _is_in_deviations(setting: Setting, gap: Term) -> bool:
     """Those are zero in the steady state, so they cannot be cancelled there."""
-    return _has_hats(gap) and setting.is_dated(gap) and setting.is_linear(gap)
+    return has_hats(gap) and setting.is_dated(gap) and setting.is_linear(gap)
 
 
 def attempts(task: Task) -> Iterator[Attempt]:
@@ -155,7 +155,7 @@ def attempts(task: Task) -> Iterator[Attempt]:
         return
     is_dated = is_steady and any(map(setting.is_dated, changed))
     usable = [f for f in task.facts if not match.is_guess(task, f)]
-    if is_steady and not _has_hats(goal):
+    if is_steady and not has_hats(goal):
         usable = [f for f in usable if not _is_in_deviations(setting, f.relation.gap)]
     move = "steady state" if is_dated else ""
     facts = list(_viewed([*usable, *optimize.conditions(task)], view, move))

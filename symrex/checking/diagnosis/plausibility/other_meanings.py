@@ -12,6 +12,7 @@ from symrex.checking.diagnosis.plausibility.measures import (
     sources_of,
 )
 from symrex.checking.facts import Task, is_value
+from symrex.checking.moves.steady import has_hats
 from symrex.checking.reading.statements import names_in
 
 
@@ -183,8 +184,8 @@ def _drops_a_constant(task: Task, mending: Mending) -> bool:
     """Logs of levels look like deviations, but their equations have constants."""
     edit, proof, _ = mending
     is_constant = not any(map(task.setting.is_dated, changed_symbols(task, edit)))
-    has_hats = any(symbol.name.accents[-1:] == ("hat",) for symbol in task.goal.gap.symbols)
-    return proof.move == "linearize" and edit.kind == "term" and is_constant and not has_hats
+    is_in_levels = not has_hats(task.goal.gap)
+    return proof.move == "linearize" and edit.kind == "term" and is_constant and is_in_levels
 
 
 def _ignores_the_risk(task: Task, mending: Mending) -> bool:

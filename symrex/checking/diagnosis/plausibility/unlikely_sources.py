@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from symrex.algebra.written import terms
-from symrex.algebra.written.terms import ZERO, Term
+from symrex.algebra.written.terms import ZERO
 from symrex.checking.diagnosis.holes import Gauge
 from symrex.checking.diagnosis.mending import Mending
 from symrex.checking.diagnosis.plausibility.measures import (
@@ -13,6 +13,7 @@ from symrex.checking.diagnosis.plausibility.measures import (
     sources_of,
 )
 from symrex.checking.facts import Task
+from symrex.checking.moves.steady import has_hats
 from symrex.checking.reading.statements import Statement, names_in
 from symrex.checking.rounding import decimals_in
 from symrex.checking.sifting.sieve import Sieve
@@ -219,10 +220,6 @@ def _is_a_bare_identity(task: Task, mending: Mending) -> bool:
 
 def _flattens_an_expansion(task: Task, mending: Mending) -> bool:
     """Deviations have no steady state to speak of, and an expansion leaves no second one."""
-
-    def has_hats(gap: Term) -> bool:
-        return any(symbol.name.accents[-1:] == ("hat",) for symbol in gap.symbols)
-
     return any(
         has_hats(fact.relation.gap)
         and (
