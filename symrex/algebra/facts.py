@@ -1,6 +1,6 @@
 """What is known about the undated names, and the exact test for zero under that knowledge."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from symrex import limits
 from symrex.algebra.forms import Form
@@ -92,6 +92,15 @@ class Facts:
             name = max(names, key=self._rank.__getitem__)
             scalar = scalar.substitute({name: self.definitions[name]})
         return scalar
+
+    def expanded_names(self, names: Iterable[Name]) -> set[Name]:
+        """The parameters behind these names, through definitions and root relations."""
+        found, waiting = set[Name](), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.definitions.get(name, self._relations.get(name, ZERO)).names
+        return found - self._rank.keys()
 
     def folded(self, scalar: Scalar) -> Scalar:
         """The scalar as a multiple of a defined name, if it is one. Later expansions stay small."""

@@ -83,13 +83,19 @@ class PowerWriter:
             if count == -1 and len(factor.top) > 1 and not _is_plain(factor):
                 groups = grouped_by(factor, _is_special)
                 for divisor in list(groups)[:4]:
-                    for sign in (1, -1):
+                    for sign in [self.tidy.sign(factor)] if self.tidy.sign(factor) else (1, -1):
                         below = self._sum(groups, divisor * sign)
                         yield tree.divide(self._term(scalar * factor / divisor * sign), below)
 
     def _sum(self, groups: dict[Scalar, Scalar], divisor: Scalar) -> Node:
         terms = [self._term(c * key / divisor) for key, c in groups.items()]
-        terms.sort(key=lambda term: (isinstance(term, tree.Negate), not tree.is_dated(term)))
+        terms.sort(
+            key=lambda term: (
+                isinstance(term, tree.Negate),
+                term != tree.ONE,
+                not tree.is_dated(term),
+            )
+        )
         return tree.add(*terms)
 
     def _term(self, scalar: Scalar) -> Node:
@@ -103,13 +109,16 @@ class PowerWriter:
         shared: dict[Scalar, Scalar] = {}  # constants with one exponent go under it together
         for base, exponent in sorted(exponents.items(), key=lambda pair: -pair[0].weight):
             whole = exponent.constant
+            is_sum = len(base.top) > 1 and not _is_plain(base)
+            if is_sum and whole is not None and whole.denominator == 1 and self.tidy.sign(base) < 0:
+                base, coefficient = -base, coefficient * (-1) ** (whole.numerator % 2)
             if _is_plain(base) and whole is not None and whole.denominator == 1:
                 coefficient *= base**whole.numerator
             elif _is_plain(base):
                 coefficient *= self._join(shared, base, exponent)
             elif whole is not None and whole < 0:
                 below.append(self._raised(base, -exponent))
-            elif partner := _opposite(exponents, base):
+            elif base in exponents and (partner := _opposite(exponents, base)):
                 if exponent == min(exponent, -exponent, key=lambda e: (_effort(self(e)), str(e))):
                     above.append(
                         tree.Power(
@@ -160,7 +169,9 @@ class PowerWriter:
             return self.tidy(base)
         if len(base.top) > 1 or base != Scalar.of(base.used[0]):
             terms = (self._term(c * key) for key, c in grouped_by(base, _is_special).items())
-            return tree.add(*sorted(terms, key=lambda term: isinstance(term, tree.Negate)))
+            return tree.add(
+                *sorted(terms, key=lambda term: (isinstance(term, tree.Negate), term != tree.ONE))
+            )
         generator = base.used[0]
         if isinstance(generator, Name):
             assert isinstance(generator.stands_for, Node)

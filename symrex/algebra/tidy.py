@@ -14,6 +14,7 @@ from symrex.algebra.tree import Node, size
 
 _WIDE_SEARCH_TERMS = 10  # up to here several groupings are followed, and above it the best only
 _LONGEST_SEARCH = 300
+_SIGNED_TERMS = 6
 
 
 class Tidier:
@@ -22,6 +23,7 @@ class Tidier:
     `sign` gives the sign of an expression at typical parameter values, or 0. Factors are turned
     to be positive there, which is why one writes 1 - a rho and not -(a rho - 1). Names that are
     `late` go at the end of a product, and those in `levels` are set after the fraction, like variables.
+    A bracket that `may_change_sign` is avoided: a + b (c - a) hides what a (1 - b) + b c shows.
     """
 
     def __init__(
@@ -29,8 +31,11 @@ class Tidier:
         sign: Callable[[Scalar], int] = lambda _: 0,
         late: Callable[[str], bool] = lambda _: False,
         levels: Container[str] = (),
+        may_change_sign: Callable[[Scalar], bool] = lambda _: False,
     ) -> None:
-        self._sign = sign
+        self._may_change_sign = may_change_sign
+        self._doubts: dict[Node, bool] = {}
+        self.sign = sign
         self._late = late
         self._levels = levels
         self._sums: dict[str, Node] = {}
@@ -156,7 +161,7 @@ class Tidier:
             number < 0
             and len(above) == 1
             and _has_both_signs(above[0])
-            and size(above[0]) > 7
+            and (size(above[0]) > 7 or self._doubts.get(above[0], False))
             and below
         ):
             above, number = [_opposite(above[0])], -number
@@ -193,9 +198,11 @@ class Tidier:
             sign = -1 if negatives else 1
         else:
             first = min(terms, key=size)
-            sign = self._sign(poly) or (-1 if isinstance(first, tree.Negate) else 1)
+            sign = self.sign(poly) or (-1 if isinstance(first, tree.Negate) else 1)
         terms.sort(key=self._late_symbols, reverse=len(terms) == 2)
         written = _ordered_sum(terms if sign > 0 else list(map(tree.negate, terms)))
+        if 0 < negatives < len(terms) and len(poly.top) <= _SIGNED_TERMS:
+            self._doubts[written] = self._may_change_sign(poly)
         return written if sign > 0 else tree.Negate(written)
 
     def _group(self, part: Scalar) -> Node:
@@ -213,14 +220,23 @@ class Tidier:
         if 2 < len(poly.top) <= _LONGEST_SEARCH:
             is_small = len(poly.top) <= _WIDE_SEARCH_TERMS
             splits = sorted(_splits(poly.top), key=lambda parts: sum(map(_factored_size, parts)))
-            for parts in splits[: 3 if is_small else 1]:
+            for parts in splits[: 4 if is_small else 1]:
                 options.append(tree.add(*(self._group(poly.sibling(part)) for part in parts)))
             if options and not is_small:
                 return options[0]
         return min(
             (self.expanded(poly), *options),
-            key=lambda node: size(node) + 0.8 * self._late_symbols(node),
+            key=lambda node: (
+                size(node) + 0.8 * self._late_symbols(node) + 1.1 * self._doubted(node)
+            ),
         )
+
+    def _doubted(self, node: Node) -> int:
+        """The brackets of unknown sign, and one more for a difference of terms."""
+        terms = tree.terms_of(node)
+        factors = (f for term in terms for f in tree.factors_of(getattr(term, "body", term)))
+        brackets = sum(self._doubts.get(f, False) for f in factors if isinstance(f, tree.Add))
+        return brackets + _has_both_signs(node)
 
     def _late_symbols(self, node: Node) -> int:
         """Roots and coefficients are best collected, so that each appears once."""

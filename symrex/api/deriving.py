@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from symrex import limits
@@ -13,15 +13,18 @@ from symrex.api.guard import public
 from symrex.api.printable import Printable
 from symrex.deriving.analyses import request as asked
 from symrex.deriving.analyses.assembly import derived_from
+from symrex.deriving.analyses.relation import Wanted, relation_derived, write_relation_on_solution
 from symrex.deriving.analyses.request import Words
 from symrex.deriving.methods.plan import known_name
 from symrex.deriving.nonlinear.preparation import Prepared, linearized_only, prepare
 from symrex.deriving.sheet.document import Check, Document
+from symrex.deriving.sheet.finishing import finish
 from symrex.deriving.sheet.result import Derived
 from symrex.deriving.sheet.writing import Writer
-from symrex.errors import InputError, LimitError, Place
+from symrex.errors import InputError, LimitError
 from symrex.loading.models import Values, load_model
-from symrex.model.specialize import with_only_symbols
+from symrex.model.model import Model
+from symrex.model.specialize import fewer_symbols, with_only_symbols
 from symrex.render.report import (
     converted_results,
     converted_tree,
@@ -34,6 +37,8 @@ from symrex.solving.closed_form.glossary import Definition
 
 if TYPE_CHECKING:
     import sympy
+
+_OUT_OF_REACH = "A closed form with all the symbols is out of reach. "
 
 
 @dataclass(frozen=True)
@@ -150,10 +155,11 @@ class Derivation(Printable):
 
 
 class Outline(Derivation):
-    """A derivation that ends in `equations`, with no linear solution: an exact one, or a linearization."""
+    """A derivation that ends in `equations`: an exact solution, a linearization, or one relation."""
 
-    def __init__(self, prepared: Prepared) -> None:
+    def __init__(self, prepared: Prepared, is_brief: bool = False) -> None:
         assert prepared.preface
+        finish(prepared.preface.document, prepared.model, is_brief)
         self._prepared, self._preface = prepared, prepared.preface
 
     @property
@@ -174,7 +180,8 @@ class Outline(Derivation):
 
     @property
     def method(self) -> str:
-        return "exact" if "exact" in self._preface.results else "linearization"
+        found = (name for name in ("relation", "exact") if name in self._preface.results)
+        return next(found, "linearization")
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -234,11 +241,15 @@ def derive(
     title: str | None = None,
     seconds: float = limits.SECONDS,
     logs: bool = False,
+    for_: str | None = None,
+    in_: Words = (),
+    brief: bool = False,
 ) -> Derivation:
     """Derive a model's closed form, prove each step, and check the result against QZ.
 
     `model` is a file, the name of a built-in example, or the text of a model. Each other argument
-    does what the option of the same name does for `symrex derive`; `values` is `--set`.
+    does what the option of the same name does for `symrex derive`; `values` is `--set`, and
+    `for_` and `in_` are `--for` and `--in`.
     """
     if not seconds > 0:
         raise InputError("The time limit must be a positive number of seconds.")
@@ -247,30 +258,43 @@ def derive(
             "A projection needs both a target and what it is projected on.",
             fix="Give --project with --on or --memory.",
         )
+    if (for_ is None) != (not asked.texts(in_)):
+        raise InputError(
+            "A relation needs both its left side and the terms on its right.",
+            fix='Write --for pi_t --in "E_t pi_{t+1}, y_t".',
+        )
     with limits.time_budget(seconds):
-        loaded = load_model(model, values, is_whole=None, logs=logs)
+        loaded = load_model(model, values, is_whole=None if for_ is None else False, logs=logs)
         loaded = loaded if title is None else replace(loaded, title=title)
         topics = asked.choices(show, asked.TOPICS, "--show")
-        prepared = prepare(loaded, method and known_name(method), topics)
+        wants_more = any((topics, plot, region, forecast, project, announce, change))
+        if for_ is not None and (wants_more or method):
+            raise InputError(
+                "--for derives one relation, and goes with no method and no further result."
+            )
+        prepared = prepare(loaded, method and known_name(method), topics, for_ is not None)
         if prepared.linear is None:
-            if any((topics, plot, region, forecast, project, announce, change, symbolic)):
+            if wants_more or symbolic or for_:
                 raise InputError(
                     "These options need a linear model's solution, and here there is none."
                 )
-            return Outline(prepared)
-        loaded = prepared.linear
-        if symbolic is not None:
-            loaded = with_only_symbols(loaded, asked.texts(symbolic))
-        targets = asked.expressions(project or (), loaded, "--project")
-        if project is not None and len(targets) != 1:
-            raise InputError("A projection has one target.", Place("--project"))
+            return Outline(prepared, brief)
+        linear = prepared.linear
+        loaded = linear if symbolic is None else with_only_symbols(linear, asked.texts(symbolic))
+        if for_ is not None:
+            wanted = Wanted(
+                asked.expression(for_, loaded, "--for"), asked.terms_as_typed(in_, loaded, "--in")
+            )
+            if preface := relation_derived(loaded, wanted, prepared.preface):
+                return Outline(replace(prepared, preface=preface), brief)
+            prepared = replace(prepared, sequel=partial(write_relation_on_solution, wanted=wanted))
         request = asked.Request(
             method,
             topics,
             asked.choices(plot, asked.PLOTS, "--plot"),
             asked.parameter_names(region, loaded, "--region"),
             asked.expressions(forecast, loaded, "--forecast"),
-            targets[0] if targets else None,
+            None if project is None else asked.expression(project, loaded, "--project"),
             asked.expressions(on, loaded, "--on"),
             None if memory is None else asked.memory_length(memory),
             None if announce is None else asked.announcement(announce, ahead, loaded),
@@ -279,14 +303,32 @@ def derive(
                 for text, value in (change or {}).items()
                 for name in asked.parameter_names(text, loaded, "--change")
             },
+            brief,
         )
+    return Derivation(_within_reach(prepared, loaded, request, seconds))
+
+
+def _within_reach(
+    prepared: Prepared, model: Model, request: asked.Request, seconds: float
+) -> Derived:
+    """If the algebra is too large, with fewer symbols. The later tries share as much time again."""
+    fallbacks = [] if request.needs_symbols else fewer_symbols(model)
+    failure = None
+    for kept in (None, *fallbacks):
         try:
-            return Derivation(
-                derived_from(loaded, request, prepared.preface, prepared.sequel, prepared.model)
-            )
+            with limits.time_budget(seconds if kept is None else seconds / len(fallbacks)):
+                smaller = model if kept is None else with_only_symbols(model, kept, _OUT_OF_REACH)
+                return derived_from(
+                    smaller, request, prepared.preface, prepared.sequel, prepared.model
+                )
         except LimitError as error:
-            error.fix = error.fix or (
-                "Keep a few parameters as symbols with --symbolic a,b; or none, for exact "
-                "arithmetic, with --symbolic ''; or get the numbers from 'symrex solve'."
-            )
-            raise
+            if error.fix or error.place:  # a limit that fewer symbols do not lift
+                raise
+            failure = failure or error
+    assert failure
+    failure.fix = (
+        "With a 'values:' line, symrex falls back on fewer symbols by itself."
+        if model.parameters.unset
+        else "'symrex solve' gives the numbers."
+    )
+    raise failure

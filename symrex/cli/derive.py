@@ -24,6 +24,19 @@ def command(
             ),
         ),
     ] = None,
+    for_: Annotated[
+        str | None,
+        typer.Option(
+            "--for", metavar="X", help="Derive only the relation that gives X in the terms of --in."
+        ),
+    ] = None,
+    in_: Annotated[
+        list[str] | None,
+        typer.Option("--in", metavar="TERMS", help="The terms, such as 'E_t pi_{t+1}, mc_t'."),
+    ] = None,
+    brief: Annotated[
+        bool, typer.Option("--brief", help="Give only the model, the key steps and the result.")
+    ] = False,
     show: Annotated[
         list[str] | None,
         typer.Option(
@@ -141,6 +154,9 @@ def command(
             logs=logs,
             symbolic=symbolic,
             seconds=seconds,
+            for_=for_,
+            in_=in_ or (),
+            brief=brief,
         )
         common.deliver(derivation, output, as_json, fragment)
     if not derivation.passed:

@@ -42,8 +42,8 @@ class Model:
     correlations: Mapping[frozenset[str], Fraction] = field(default_factory=dict)
     meanings: Mapping[Name, str] = field(default_factory=dict)
     origins: Mapping[Name, Name] = field(default_factory=dict)  # of deviations, the variables
-    is_restated: bool = False  # whether earlier sections have led up to these equations
-    reserved: frozenset[str] = frozenset()  # the letters that those sections use
+    reserved: frozenset[str] = frozenset()  # the letters that earlier sections of the sheet use
+    asides: frozenset[Name] = frozenset()  # variables that are solved for, but left off the sheet
     typed: ModelText | None = None  # before any condition was derived or any date was moved
     statewise: frozenset[tree.Relation] = frozenset()  # typed equations that hold in every state
     wants_logs: bool = False  # positive variables in log deviations, even in a .mod file
@@ -53,6 +53,14 @@ class Model:
     @cached_property
     def is_linear(self) -> bool:
         return all(degree(equation.relation) < 2 for equation in self.equations)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether nothing is random, and the user wrote no expectation."""
+        text = self.typed or self.text
+        typed = [*text.equations, *(c for problem in text.problems for c in problem.constraints)]
+        parts = (part for equation in typed for part in tree.walk(equation.relation))
+        return not (self.shocks or self.exogenous or tree.Expect in map(type, parts))
 
     @property
     def letters(self) -> set[str]:

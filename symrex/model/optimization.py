@@ -9,7 +9,7 @@ from symrex.algebra.calculus import gradient
 from symrex.algebra.names import Name, unused_letter
 from symrex.algebra.power_writing import PowerWriter
 from symrex.algebra.powers import Powers
-from symrex.algebra.scalar import Generator, Kernel, Scalar
+from symrex.algebra.scalar import Generator, Kernel, Scalar, product
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Relation, Variable
 from symrex.model.problems.conditions import Condition, Lagrangian
@@ -46,16 +46,14 @@ class Optimum:
 
 
 def typical_sign(scalar: Scalar) -> int:
-    """The sign where variables are one and parameters are small shares."""
+    """The sign where variables and parameters are small shares, and an elasticity epsilon is large."""
 
     def value_of(generator: Generator) -> Fraction:
-        return (
-            Fraction(1)
-            if isinstance(generator, Kernel)
-            else Fraction(3, 7)
-            if generator.stands_for
-            else Fraction(1, 3)
-        )
+        if isinstance(generator, Kernel):
+            return Fraction(1)
+        if generator.stands_for:
+            return Fraction(3, 7)
+        return Fraction(6) if generator.look.base in ("epsilon", "varepsilon") else Fraction(1, 3)
 
     try:
         value = scalar.evaluate(value_of, Fraction(0))
@@ -74,6 +72,7 @@ def with_conditions(text: ModelText) -> tuple[ModelText, tuple[Optimum, ...]]:
         part for node in (*nodes, *(p.objective for p in text.problems)) for part in tree.walk(node)
     ]
     taken = {part.name.look.base for part in parts if isinstance(part, tree.Symbol | Variable)}
+    taken |= {s.name.look.base for p in text.problems for s in p.multipliers.values()}
     declared = {symbol.name: symbol.place for symbol in text.predetermined}
     problems = [posed(p, _set_outside(text, p), declared) for p in text.problems]
     early = set(declared)
@@ -128,17 +127,37 @@ def _is_late(constraint: Relation, problem: Posed, stocks: Collection[Name]) -> 
 
 
 def _optimum(problem: Posed, stocks: Collection[Name], taken: set[str]) -> Optimum:
+    """A constraint is turned round where that makes its multiplier a positive price."""
+    names = []
+    for own in problem.named:
+        names.append(own or Name(unused_letter(_MULTIPLIERS, taken)))
+        taken.add(names[-1])
+    trial = _with_multipliers(problem, stocks, names, (), ())
+    turned = [
+        m.name for m, (_, value) in trial.eliminated.items() if isinstance(value, tree.Negate)
+    ]
+    kept = [name for name in problem.named if name]
+    return _with_multipliers(problem, stocks, names, turned, kept) if turned or kept else trial
+
+
+def _with_multipliers(
+    problem: Posed,
+    stocks: Collection[Name],
+    names: list[Name],
+    turned: Collection[Name],
+    kept: Collection[Name],
+) -> Optimum:
     discount, payoff, _ = problem.horizon
     period, multipliers = payoff, []
-    for constraint in problem.binding:
+    for name, constraint in zip(names, problem.binding, strict=True):
         date = 0
         if _is_late(constraint, problem, stocks) and problem.plans:
             constraint = in_every_state(Equation(constraint), stocks).relation
         elif _is_late(constraint, problem, stocks):
             date = int(max(known_from(part, stocks) for part in outermost(constraint)))
-        multipliers.append(Variable(Name(unused_letter(_MULTIPLIERS, taken)), Date(date)))
-        taken.add(multipliers[-1].name)
-        gap = tree.add(constraint.right, *map(tree.negate, tree.terms_of(constraint.left)))
+        multipliers.append(Variable(name, Date(date)))
+        less, more = constraint.sides[:: -1 if name in turned else 1]
+        gap = tree.add(more, *map(tree.negate, tree.terms_of(less)))
         term = tree.Multiply((multipliers[-1], gap))
         period = tree.add(period, tree.Expect(Date(), term) if date else term)
     # A plan sets a control at every date, so one that is chosen at t+1 is treated at t.
@@ -149,7 +168,8 @@ def _optimum(problem: Posed, stocks: Collection[Name], taken: set[str]) -> Optim
     powers, write = Powers(typical_sign, predetermined=stocks), PowerWriter(Tidier(typical_sign))
     lagrangian = Lagrangian(period, discount, stocks, powers, write)
     conditions = list(map(lagrangian.condition, controls))
-    eliminated, equations = without_multipliers(lagrangian, conditions, multipliers)
+    unwanted = [multiplier for multiplier in multipliers if multiplier.name not in kept]
+    eliminated, equations = without_multipliers(lagrangian, conditions, unwanted)
     own = names_in(*controls, *multipliers)
     return Optimum(
         problem.problem,
@@ -181,7 +201,16 @@ def _carried(
             for multiplier, (_, value) in eliminated.items():
                 slope = with_variable(slope, multiplier, value)
             worth = lagrangian.powers.read(tree.multiply(slope, control))
-            yield write(worth * (-1 if isinstance(write(worth), tree.Negate) else 1))
+            number, factors = worth.factors()
+            worth /= (
+                product(f**n for f, n in factors if not any(g.stands_for for g in f.names)) * number
+            )
+            yield min(write(worth), write(-worth), key=_minus_signs)
+
+
+def _minus_signs(node: Node) -> tuple[bool, int, float]:
+    count = sum(isinstance(part, tree.Negate) for part in tree.walk(node))
+    return isinstance(node, tree.Negate), count, tree.size(node)
 
 
 def _notices(problem: Posed, optimum: Optimum, stocks: Collection[Name]) -> Iterator[str]:

@@ -1,8 +1,8 @@
 """A model's parameters: their definitions, their region and their values."""
 
 import random
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
@@ -17,8 +17,10 @@ from symrex.algebra.points import Point, Valuation
 from symrex.algebra.rounded import check_digits
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.signs import Inequality, Region, holds_at
+from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
 from symrex.errors import InputError, Place
+from symrex.model.customs import customary_bounds, typical_values
 from symrex.notation.printing import plain
 from symrex.notation.rex import Assignment
 
@@ -32,6 +34,7 @@ class Parameters:
     assumptions: tuple[Relation, ...] = ()
     values: dict[Name, Fraction] = field(default_factory=dict)
     are_exact: bool = True
+    hints: dict[Name, Fraction] = field(default_factory=dict)  # open values that belong together
 
     @cached_property
     def defined(self) -> dict[Name, Scalar]:
@@ -61,6 +64,35 @@ class Parameters:
         if sign is None and scalar.names & self.defined.keys():
             return self.region.sign(self.facts().expanded(scalar))
         return sign
+
+    @cached_property
+    def customs(self) -> dict[Name, list[Inequality]]:
+        """Bounds that nobody assumed, but that the given values or the usual names suggest."""
+        found = {}
+        for name in self.names:
+            known = self.values.get(name, self.hints.get(name))
+            values = typical_values(name)[:1] if known is None else [known]
+            if values and name not in self.region.lower and name not in self.region.upper:
+                found[name] = customary_bounds(name, values[0])
+        return found
+
+    @cached_property
+    def customary(self) -> "Parameters":
+        """With the customs among the assumptions. What is proved there must cite them."""
+        bounds = (
+            Relation((Tidier()(part.positive), tree.ZERO), (">" if part.strict else ">=",))
+            for parts in self.customs.values()
+            for part in parts
+        )
+        return replace(self, assumptions=(*self.assumptions, *bounds))
+
+    def usual_point(self, start: Point, accepts: Callable[[Point], bool] = bool) -> Point:
+        """The point with each open value that has a usual name moved to a typical one, if it may be."""
+        point = start
+        for name in self.unset:
+            options = (self.point(point.values | {name: v}) for v in typical_values(name))
+            point = next((p for p in options if self.admits(p) and accepts(p)), point)
+        return point
 
     @property
     def unset(self) -> list[Name]:

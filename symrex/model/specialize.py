@@ -19,7 +19,7 @@ from symrex.notation.words import Scope
 _LONGEST = 10**20
 
 
-def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
+def with_only_symbols(model: Model, wanted: Sequence[str], why: str = "") -> Model:
     parameters = model.parameters
     kept = [
         s.name
@@ -69,8 +69,26 @@ def with_only_symbols(model: Model, wanted: Sequence[str]) -> Model:
         parameters=Parameters(names, tuple(definitions), assumptions, parameters.values, is_exact),
         notices=(
             *model.notices,
-            f"{'The other' if kept else 'All'} parameters are replaced by their values{rounded}.",
+            f"{why}{'The other' if kept else 'All'} parameters are replaced by their values{rounded}.",
         ),
+    )
+
+
+def fewer_symbols(model: Model) -> list[list[str]]:
+    """What to fall back on: the parameters of the driving processes, which move no other root, and none."""
+    parameters = model.parameters
+    if parameters.unset or not parameters.names:
+        return []
+    rows = (e.relation for e in model.equations if not _is_driven(e.relation, model))
+    others = parameters.facts().expanded_names(symbols_in(rows))
+    own = [str(name) for name in parameters.names if name not in others]
+    return [own, []] if 0 < len(own) < len(parameters.names) else [[]]
+
+
+def _is_driven(relation: Relation, model: Model) -> bool:
+    names = {part.name for part in tree.walk(relation) if isinstance(part, tree.Variable)}
+    return len(names.difference(model.shocks)) == 1 and tree.Expect not in map(
+        type, tree.walk(relation)
     )
 
 

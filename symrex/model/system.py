@@ -14,6 +14,8 @@ from symrex.errors import InputError, Place
 from symrex.model.model import Model
 from symrex.notation.rex import Equation
 
+FUTURE_NOTICE = "A future variable written with no E is read as its expectation E_t."
+
 
 @dataclass(frozen=True)
 class Helper:
@@ -138,8 +140,7 @@ def _timed(relation: Relation, model: Model, notices: list[str]) -> Relation:
         ]
     else:
         sides = [tree.rewrite(side, lambda node: _expected(node, model)) for side in relation.sides]
-    notice = "A future variable written with no E is read as its expectation E_t."
-    notices += [] if notice in notices or model.text.is_dynare else [notice]
+    notices += [] if FUTURE_NOTICE in notices or model.text.is_dynare else [FUTURE_NOTICE]
     return replace(relation, sides=tuple(sides))
 
 

@@ -28,6 +28,7 @@ KEYS = (
     *_GOALS,
     "choose",
     "subject to",
+    "multipliers",
 )
 _KEY = re.compile(r"\s*([A-Za-z]{3,}(?: [A-Za-z]+)?)\s*:(?!=)")
 _WRAPPING = (
@@ -68,6 +69,7 @@ class Problem:
     is_minimum: bool
     controls: list[Node] = field(default_factory=list)
     constraints: list[Equation] = field(default_factory=list)
+    multipliers: dict[Equation, tree.Symbol] = field(default_factory=dict)  # those that are named
 
 
 @dataclass
@@ -94,7 +96,10 @@ class ModelText:
 def read_rex(document: Document) -> ModelText:
     keyed, formulas = _sort_lines(document)
     plain = Scope()
-    lists = {key: names_in(keyed[key], plain) for key in ("shocks", "exogenous", "predetermined")}
+    lists = {
+        key: names_in(keyed[key], plain)
+        for key in ("shocks", "exogenous", "predetermined", "multipliers")
+    }
     conditions = [intervals_spelled_out(line) for line in keyed["assume"]]
     parameters = [
         *(
@@ -110,7 +115,10 @@ def read_rex(document: Document) -> ModelText:
             if isinstance(n, tree.Symbol)
         ),
     ]
-    dated = [symbol.name for symbol in (*lists["exogenous"], *lists["predetermined"])]
+    dated = [
+        symbol.name
+        for symbol in (*lists["exogenous"], *lists["predetermined"], *lists["multipliers"])
+    ]
     shocks = [symbol.name for symbol in lists["shocks"]]
     for key in (*_GOALS, "subject to"):
         keyed[key] = [
@@ -147,8 +155,12 @@ def _guesses(model: ModelText, scope: Scope, parameters: list[Name]) -> Iterator
 
 
 def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
-    """Each 'choose:' and 'subject to:' belongs to the objective above it."""
-    lines = [(key, line) for key in (*_GOALS, "choose", "subject to") for line in keyed[key]]
+    """Each 'choose:', 'subject to:' and 'multipliers:' belongs to the objective above it."""
+    lines = [
+        (key, line)
+        for key in (*_GOALS, "choose", "subject to", "multipliers")
+        for line in keyed[key]
+    ]
     problems: list[Problem] = []
     for key, line in sorted(lines, key=lambda pair: pair[1].offsets[0]):
         if key in _GOALS:
@@ -166,9 +178,22 @@ def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
             problems[-1].controls += [
                 f for item in parse(line, scope) for f in tree.factors_of(item)
             ]
+        elif key == "multipliers":
+            _name_multipliers(problems[-1], names_in([line], Scope(names=scope.names)))
         else:
             problems[-1].constraints += _constraints(line, scope, problems[-1].objective)
     return problems
+
+
+def _name_multipliers(problem: Problem, symbols: list[tree.Symbol]) -> None:
+    """The names go to as many of the constraints just above."""
+    unnamed = [c for c in problem.constraints if c not in problem.multipliers]
+    if len(symbols) > len(unnamed):
+        fix = "Put the line below the 'subject to:' lines that it is for."
+        raise InputError(
+            "There are more multipliers here than constraints above.", symbols[-1].place, fix
+        )
+    problem.multipliers |= zip(unnamed[len(unnamed) - len(symbols) :], symbols, strict=True)
 
 
 def _constraints(line: Excerpt, scope: Scope, objective: Node) -> Iterator[Equation]:
@@ -249,7 +274,7 @@ def _without_comment(line: Excerpt) -> tuple[Excerpt, str]:
 
 
 def _known_key(key: str, place: Place) -> str:
-    if (key := key.replace("ise", "ize")) in KEYS:
+    if (key := re.sub("multiplier$", "multipliers", key.replace("ise", "ize"))) in KEYS:
         return key
     close = get_close_matches(key, KEYS, n=1, cutoff=0.5)
     fix = f"Did you mean '{close[0]}:'?" if close else f"The keys are {', '.join(KEYS)}."

@@ -38,7 +38,8 @@ def book_latex(title: str, chapters: Sequence[Chapter], files: Attachments) -> s
             body += "% symrex: reset\n"  # tells the checker that a new model starts
             body += latex.body_of(_nested(document), files, salt=f"{number}.{part}")
     if len(chapters) > 1:
-        body = f"\\title{{{latex.escaped(title)}}}\\author{{}}\\date{{}}\\maketitle\n\\tableofcontents\n{body}"
+        cover = f"\\title{{{latex.escaped(title)}}}\\author{{}}\\date{{}}\\maketitle\n"
+        body = f"{cover}\\tableofcontents\\clearpage\n{body}"
     return (
         f"{latex.preamble(body, 'report')}{_CHAPTERS}\\begin{{document}}\n{body}\\end{{document}}\n"
     )
@@ -46,8 +47,9 @@ def book_latex(title: str, chapters: Sequence[Chapter], files: Attachments) -> s
 
 _CHAPTERS = r"""\setcounter{tocdepth}{1}
 \makeatletter
-\renewcommand{\@makechapterhead}[1]{{\Large\bfseries\thechapter\quad #1\par}\vspace{1.5ex}}
-\renewcommand{\@makeschapterhead}[1]{{\Large\bfseries #1\par}\vspace{1.5ex}}
+\renewcommand{\chapter}{\par\penalty-300\vspace{5ex plus 8ex}\secdef\@chapter\@schapter}
+\renewcommand{\@makechapterhead}[1]{{\Large\bfseries\thechapter\quad #1\par}\nobreak\vspace{1.5ex}}
+\renewcommand{\@makeschapterhead}[1]{{\Large\bfseries #1\par}\nobreak\vspace{1.5ex}}
 \renewcommand{\l@section}{\@dottedtocline{1}{1.5em}{3em}}
 \renewcommand{\@pnumwidth}{2em}
 \makeatother

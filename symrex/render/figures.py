@@ -2,6 +2,9 @@
 
 import io
 import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import isfinite
 from typing import Any
 
 from symrex.algebra.tree import Node
@@ -10,6 +13,7 @@ from symrex.deriving.sheet.plots import Curve, Label, Panel
 from symrex.render.tex_math import latex
 
 _COLOURS = ("#1f5fa8", "#c4532d", "#2e8b57", "#7a4fa3", "#b8860b", "#555555")
+_NOISE = 1e-13  # as a share of the largest value in the figure
 _SHADES = ("#cfe3f5", "#f6dcb4", "#d9d9d9")
 _SETTINGS = {
     "font.family": "STIXGeneral",
@@ -34,7 +38,9 @@ _METADATA: dict[str, dict[str, None]] = {
 def inches(figure: Figure) -> tuple[float, float]:
     if len(figure.panels) == 1:
         panel = figure.panels[0]
-        return (4.6, 2.9) if panel.window or panel.shading else (3.6, 2.3)
+        return (
+            (4.6 if panel.is_square else 5.2, 2.9) if panel.window or panel.shading else (3.6, 2.3)
+        )
     rows, columns = _shape(figure)
     return min(6.3, 2.7 * columns), 1.75 * rows + 0.3
 
@@ -53,7 +59,7 @@ def drawn(figure: Figure, kind: str) -> bytes:
     with matplotlib.rc_context(_SETTINGS):  # type: ignore[arg-type]
         canvas = Canvas(figsize=inches(figure), layout="constrained")
         keys: dict[str, Any] = {}
-        for position, panel in enumerate(figure.panels, 1):
+        for position, panel in enumerate(_without_noise(figure.panels), 1):
             keys |= _draw_panel(canvas.add_subplot(*_shape(figure), position), panel)
         is_single = len(figure.panels) == 1
         if len(keys) > 1 or (keys and is_single):
@@ -64,6 +70,21 @@ def drawn(figure: Figure, kind: str) -> bytes:
         output = io.BytesIO()
         canvas.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
     return output.getvalue()
+
+
+def _without_noise(panels: Sequence[Panel]) -> Iterator[Panel]:
+    """An axis would stretch to show rounding errors, so a curve that is flat but for them is made flat."""
+    heights = (abs(y) for panel in panels for curve in panel.curves for y in curve.y)
+    noise = _NOISE * max(filter(isfinite, heights), default=0)
+
+    def flat(curve: Curve) -> Curve:
+        size = max(map(abs, curve.y), default=0)
+        if size <= noise:
+            return replace(curve, y=[0.0] * len(curve.y))
+        is_flat = max(curve.y) - min(curve.y) <= 100 * _NOISE * size
+        return replace(curve, y=[curve.y[0]] * len(curve.y)) if is_flat else curve
+
+    return (replace(panel, curves=list(map(flat, panel.curves))) for panel in panels)
 
 
 def _text(label: Label) -> str:
@@ -104,7 +125,8 @@ def _draw_panel(axes: Any, panel: Panel) -> dict[str, Any]:
     if panel.window:
         axes.axhline(0, color="#cccccc", linewidth=0.5, zorder=0)
         axes.axvline(0, color="#cccccc", linewidth=0.5, zorder=0)
-        axes.set(xlim=panel.window[:2], ylim=panel.window[2:], aspect="equal")
+        aspect = "equal" if panel.is_square else "auto"
+        axes.set(xlim=panel.window[:2], ylim=panel.window[2:], aspect=aspect)
     elif not shading:
         axes.xaxis.get_major_locator().set_params(integer=True, nbins=6)
         axes.margins(x=0.01)

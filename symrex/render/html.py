@@ -193,9 +193,10 @@ def _display(display: Display, numbers: Mapping[Step, int], mark: str, anchor: s
             f'<td class="{"left" if n % 2 else "right"}">{_math(cell, False)}</td>'
             for n, cell in enumerate(line.cells)
         ]
-        if line.step in numbers:
-            assert line.step
-            cells.append(f'<td class="aside">{escaped(line.step.note)}</td>')
+        if line.step and (line.step in numbers or line.step.aside):
+            note = set_sentence(line.step.aside, numbers, escaped, plain)
+            cells.append(f'<td class="aside">{note}</td>')
+        if line.step and line.step in numbers:
             cells.append(
                 f'<td class="aside" id="{anchor}{numbers[line.step]}">({numbers[line.step]})</td>'
             )

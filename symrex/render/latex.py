@@ -46,6 +46,8 @@ _PREAMBLE = r"""\documentclass[11pt]{%s}
 \renewcommand{\section}{\@startsection{section}{1}{0pt}{-2.2ex plus -0.5ex}{0.7ex}{\large\bfseries}}
 \renewcommand{\subsection}{\@startsection{subsection}{2}{0pt}{-1.4ex plus -0.4ex}{0.4ex}{\bfseries}}
 \renewcommand{\subsubsection}{\@startsection{subsubsection}{3}{0pt}{-1ex}{0.2ex}{\itshape}}
+\g@addto@macro\normalsize{\setlength{\abovedisplayskip}{6pt plus 2pt minus 2pt}%%
+  \setlength{\belowdisplayskip}{6pt plus 2pt minus 2pt}\setlength{\belowdisplayshortskip}{5pt plus 2pt}}
 \makeatother
 """
 
@@ -147,8 +149,8 @@ class _Writer:
         rows = []
         for line in lines:
             row = aligned_cells(line.cells)
-            if line.step and line.step.note:
-                row += f" && \\text{{{escaped(line.step.note)}}}"
+            if line.step and line.step.aside:
+                row += f" && \\text{{{self.sentence(line.step.aside)}}}"
             if line.step in self.numbers:
                 row += f" \\label{{{self.prefix}:{self.numbers[line.step]}}}"
             elif is_numbered:

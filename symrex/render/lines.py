@@ -32,9 +32,9 @@ def closing_marks(document: Document) -> dict[int, str]:
 
 def arrange(display: Display, room: float, numbered: Container[Step], mark: str) -> list[Line]:
     steps = display.steps
-    is_plain = not any(step in numbered or step.note for step in steps)
+    is_plain = not any(step in numbered or step.aside for step in steps)
     room -= (0 if is_plain else 3.2) + (1.5 if display.is_boxed else 0)
-    if longest_note := max(len(step.note) for step in steps):
+    if longest_note := max(4 + 6 * len(s.sources) if s.sources else len(s.note) for s in steps):
         room -= 2 + 0.55 * longest_note
     marks = [","] * (len(steps) - 1) + [mark]
     halves = [_halves(step, Glyph("mark", end)) for step, end in zip(steps, marks, strict=True)]

@@ -52,7 +52,11 @@ def to_markdown(document: Document, files: Attachments | None = None) -> str:
                 blocks += [f"![Figure]({source})", sentence(caption)]
             case Display():
                 blocks.append(_display(item, numbers, marks[position]))
-                notes = [f"({numbers[s]}) {escaped(s.note)}" for s in item.steps if s.note]
+                notes = [
+                    (f"({numbers[s]}) " if s in numbers else "") + sentence(s.aside)
+                    for s in item.steps
+                    if s.aside
+                ]
                 blocks += [f"*{'; '.join(notes)}*"] if notes else []
             case Table(alignment, header, rows):
                 rule = ["--:" if kind == "r" else "---" for kind in alignment]

@@ -174,9 +174,8 @@ def _display(
     margin = max(map(columns_of, labels))
     lines = []
     for step, label in zip(display.steps, labels, strict=True):
-        aside = "  ".join(
-            filter(None, [printable(step.note), f"({numbers[step]})" if step in numbers else ""])
-        )
+        note = set_sentence(step.aside, numbers, str, math)
+        aside = "  ".join(filter(None, [note, f"({numbers[step]})" if step in numbers else ""]))
         first, *rest = _wrapped(
             math(step.relation), max(20, columns - margin - columns_of(aside) - 8)
         )

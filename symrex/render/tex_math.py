@@ -81,7 +81,7 @@ def _box(box: Box) -> str:
         case Glyph("number", text):
             return re.sub(r"[eE]\+?(-?)0*(\d+)$", r" \\cdot 10^{\1\2}", text)
         case Glyph("letter", text):
-            return text
+            return r"\mathcal{L}" if text == "ℒ" else text
         case Glyph(_, text):
             return _SPELLINGS.get(text, text)
         case Scripted(base, below, above):

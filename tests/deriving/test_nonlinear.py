@@ -41,14 +41,13 @@ def relations(derivation):
 def test_the_growth_model_as_the_textbook_prints_it():
     derivation = derived("growth")
     steps = relations(derivation)
-    assert (
-        "C_t^(-gamma) = beta E_t[C_{t+1}^(-gamma) (alpha A_{t+1} K_{t+1}^(alpha - 1) + 1 - delta)]"
-        in steps
-    )
+    assert "C_t^(-gamma) = beta E_t[C_{t+1}^(-gamma) (alpha Y_{t+1}/K_{t+1} + 1 - delta)]" in steps
     assert "K_ss = (alpha beta/(1 - beta (1 - delta)))^(1/(1 - alpha))" in steps
-    assert "C_ss/K_ss C_t + K_{t+1} = Y_ss/K_ss Y_t + (1 - delta) K_t" in steps
-    assert any("(1 - beta (1 - delta)) (E_t A_{t+1} - (1 - alpha) K_{t+1})" in s for s in steps)
-    assert "the power rule" in derivation.to_text(1000)
+    assert "s_C_K C_t + K_{t+1} = s_Y_K Y_t + (1 - delta) K_t" in steps
+    assert any("(1 - beta (1 - delta)) (K_{t+1} - E_t Y_{t+1})" in s for s in steps)
+    expansions = symrex.linearize("growth")
+    assert "C_ss/K_ss C_t + K_{t+1} = Y_ss/K_ss Y_t + (1 - delta) K_t" in relations(expansions)
+    assert "the power rule" in expansions.to_text(1000)
 
 
 @pytest.mark.parametrize("name", ["growth", "rbc_hours"])
@@ -161,7 +160,7 @@ def test_second_order_terms():
         ("C_t^sigma N_t^phi = W_t/P_t", "sigma C_t + phi N_t = W_t - P_t"),
         ("y_t = exp(z_t) k_t^alpha", "y_t = z_t + alpha k_t"),
         ("P_t^eta = b P_{t-1}^eta + (1 - b) Q_t^eta", "P_t = b P_{t-1} + (1 - b) Q_t"),
-        ("1 = beta E_t[R_t C_t/C_{t+1}]", "0 = R_t + C_t - E_t C_{t+1}"),
+        ("1 = beta E_t[R_t C_t/C_{t+1}]", "C_t = E_t C_{t+1} - R_t"),
     ],
 )
 def test_single_equations(equation, linear):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from symrex.deriving.analyses import plots
+from symrex.deriving.analyses import phase, plots
 from symrex.deriving.analyses.announcements import with_moving_level, write_announcement
 from symrex.deriving.analyses.critique import write_critique
 from symrex.deriving.analyses.determinacy import write_determinacy
@@ -17,6 +17,7 @@ from symrex.deriving.methods.plan import worked
 from symrex.deriving.sheet.check_section import write_checks
 from symrex.deriving.sheet.condition_section import write_conditions
 from symrex.deriving.sheet.document import Document
+from symrex.deriving.sheet.finishing import finish
 from symrex.deriving.sheet.result import Derived, Preface
 from symrex.deriving.sheet.work import Work
 from symrex.errors import InputError
@@ -39,8 +40,20 @@ def derived_from(
     if announcement:
         model, announcement = with_moving_level(model, announcement)
     asks_determinacy = "determinacy" in request.show
-    work, method = worked(linear_system(model), request.method, is_full_account=asks_determinacy)
+    work, method = worked(
+        linear_system(model),
+        request.method,
+        asks_determinacy,
+        preface,
+        is_result=request.project is None and not request.forecasts,
+    )
     write_conditions(work.sheet, work.writer, work.closed, work.polynomials)
+    is_plain = request == Request(is_brief=request.is_brief) and work.closed.selection == "unique"
+    if (
+        preface and preface.end is not None and is_plain
+    ):  # with no stock, the exact solution says it all
+        del work.sheet.document.items[preface.end :]
+        work.sheet.caveats.clear()
     if work.closed.selection == "minimum state":
         write_sunspots(work)
     if asks_determinacy:
@@ -54,18 +67,17 @@ def derived_from(
         work, "the effect of a change of rule", needs_drivers=False
     ):
         write_critique(work, request.changes)
-    _draw(work, request)
+    _draw(work, request, source)
     if sequel:
         sequel(work)
     preface = preface or Preface(Document(""))
     document = work.sheet.document
-    document.items[:0] = preface.document.items
-    document.steps[:0] = preface.document.steps
-    document.checks[:0] = preface.document.checks
     closed = work.closed
     is_solved = closed.selection in ("unique", "growth")
     found = findings_in_region(source, closed.regime.point.values) if is_solved else []
     write_checks(work.sheet, closed, cross_check(closed), found)
+    has_sunspots = closed.verdict != "unique" or "bubbles" in request.show
+    finish(document, source, request.is_brief, closed.glossary.abbreviations, has_sunspots)
     return Derived(
         method, document, work.closed, preface.results | work.results, preface.definitions
     )
@@ -114,14 +126,15 @@ def _write_topics(work: Work, request: Request) -> None:
         write_bubbles(work)
 
 
-def _draw(work: Work, request: Request) -> None:
+def _draw(work: Work, request: Request, source: Model) -> None:
     if set(request.plots) - {"region"}:
         work.sheet.section("Figures" if len(request.plots) > 1 else "Figure")
     if "irf" in request.plots and _has_solution(work, "the responses", needs_drivers=False):
         plots.plot_responses(work)
-    if "paths" in request.plots and _has_solution(work, "the paths", needs_drivers=False):
+    has_paths = "paths" in request.plots and _has_solution(work, "the paths", needs_drivers=False)
+    if has_paths and (source.shocks or not phase.plot_transition(work, source)):
         plots.plot_paths(work)
     if "phase" in request.plots:
-        plots.plot_phase(work)
+        phase.plot_phase(work, source)
     if "roots" in request.plots:
         plots.plot_roots(work)

@@ -1,294 +1,349 @@
-"""The conditions for a unique stable solution, as inequalities in the parameters, and their region."""
+"""The conditions for a unique stable solution, as inequalities in the parameters."""
 
 import random
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
 from symrex.algebra import tree
-from symrex.algebra.names import Name, subscripted
 from symrex.algebra.points import Point
-from symrex.algebra.scalar import Scalar
+from symrex.algebra.scalar import ONE, Scalar, product
 from symrex.algebra.tree import Node, Relation
-from symrex.deriving.sheet.condition_section import as_inequality
+from symrex.deriving.analyses.regimes import write_regime
+from symrex.deriving.analyses.root_tests import (
+    Labels,
+    write_ends,
+    write_quadratic_test,
+    write_routh_test,
+)
+from symrex.deriving.sheet.document import Sentence
+from symrex.deriving.sheet.inequalities import customs_of, inequality, solved_for_policy
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import listed
+from symrex.deriving.sheet.worksheet import listed, sentence
 from symrex.deriving.sheet.writing import by_number, counted
 from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
+from symrex.model.parameters import Parameters
 from symrex.solving.blocks import Block, Factor, drivers_among
+from symrex.solving.closed_form.binding import policy_coefficients, threshold
 from symrex.solving.closed_form.conditions import scaled
-from symrex.solving.closed_form.determinacy import (
-    Case,
-    Simplifier,
-    cases_for_total,
-    hurwitz_minors,
-    transformed,
-)
+from symrex.solving.closed_form.determinacy import Case, Simplifier, cases_for_total
 from symrex.solving.numerical.floating import by_qz
 
 _HIGHEST_DEGREE = 3
 _LONG = 16
+_MOST_SOLVED = 3  # regimes
+Samples = list[tuple[Point, str]]
 
 
 def write_determinacy(work: Work) -> None:
     sheet, regime = work.sheet, work.closed.regime
     sheet.section("Determinacy")
-    parameters = regime.system.model.parameters
     drivers = (
         drivers_among(regime.blocks, regime.system) if work.closed.selection != "sunspot" else ()
     )
     blocks = [block for block in regime.blocks if block not in drivers]
-    factors = [
-        scaled(f, work.glossary) for block in blocks for f in block.factors if not f.is_zero_root
-    ]
-    needed = sum(
-        len(b.states) - sum(f.multiplicity for f in b.factors if f.is_zero_root) for b in blocks
-    )
-    if not factors:
+    if any(not f.is_zero_root for block in blocks for f in block.factors):
+        _Determinacy(work, blocks, drivers).write()
+    else:
         sheet.say(
             "Apart from those of its driving processes, the model has no roots that the parameters"
             " could move."
         )
-        return
-    for block in blocks:
-        work.roots(block)
-    polynomials = [
-        step for block in blocks for step in work.root_sections[block].polynomials.values()
-    ]
-    sheet.say(
-        "Take the driving processes to be stable, and the rank condition to hold. The solution is"
-        " then unique when {} {} {}.",
-        polynomials,
-        by_number(set(polynomials), "has", "have between them"),
-        ("exactly " if needed else "") + counted(needed, "stable root"),
-    )
-    originals = [f for block in blocks for f in block.factors if not f.is_zero_root]
-    shown = [
-        _write_transform(work, original, factor)
-        for original, factor in zip(originals, factors, strict=True)
-        if factor.degree > 1
-    ]
-    if any(factor.degree > _HIGHEST_DEGREE for factor in factors):
-        _write_count_rule(work, factors, shown)
-        return
-    simplifier, most = Simplifier(parameters), sum(f.degree * f.multiplicity for f in factors)
-    regions = {
-        "unique": range(needed, needed + 1),
-        "indeterminate": range(needed + 1, most + 1),
-        "none": range(needed),
-    }
-    cases = {
-        verdict: cases_for_total(factors, counts, simplifier) for verdict, counts in regions.items()
-    }
-    names = {value: name for table in shown for value, name in table.items()}
-    labels = {
-        simplifier.reduced(value * sign): (name, sign)
-        for value, name in names.items()
-        for sign in (1, -1)
-    }
-    samples = _sampled_verdicts(work, drivers)
-    seen = {case: {v for point, v in samples if _lies_in(case, point)} for case in cases["unique"]}
-    rank_failures = [case for case, verdicts in seen.items() if verdicts == {"none"}]
-    cases["unique"] = [case for case in cases["unique"] if case not in rank_failures]
-    _write_cases(work, cases["unique"], labels, "The solution is unique")
-    for case in rank_failures:
-        inequalities = [_inequality(work, positive, labels) for positive in case]
-        sheet.say(
-            "The count is right where {} as well, but at every such point that was tried, the rank"
-            " condition fails.",
-            inequalities or "any values hold",
-        )
-    for verdict, subject in (
-        ("indeterminate", "The model is indeterminate"),
-        ("none", "There is no stable solution"),
-    ):
-        if (
-            cases[verdict]
-            and cases["unique"]
-            and not rank_failures
-            and sum(map(len, cases[verdict])) <= 2
-        ):
-            _write_cases(work, cases[verdict], labels, subject)
-    if cases["unique"] and cases["unique"] != [()]:
-        sheet.say("On the boundary a root lies on the unit circle.")
-    work.results["determinacy"] = {
-        verdict: [list(case) for case in found] for verdict, found in cases.items()
-    }
-    _check_against_qz(work, cases["unique"], samples)
 
 
-def _write_transform(work: Work, original: Factor, factor: Factor) -> dict[Scalar, Node]:
-    """The transformed polynomial's coefficients, and for a cubic its Hurwitz determinant, by name."""
-    sheet, tidy = work.sheet, work.writer.tidy
-    step, q = work.polynomials[original], transformed(factor)
-    w = tree.Symbol(Name(work.glossary.letter("w y X")))
-    image = tree.Divide(tree.add(tree.ONE, w), tree.subtract(tree.ONE, w))
-    letter = work.glossary.letter("q Q G R")
-    earlier = (
-        [n + 1]
-        if (
-            n := sum(
-                subscripted(letter, *([k] if k > 1 else []), 0) in sheet.facts for k in range(1, 20)
-            )
-        )
-        else []
-    )
-    symbols = [tree.Symbol(subscripted(letter, *earlier, power)) for power in range(len(q))]
-    with sheet.shown_if(False):
-        definitions = [
-            sheet.define(symbol.name, tidy(value))
-            for symbol, value in reversed(list(zip(symbols, q, strict=True)))
+class _Determinacy:
+    def __init__(self, work: Work, blocks: list[Block], drivers: Sequence[Block]) -> None:
+        self.work, self.sheet, self.tidy = work, work.sheet, work.writer.tidy
+        self.blocks, self.drivers = blocks, drivers
+        self.parameters = work.closed.system.model.parameters
+        self.factors = [f for block in blocks for f in block.factors if not f.is_zero_root]
+        self.scaled = [scaled(factor, work.glossary) for factor in self.factors]
+        zeros = (f.multiplicity for block in blocks for f in block.factors if f.is_zero_root)
+        self.needed = sum(len(block.states) for block in blocks) - sum(zeros)
+        self.rules = policy_coefficients(work.closed.reduction.original)
+        self.labels: Labels = {}
+
+    def write(self) -> None:
+        work, sheet = self.work, self.sheet
+        for block in self.blocks:
+            work.roots(block, locates=False)
+        polynomials = [
+            step for b in self.blocks for step in work.root_sections[b].polynomials.values()
         ]
-    sheet.say(
-        "The substitution {} takes the unit disk to the left half-plane. It turns {} into",
-        tree.equation(step.function_call.arguments[0], image),
-        step,
-    )
-    left = tree.multiply(
-        tree.power(tree.subtract(tree.ONE, w), factor.degree),
-        tree.Call(step.function_call.function, (image,)),
-    )
-    sheet.deduce(
-        tree.equation(
-            left,
-            tree.add(
-                *(tree.multiply(s, tree.power(w, n)) for n, s in reversed(list(enumerate(symbols))))
-            ),
-        ),
-        [step],
-    )
-    sheet.say("where")
-    sheet.show(definitions)
-    parameters = work.closed.system.model.parameters
-    if known := [
-        Relation((s, tree.ZERO), ("<>"[sign > 0],))
-        for s, value in zip(symbols, q, strict=True)
-        if (sign := parameters.sign(value))
-    ]:
-        with sheet.shown_if(False):
-            for relation in known:
-                sheet.inequality(relation, definitions)
-        sheet.say("The assumptions give {}.", known[::-1])
-    table: dict[Scalar, Node] = dict(zip(q, symbols, strict=True))
-    minors = hurwitz_minors([Scalar.of(symbol.name) for symbol in symbols])
-    if factor.degree == 2:
-        sheet.say("There are as many unstable roots as changes of sign among these coefficients.")
-    elif factor.degree == 3:
-        table[hurwitz_minors(q)[1]] = tidy(minors[1])
         sheet.say(
-            "By the Routh–Hurwitz form of the Schur–Cohn conditions, there are as many unstable"
-            " roots as changes of sign in {}.",
-            list(map(tidy, _routh([Scalar.of(s.name) for s in symbols]))),
+            "Take the driving processes to be stable, and the rank condition to hold. The solution is"
+            " then unique when {} {} {}.",
+            polynomials,
+            by_number(set(polynomials), "has", "have between them"),
+            ("exactly " if self.needed else "") + counted(self.needed, "stable root"),
         )
-    else:
-        table = dict(zip((Scalar.of(symbol.name) for symbol in symbols), symbols, strict=True))
-    return table
-
-
-def _routh(q: Sequence[Scalar]) -> list[Scalar]:
-    minors = [Scalar.of(1), *hurwitz_minors(q)]
-    return [
-        q[-1],
-        *(later / earlier for earlier, later in pairwise(minors)),
-        q[0],
-    ]
-
-
-def _write_count_rule(
-    work: Work, factors: Sequence[Factor], tables: list[dict[Scalar, Node]]
-) -> None:
-    """Past cubics the cases are too many to list, so give the test that counts the roots."""
-    sheet, tidy = work.sheet, work.writer.tidy
-    for factor, table in zip((f for f in factors if f.degree > 1), tables, strict=True):
-        if factor.degree > _HIGHEST_DEGREE:
-            q = list(table)
-            sheet.say("Its Hurwitz determinants are")
-            minors = [Scalar.of(1), q[-2]]
-            for minor in hurwitz_minors(q)[1:]:
-                minors.append(
-                    Scalar.of(name := work.glossary.function_name("Delta D H", numbered=True))
+        for factor in self.factors:
+            if factor.degree > 1:
+                self.labels |= (write_quadratic_test if factor.degree == 2 else write_routh_test)(
+                    work, factor
                 )
-                sheet.define(name, tidy(minor))
-            sequence = [
-                q[-1],
-                *(later / earlier for earlier, later in pairwise(minors)),
-                q[0],
-            ]
+            elif len(self.factors) > 1 and factor.rational_root.names:
+                self._write_rational_root(factor)
+        if any(factor.degree > _HIGHEST_DEGREE for factor in self.factors):
+            self._write_necessary()
+        else:
+            self._write_regions()
+
+    def _root(self, factor: Factor) -> Node:
+        return next(
+            s.labels(factor)[0] for s in self.work.root_sections.values() if factor in s.polynomials
+        )
+
+    def _within_circle(self, factor: Factor, simplifier: Simplifier) -> list[Relation] | None:
+        """Two bounds on a parameter say more than a modulus does. None if it is never so."""
+        case = simplifier.case([1 - factor.rational_root, 1 + factor.rational_root])
+        return (
+            None
+            if case is None
+            else solved_for_policy(case, self.rules, simplifier.parameters, self.tidy)
+        )
+
+    def _write_rational_root(self, factor: Factor) -> None:
+        bounds = self._within_circle(factor, Simplifier(self.parameters))
+        when = (
+            sentence("stable when {}", bounds)
+            if bounds
+            else "never stable"
+            if bounds is None
+            else "always stable"
+        )
+        self.sheet.say("The root {} is {}.", self._root(factor), when)
+
+    def _cases(self, simplifier: Simplifier) -> dict[str, list[Case]]:
+        most = sum(f.degree * f.multiplicity for f in self.factors)
+        counts = {
+            "unique": range(self.needed, self.needed + 1),
+            "indeterminate": range(self.needed + 1, most + 1),
+            "none": range(self.needed),
+        }
+        return {
+            verdict: cases_for_total(self.scaled, own, simplifier)
+            for verdict, own in counts.items()
+        }
+
+    def _customs(self) -> Sentence:
+        """The start of a sentence that holds for the customary signs only."""
+        held = (c.names for factor in self.factors for c in factor.coefficients)
+        names = self.parameters.facts().expanded_names(chain(*held))
+        cited = [name for name in self.parameters.customs if name in names]
+        return sentence("Take {}.", customs_of(cited, self.parameters)) if cited else ()
+
+    def _write_regions(self) -> None:
+        sheet, simplifier = self.sheet, Simplifier(self.parameters)
+        cases = self._cases(simplifier)
+        samples = _sampled_verdicts(self.work, self.drivers, self.parameters)
+        failures = _rank_failures(cases["unique"], samples)
+        cases["unique"] = [case for case in cases["unique"] if case not in failures]
+        self.work.results["determinacy"] = {
+            v: [list(case) for case in found] for v, found in cases.items()
+        }
+        self._check(cases["unique"], samples)
+        is_long = sum(map(len, cases["unique"])) > 2 and any(f.degree > 1 for f in self.factors)
+        if is_long and (customs := self._customs()):
+            sheet.say("{}", customs)
+            simplifier = Simplifier(self.parameters.customary)
+            cases = self._cases(simplifier)
+            samples = _sampled_verdicts(self.work, self.drivers, simplifier.parameters)
+            failures = _rank_failures(cases["unique"], samples)
+            cases["unique"] = [case for case in cases["unique"] if case not in failures]
+            self._check(cases["unique"], samples)
+        self._write_cases(cases["unique"], simplifier, "The solution is unique", is_main=True)
+        for case in failures:
             sheet.say(
-                "By the Routh–Hurwitz form of the Schur–Cohn conditions, there are as many unstable"
-                " roots as changes of sign in {}.",
-                list(map(tidy, sequence)),
+                "The count is right where {} as well, but at every such point that was tried, the"
+                " rank condition fails.",
+                self._relations(case, simplifier) or "any values hold",
             )
-
-
-def _inequality(
-    work: Work, positive: Scalar, labels: dict[Scalar, tuple[Node, int]], longest: int = _LONG
-) -> Relation:
-    tidy = work.writer.tidy
-    if positive in labels and (positive.weight > 300 or tidy.size(positive) > longest):
-        return Relation((labels[positive][0], tree.ZERO), ("<>"[labels[positive][1] > 0],))
-    written = tidy(positive)
-    if isinstance(written, tree.Negate):
-        return Relation((written.body, tree.ZERO), ("<",))
-    if len(positive.top) == 2 and isinstance(written, tree.Add):  # 1 - a^2 > 0 is |a| < 1
-        large, small = written.terms
-        body = small.body if isinstance(small, tree.Negate) else None
-        for square, other, sign in ((body, large, "<"), (large, body, ">")):
+        others = {
+            "indeterminate": "The model is indeterminate",
+            "none": "There is no stable solution",
+        }
+        for verdict, subject in others.items():
             if (
-                other == tree.ONE
-                and isinstance(square, tree.Power)
-                and square.exponent == tree.number(2)
+                cases[verdict]
+                and cases["unique"]
+                and not failures
+                and sum(map(len, cases[verdict])) <= 2
             ):
-                return Relation((tree.Call("abs", (square.base,)), tree.ONE), (sign,))
-    terms = tree.terms_of(written)
-    # With brackets in it, the familiar form keeps everything on the left.
-    has_brackets = any(
-        isinstance(f, tree.Add)
-        for term in terms
-        for f in tree.factors_of(getattr(term, "body", term))
-    )
-    return Relation((written, tree.ZERO), (">",)) if has_brackets else as_inequality(written)
+                self._write_cases(cases[verdict], simplifier, subject, is_main=False)
+        if cases["unique"] and cases["unique"] != [()]:
+            sheet.say("On the boundary a root lies on the unit circle.")
+        self._solve_other_regimes(cases["unique"], samples)
 
-
-def _write_cases(
-    work: Work, cases: list[Case], labels: dict[Scalar, tuple[Node, int]], subject: str
-) -> None:
-    sheet = work.sheet
-    admissible = "admissible " if work.closed.system.model.parameters.assumptions else ""
-    if cases in ([], [()]):
-        sheet.say("{} for {} {}parameter values.", subject, "all" if cases else "no", admissible)
-        return
-    common = [positive for positive in cases[0] if all(positive in case for case in cases)]
-    alternatives = [
-        [
-            _inequality(work, p, labels, 4 if len(cases) > 2 else _LONG)
-            for p in case
-            if p not in common
-        ]
-        for case in cases
-    ]
-    if common:
-        sheet.say("{} if and only if", subject)
-        for positive in common:
-            sheet.state(_inequality(work, positive, labels), "criterion")
-    if len(cases) > 1:
-        sheet.say(
-            *(
-                ("and one of these holds:",)
-                if common
-                else ("{} if and only if one of these holds:", subject)
+    def _solve_other_regimes(self, cases: list[Case], samples: Samples) -> None:
+        """Cases in which each factor has as many stable roots share one formula."""
+        regime = self.work.closed.regime
+        if len(cases) > _MOST_SOLVED or self.work.closed.selection != "unique":
+            return
+        seen, others = {regime.counts}, []
+        for number, case in enumerate(cases, 1):
+            point = next(
+                (p for p, verdict in samples if verdict == "unique" and _lies_in(case, p)), None
             )
+            if point and (counts := regime.counts_at(point)) not in seen:
+                seen.add(counts)
+                others.append((number, case, point))
+        own = [number for number, case in enumerate(cases, 1) if _lies_in(case, regime.point)]
+        if others and own:
+            self.sheet.say("The solution above is that of case {}.", own[0])
+        for other in others:
+            write_regime(self.work, *other)
+
+    def _relations(
+        self, case: Sequence[Scalar], simplifier: Simplifier, longest: int = _LONG
+    ) -> list[Relation]:
+        relations = []
+        for positive in case:
+            relations += self._of_rational_root(positive, simplifier) or [
+                self._inequality(positive, simplifier, longest)
+            ]
+        return relations
+
+    def _of_rational_root(self, positive: Scalar, simplifier: Simplifier) -> list[Relation]:
+        """A product of two signs is the root against the unit circle."""
+        for factor in (f for f in self.factors if f.degree == 1):
+            inside = simplifier.reduced(1 - factor.rational_root**2)
+            if len(inside.factors()[1]) > 1 and positive in (inside, -inside):
+                modulus = Relation(
+                    (tree.Call("abs", (self._root(factor),)), tree.ONE), ("<>"[positive != inside],)
+                )
+                bounds = self._within_circle(factor, simplifier) if positive == inside else None
+                return bounds if bounds and len(bounds) == 1 else [modulus]
+        return []
+
+    def _inequality(self, positive: Scalar, simplifier: Simplifier, longest: int) -> Relation:
+        if positive.weight > 300 or self.tidy.size(positive) > longest:
+            for value, label in self.labels.items():
+                for sign in (1, -1):
+                    if simplifier.reduced(value * sign) == positive:
+                        return Relation((label, tree.ZERO), ("<>"[sign > 0],))
+        return inequality(positive, self.tidy)
+
+    def _write_cases(
+        self, cases: list[Case], simplifier: Simplifier, subject: str, is_main: bool
+    ) -> None:
+        sheet = self.sheet
+        if cases in ([], [()]):
+            admissible = "admissible " if simplifier.parameters.assumptions else ""
+            sheet.say(
+                "{} for {} {}parameter values.", subject, "all" if cases else "no", admissible
+            )
+            return
+        if len(cases) == 1 and not is_main:
+            with sheet.shown_if(False):
+                steps = [sheet.state(r, "criterion") for r in self._relations(cases[0], simplifier)]
+            sheet.say("{} if and only if {}.", subject, [step.relation for step in steps])
+            return
+        common = [positive for positive in cases[0] if all(positive in case for case in cases)]
+        if common:
+            sheet.say("{} if and only if", subject)
+            self._state(common, simplifier, is_boxed=is_main and len(cases) == 1)
+        if len(cases) > 1:
+            sheet.say(
+                "and one of these holds:"
+                if common
+                else f"{subject} if and only if one of these holds:"
+            )
+            longest = 4 if len(cases) > 2 else _LONG
+            rest = (
+                self._relations([p for p in case if p not in common], simplifier, longest)
+                for case in cases
+            )
+            sheet.table("rp", ("Case", "Conditions"), enumerate(map(listed, rest), 1))
+
+    def _state(self, positives: Sequence[Scalar], simplifier: Simplifier, is_boxed: bool) -> None:
+        """As they come, and then solved for the coefficients of the rule."""
+        sheet, parameters = self.sheet, simplifier.parameters
+        relations = self._relations(positives, simplifier, 3 * _LONG)
+        is_solvable = all(threshold(p, self.rules, parameters) for p in positives)
+        solved = (
+            solved_for_policy(positives, self.rules, parameters, self.tidy)
+            if is_solvable
+            else relations
         )
-        sheet.table(
-            "rp",
-            ("Case", "Conditions"),
-            ((number, listed(case)) for number, case in enumerate(alternatives, 1)),
+        for position, group in enumerate(
+            [relations] if solved == relations or not is_boxed else [relations, solved]
+        ):
+            if position:
+                sheet.say("that is,")
+            with sheet.boxed() if is_boxed and group == solved else nullcontext():
+                for relation in group:
+                    sheet.state(relation, "criterion")
+
+    def _write_necessary(self) -> None:
+        """Past cubics the cases are too many to list, but the signs at 1 and -1 must fit the count."""
+        sheet, parameters = self.sheet, self.parameters.customary
+        ends = product((f.at(ONE) * f.at(-ONE)) ** f.multiplicity for f in self.scaled)
+        simplifier = Simplifier(parameters)
+        if not ends or not (positive := simplifier.reduced(ends * (-1) ** self.needed)).names:
+            return
+        sheet.new_paragraph()
+        sheet.say(
+            "Complex roots come in pairs, so the number of stable roots is odd exactly when the"
+            " values at {} and {} differ in sign. They are",
+            tree.ONE,
+            tree.number(-1),
         )
+        for factor in self.factors:
+            write_ends(self.work, factor)
+        if customs := self._customs():
+            sheet.say("{}", customs)
+        sheet.say("A unique solution then needs")
+        self._state([positive], simplifier, is_boxed=True)
+        self.work.results["determinacy_needs"] = positive
+        samples = _sampled_verdicts(self.work, self.drivers, parameters)
+        inside = [verdict for point, verdict in samples if _lies_in((positive,), point)]
+        outside = [verdict for point, verdict in samples if _lies_in((positive,), point) is False]
+        if inside:
+            failures = len(inside) - inside.count("unique")
+            outcome = (
+                f"It was not enough at {failures} of"
+                if failures
+                else "It was also enough at each of"
+            )
+            sheet.say(
+                "{} the {} random points at which it held{}.",
+                outcome,
+                len(inside),
+                ", though that is not proved" * (not failures),
+            )
+        if outside:
+            claim = f"QZ finds no unique solution at {len(outside)} points that break the condition"
+            sheet.check(claim, "failed" if "unique" in outside else "checked numerically")
+
+    def _check(self, unique: list[Case], samples: Samples) -> None:
+        sorted_by_cases = [
+            ([_lies_in(case, point) for case in unique], verdict) for point, verdict in samples
+        ]
+        outcomes = [
+            any(inside) == (verdict == "unique")
+            for inside, verdict in sorted_by_cases
+            if None not in inside
+        ]
+        if outcomes:
+            wrong = outcomes.count(False)
+            claim = f"The inequalities sort {len(outcomes)} random points as QZ does"
+            self.sheet.check(
+                claim,
+                "failed" if wrong else "checked numerically",
+                f"{wrong} differ" if wrong else "",
+            )
 
 
-def _sampled_verdicts(work: Work, drivers: Sequence[Block]) -> list[tuple[Point, str]]:
+def _rank_failures(cases: list[Case], samples: Samples) -> list[Case]:
+    return [
+        case for case in cases if {v for point, v in samples if _lies_in(case, point)} == {"none"}
+    ]
+
+
+def _sampled_verdicts(work: Work, drivers: Sequence[Block], parameters: Parameters) -> Samples:
     """QZ's verdict at random admissible points, far from the given values too."""
     regime = work.closed.regime
     if any(abs(r.value) > 1 for block in drivers for f in block.factors for r in regime.roots(f)):
@@ -306,7 +361,7 @@ def _sampled_verdicts(work: Work, drivers: Sequence[Block]) -> list[tuple[Point,
         for n, v in regime.point.values.items()
         if n in fixed or n not in system.model.parameters.names
     }
-    free = replace(system.model.parameters, values=kept)
+    free = replace(parameters, values=kept)
     matrices, found = matrix_form(system), []
     for point in chain(
         *(islice(free.typical_points(rng, daring, 300), 40) for daring in (0, 1, 2, 2, 2))
@@ -327,20 +382,3 @@ def _lies_in(case: Case, point: Point) -> bool | None:
     except ZeroDivisionError:
         return None
     return all(value > 0 for value in values) if all(values) else None
-
-
-def _check_against_qz(work: Work, unique: list[Case], samples: list[tuple[Point, str]]) -> None:
-    sorted_by_cases = [
-        ([_lies_in(case, point) for case in unique], verdict) for point, verdict in samples
-    ]
-    outcomes = [
-        any(inside) == (verdict == "unique")
-        for inside, verdict in sorted_by_cases
-        if None not in inside
-    ]
-    if outcomes:
-        wrong = outcomes.count(False)
-        claim = f"The inequalities sort {len(outcomes)} random points as QZ does"
-        work.sheet.check(
-            claim, "failed" if wrong else "checked numerically", f"{wrong} differ" if wrong else ""
-        )

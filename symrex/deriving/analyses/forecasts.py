@@ -77,7 +77,10 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
     law = LawOfMotion(rules, rules)
 
     def forecast(date: int) -> Form:
-        return work.short(law.reduce(outcome.shifted(-date, 0)).shifted(date))
+        """In all that is known then; or in the states alone, if terms cancel there."""
+        seen = law.reduce(outcome.shifted(-date, 0))
+        in_states = work.closed.law.reduce(seen).map(work.glossary.or_zero)
+        return work.short(min(seen, in_states, key=len).shifted(date))
 
     def by_rule(atom: object) -> Form:
         assert isinstance(atom, Dated)
@@ -109,18 +112,18 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
         left = tree.subtract(node.body, node)
         sheet.say("The error holds only innovations that came later:")
         steps.append(work.deduce(tree.equation(left, writer.form(error)), premises))
-        sheet.say("So the forecast is unbiased,")
-        sheet.deduce(tree.equation(tree.Expect(node.information, left), tree.ZERO), [steps[-1]])
+        with sheet.shown_if(False):
+            sheet.deduce(tree.equation(tree.Expect(node.information, left), tree.ZERO), [steps[-1]])
         variance = moments.of(error, error)
         shown = writer.tidy(variance)
         sheet.say(
-            "and its error is uncorrelated with all that was known at {}, earlier errors included."
+            "So it has mean zero, and is uncorrelated with all that was known at {}, earlier errors included."
             " Adding a known term can therefore only raise the error's variance, which is {}.",
             writer.date(known),
             shown,
         )
         work.results.setdefault("forecast_error_variance", {})[plain(node)] = variance
-    if tree.size(earlier := writer.form(forecast(known - 1))) < 40:
+    if value and tree.size(earlier := writer.form(forecast(known - 1))) < 40:
         sheet.say("A period earlier, the forecast of this forecast was that of the outcome itself:")
         before = Date(known - 1)
         steps.append(

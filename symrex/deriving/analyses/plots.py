@@ -1,4 +1,4 @@
-"""Figures of a solved model: responses, paths, phase diagram, roots, region of determinacy."""
+"""Figures of a solved model: responses, paths, roots, region of determinacy."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import symrex_numeric
 from symrex.algebra import tree
-from symrex.algebra.forms import Dated, dated
+from symrex.algebra.forms import dated
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import Generator, Kernel, Scalar
 from symrex.deriving.analyses.referee import Referee
@@ -18,25 +18,26 @@ from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import decimal
 from symrex.errors import InputError, Place
-from symrex.solving.closed_form.first_order import first_order
 from symrex_numeric.results import UNIT_TOLERANCE, Array
 
 _MOST_PANELS = 9
 _GRID = 220
 
 
-def _at_values(work: Work, but: Sequence[Name] = ()) -> tuple[object, ...]:
+def at_values(work: Work, but: Sequence[Name] = ()) -> tuple[object, ...]:
     """Says which values a figure uses, if they were not all given."""
     regime = work.closed.regime
     unset = [name for name in regime.system.model.parameters.unset if name not in but]
-    chosen = [
-        tree.equation(tree.Symbol(name), decimal(regime.point.values[name])) for name in unset
-    ]
+    chosen = [tree.equation(tree.Symbol(n), decimal(regime.point.values[n])) for n in unset]
     return sentence(" Drawn at {}.", chosen) if chosen else ()
 
 
 def plot_responses(work: Work) -> None:
     referee, dates = Referee(work.closed, work.glossary.given), range(25)
+    if not referee.matrices.shocks:
+        raise InputError(
+            "The model has no shocks to respond to.", Place("--plot"), "Try --plot paths."
+        )
     panels = []
     for variable in own_variables(work)[:_MOST_PANELS]:
         shocks = zip(referee.matrices.shocks, referee.spreads, strict=True)
@@ -48,7 +49,7 @@ def plot_responses(work: Work) -> None:
         ]
         panels.append(Panel(curves, work.writer.variable(variable), "horizon"))
     work.sheet.figure(
-        panels, "Responses to an innovation of one standard deviation.{}", _at_values(work)
+        panels, "Responses to an innovation of one standard deviation.{}", at_values(work)
     )
 
 
@@ -59,16 +60,23 @@ def plot_paths(work: Work) -> None:
         if work.closed.regime.radius == 1
         else None
     )
+    length, caption = 200, "A simulated path, with normal innovations."
+    if not referee.matrices.shocks:
+        is_state = np.abs(referee.P).sum(axis=0) > 1e-12
+        start = (0 if start is None else start) - 1.0 * is_state
+        length, caption = 40, "The path after each state starts one unit below its steady state."
     path = symrex_numeric.simulate(
-        referee.P, referee.Q * referee.spreads, referee.constant, 200, seed=1, start=start
+        referee.P, referee.Q * referee.spreads, referee.constant, length, seed=1, start=start
     )
     panels = (
         Panel(
-            [Curve(range(200), path[:, referee.column[v]].tolist())], work.writer.variable(v), "t"
+            [Curve(range(length), path[:, referee.column[v]].tolist())],
+            work.writer.variable(v),
+            "t",
         )
         for v in own_variables(work)[:_MOST_PANELS]
     )
-    work.sheet.figure(panels, "A simulated path, with normal innovations.{}", _at_values(work))
+    work.sheet.figure(panels, caption + "{}", at_values(work))
 
 
 def plot_roots(work: Work) -> None:
@@ -90,71 +98,7 @@ def plot_roots(work: Work) -> None:
     work.sheet.figure(
         [Panel(curves, "", "real part", "imaginary part", window=window)],
         "The roots against the unit circle.{}",
-        _at_values(work),
-    )
-
-
-def plot_phase(work: Work) -> None:
-    """Expected paths in the plane of a block's two dynamic variables."""
-    systems = (
-        first_order(block)
-        for block in work.closed.regime.blocks
-        if not block.is_backward or len(block.states) == 2
-    )
-    system = next((s for s in systems if s and len(s.entries) == 2), None)
-    if system is None:
-        raise InputError(
-            "A phase diagram needs a block with exactly two roots.",
-            Place("--plot"),
-            "Try --plot roots.",
-        )
-    lead, now = (
-        np.array([[complex(work.glossary.given(entry)).real for entry in row] for row in grid])
-        for grid in (system.lead, system.now)
-    )
-    if not abs(np.linalg.det(lead)) > 1e-12:
-        raise InputError(
-            "At these values a root is infinite, so there is no phase diagram.", Place("--plot")
-        )
-    W = np.linalg.solve(lead, now)[
-        ::-1, ::-1
-    ]  # a predetermined variable goes on the horizontal axis
-    values, vectors = np.linalg.eig(W)
-    curves = []
-    for value, vector in zip(values, vectors.T, strict=True):
-        if not value.imag:
-            ends = 1.5 * np.outer([-1, 1], vector.real / np.abs(vector).max())
-            is_stable = abs(value) <= 1
-            curves.append(
-                Curve(
-                    ends[:, 0].tolist(),
-                    ends[:, 1].tolist(),
-                    ("stable, " if is_stable else "unstable, ", decimal(value.real, 3)),
-                    "line" if is_stable else "dashed",
-                )
-            )
-    stable = int((np.abs(values) <= 1).sum())
-    radius = (0.25, 0.7, 0.95)[stable]
-    starts = [
-        radius * np.array([np.cos(a), np.sin(a)])
-        for a in np.linspace(0, 2 * np.pi, 6, endpoint=False) + 0.3
-    ]
-    if stable == 1:  # start on and beside the stable arm, so that the saddle shows
-        arm, across = (v.real / np.abs(v).max() for v in vectors.T[np.argsort(np.abs(values))])
-        starts = [side * 0.9 * arm + off * across for side in (1, -1) for off in (0, 0.04, -0.04)]
-    for start in starts:
-        path = [start]
-        while len(path) < 9 and np.abs(path[-1]).max() < 1.2:
-            path.append(W @ path[-1])
-        curves.append(Curve(*np.array(path).T.tolist(), style="arrow"))  # type: ignore[misc]
-    up, across_label = (
-        work.writer.atom(Dated(e.process, e.date, 0 if e.date > 0 else None))
-        for e in system.entries
-    )
-    panel = Panel(curves, "", across_label, up, window=(-1.1, 1.1, -1.1, 1.1))
-    kind = ("a source", "a saddle", "a sink")[stable]
-    work.sheet.figure(
-        [panel], "Expected paths around the steady state, which is {}.{}", kind, _at_values(work)
+        at_values(work),
     )
 
 
@@ -222,7 +166,7 @@ def plot_region(work: Work, chosen: Sequence[Name]) -> None:
     work.sheet.figure(
         [panel],
         "The verdict by the count of stable roots, with the other parameters held fixed.{}",
-        _at_values(work, chosen),
+        at_values(work, chosen),
     )
 
 

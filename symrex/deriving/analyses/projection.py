@@ -20,6 +20,7 @@ from symrex.deriving.sheet.horizons import (
     sequence_of,
     write_moving_average,
 )
+from symrex.deriving.sheet.numbers_beside import write_numbers
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.writing import by_number
 from symrex.errors import InputError
@@ -125,12 +126,15 @@ def write_projection(
         if isinstance(entry := glossary.entries[name], Definition)
     ]
     work.introduce(Scalar.of(entry.name) for entry in entries)
-    solved = [
-        work.deduce(tree.equation(tree.Symbol(entry.name), writer.tidy(entry.value)), [])
-        for entry in entries
-    ]
+    with sheet.boxed():
+        solved = [
+            work.deduce(tree.equation(tree.Symbol(entry.name), writer.tidy(entry.value)), [])
+            for entry in entries
+        ]
     sheet.confirm(solved, steps)
     work.where()
+    if set(glossary.spreads.values()) <= sheet.model.parameters.values.keys():
+        write_numbers(sheet, [step.relation for step in solved], glossary.given)
     left_over = moments.of(goal, goal) - total(
         Scalar.of(a) * moments.of(signal, goal) for a, signal in zip(slopes, seen, strict=True)
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
+from itertools import accumulate, pairwise
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -13,6 +14,7 @@ from symrex.algebra.points import Point
 from symrex.algebra.tree import Node
 from symrex.errors import InputError, Place
 from symrex.model.model import Model, did_you_mean
+from symrex.model.parameters import symbols_in
 from symrex.notation.excerpt import excerpt_of
 from symrex.notation.parser import parse
 from symrex.notation.rex import names_in
@@ -43,6 +45,19 @@ class Request:
     memory: Node | None = None
     announcement: Announcement | None = None
     changes: Mapping[Name, Fraction | None] = field(default_factory=dict)
+    is_brief: bool = False
+
+    @property
+    def needs_symbols(self) -> bool:
+        """Whether it names parameters, which must then not be replaced by their values."""
+        nodes = (*self.forecasts, *self.signals, *filter(None, [self.project]))
+        return bool(
+            self.region
+            or "region" in self.plots
+            or self.announcement
+            or self.changes
+            or symbols_in(nodes)
+        )
 
 
 def texts(words: Words) -> list[str]:
@@ -100,6 +115,29 @@ def expressions(words: Words, model: Model, option: str) -> tuple[Node, ...]:
             )
             raise InputError(f"The model has no parameter {part.name}.", part.place, fix)
     return tuple(nodes)
+
+
+def expression(text: str, model: Model, option: str) -> Node:
+    nodes = expressions(text, model, option)
+    if len(nodes) != 1:
+        raise InputError("This option has one target.", Place(option))
+    return nodes[0]
+
+
+def terms_as_typed(words: Words, model: Model, option: str) -> dict[str, Node]:
+    """Each item of a list, under its own text."""
+    terms = {}
+    for text in texts(words):
+        depths = accumulate((c in "([{") - (c in ")]}") for c in text)
+        cuts = [
+            n
+            for n, depth in enumerate(depths)
+            if text[n] in ",;" and not depth and text[n - 1] != "\\"
+        ]
+        for start, end in pairwise([-1, *cuts, len(text)]):
+            if item := text[start + 1 : end].strip():
+                terms[item] = expression(item, model, option)
+    return terms
 
 
 def parameter_names(

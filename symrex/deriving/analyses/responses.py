@@ -87,9 +87,21 @@ def write_responses(work: Work) -> None:
     record_gap(sheet, "Same responses at several horizons as QZ", max(gaps))
 
 
+def own_past(work: Work, variable: Process) -> Form:
+    """Its ARMA form: the recurrence of its forecasts, with the forecast errors put back."""
+    sequence = sequence_of(work, dated(variable), work.index("horizon"), is_response=True)
+    recurrence = sequence.recurrence
+    depth = recurrence.start + len(recurrence.coefficients) - 1
+    own = Form.total(
+        dated(variable, -n) * c for n, c in enumerate(reversed(recurrence.coefficients))
+    )
+    errors = LawOfMotion(work.closed.rules).news(own, -depth)
+    right = work.short(Form.of(None, sequence.constant) + dated(variable) - own + errors)
+    return work.writer.ordered(right, variable)
+
+
 def write_arma(work: Work) -> None:
-    """Each variable on its own past: the recurrence of its forecasts, with the forecast errors put back."""
-    sheet, writer, motion = work.sheet, work.writer, LawOfMotion(work.closed.rules)
+    sheet, writer = work.sheet, work.writer
     sheet.section("Each variable on its own past")
     sheet.say(
         "A variable's forecasts obey a difference equation. So the variable obeys it too, up to its"
@@ -97,20 +109,8 @@ def write_arma(work: Work) -> None:
     )
     steps = []
     for variable in own_variables(work):
-        sequence = sequence_of(work, dated(variable), work.index("horizon"), is_response=True)
-        recurrence = sequence.recurrence
-        depth = recurrence.start + len(recurrence.coefficients) - 1
-        own = Form.total(
-            dated(variable, -n) * c for n, c in enumerate(reversed(recurrence.coefficients))
-        )
-        right = work.short(
-            Form.of(None, sequence.constant) + dated(variable) - own + motion.news(own, -depth)
-        )
-        steps.append(
-            work.deduce(
-                writer.rule(variable, writer.ordered(right, variable)), work.inputs(dated(variable))
-            )
-        )
+        right = own_past(work, variable)
+        steps.append(work.deduce(writer.rule(variable, right), work.inputs(dated(variable))))
         work.results.setdefault("arma", {})[variable.name] = right
     work.where()
     record_gap(sheet, "The ARMA forms hold on the QZ solution", gap_of(work, steps))
@@ -120,6 +120,10 @@ def write_adaptive(work: Work) -> None:
     """Adaptive expectations are rational if each forecast moves by a fixed share of the last error."""
     sheet, writer, motion = work.sheet, work.writer, LawOfMotion(work.closed.rules)
     sheet.section("Are adaptive expectations rational?")
+    sheet.say(
+        "The rational forecast is made with every variable and every innovation observed up to its"
+        " date. With fewer of them in view, the answer may differ."
+    )
     steps: list[Step] = []
     others, results = [], work.results.setdefault("adaptive", {})
     for variable in own_variables(work):
@@ -159,7 +163,7 @@ def write_adaptive(work: Work) -> None:
     if others:
         sheet.say(
             "For {} the revision of the forecast is not proportional to the last error, so no"
-            " adaptive scheme is rational.",
+            " adaptive scheme is rational with that information.",
             others,
         )
         sheet.check(

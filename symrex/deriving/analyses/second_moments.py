@@ -6,8 +6,8 @@ from symrex.algebra import tree
 from symrex.algebra.covariance import Covariances
 from symrex.algebra.forms import Dated, Form, Process, dated
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar
-from symrex.algebra.tidy import factored_size
+from symrex.algebra.scalar import Scalar, total
+from symrex.algebra.tidy import factored_size, split_off
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.inference import by_covariance
 from symrex.deriving.sheet.work import Work
@@ -19,6 +19,7 @@ from symrex.solving.closed_form.shorten import shorten
 
 _MOST_UNKNOWNS = 90
 _MOST_SHOWN = 8
+_HEAVIEST = 40_000
 _MOST_TOGETHER = 4
 _LONGEST_WRITTEN_OUT = 46
 
@@ -35,6 +36,9 @@ class SecondMoments:
         self.of = Covariances(work.glossary.spreads)
         self._position = {v: n for n, stage in enumerate(work.closed.stages) for v in stage.rules}
         self._written: dict[Name, Scalar] = {}
+        self.own_rules: dict[
+            Process, tuple[Form, Step]
+        ] = {}  # of those in which a unit root cancels
 
     def find(self, wanted: Iterable[Scalar], is_shown: bool = False) -> None:
         """Make every covariance in these scalars a known name."""
@@ -66,9 +70,8 @@ class SecondMoments:
         is_large = is_large and (
             len(work.closed.system.model.parameters.names) > 2 or len(names) > 30
         )
-        with sheet.shown_if(
-            is_shown and len(equations) > 0 and (is_large or len(equations) <= _MOST_SHOWN)
-        ):
+        is_system = any(value.names & self.of.pairs.keys() for value, _ in equations.values())
+        with sheet.shown_if(is_shown and is_system and (is_large or len(equations) <= _MOST_SHOWN)):
             sheet.say(
                 "Take covariances in the solution. Innovations are uncorrelated with one another"
                 " and with the past, and moments do not depend on the date:"
@@ -99,7 +102,8 @@ class SecondMoments:
 
     def _equation(self, later: Dated, earlier: Dated) -> tuple[Scalar, list[tuple[Step, Form]]]:
         """What a covariance equals by the rules, and the products that show it."""
-        rules, steps = self.work.closed.rules, self.work.rules
+        rules = self.work.closed.rules | {v: rule for v, (rule, _) in self.own_rules.items()}
+        steps = self.work.rules | {v: step for v, (_, step) in self.own_rules.items()}
         first, second = later.process, earlier.process
         if earlier.date or second.is_shock:
             return self.of(rules[first], Form.of(earlier)), [(steps[first], Form.of(earlier))]
@@ -121,7 +125,7 @@ class SecondMoments:
 
     def expanded(self, scalar: Scalar) -> Scalar | None:
         """With no covariance left in it, or None if that would be huge."""
-        for name in sorted(scalar.names & self.of.pairs.keys()):
+        for name in sorted(filter(self._holds_moments, scalar.names)):
             if name not in self._written:
                 entry = self.work.glossary.entries[name]
                 assert isinstance(entry, Definition)
@@ -129,9 +133,27 @@ class SecondMoments:
                     return None
                 self._written[name] = value
             scalar = scalar.substitute({name: self._written[name]})
-            if scalar.weight > 1500:
+            if scalar.weight > _HEAVIEST:
                 return None
         return scalar
+
+    def _holds_moments(self, name: Name) -> bool:
+        """A covariance, or an abbreviation that the solver made of some."""
+        glossary = self.work.glossary
+        entry = glossary.entries.get(name)
+        if name in self.of.pairs or not isinstance(entry, Definition):
+            return name in self.of.pairs
+        spreads = glossary.spreads.values()
+        return any(used in spreads or self._holds_moments(used) for used in entry.value.names)
+
+    def by_shock(self, scalar: Scalar) -> list[Scalar]:
+        """A variance's term for each shock."""
+        terms = []
+        for spread in self.work.glossary.spreads.values():
+            if split := split_off(scalar, spread):
+                scalar, slope, power = split
+                terms.append(slope * power)
+        return [*terms, scalar] if scalar else terms
 
     def written(self, scalar: Scalar) -> tree.Node:
         """Written out in the parameters if that is short, and otherwise in other covariances."""
@@ -140,12 +162,13 @@ class SecondMoments:
     def value(self, scalar: Scalar) -> Scalar:
         glossary = self.work.glossary
         if (full := self.expanded(scalar)) is not None:
-            full = shorten(full, glossary)
-            if (
-                factored_size(full) < 2 * _LONGEST_WRITTEN_OUT
-                and glossary.tidy.size(full) <= _LONGEST_WRITTEN_OUT
+            terms = [shorten(term, glossary) for term in self.by_shock(full)]
+            if all(
+                factored_size(term) < 2 * _LONGEST_WRITTEN_OUT
+                and glossary.tidy.size(term) <= _LONGEST_WRITTEN_OUT
+                for term in terms
             ):
-                return full
+                return total(terms)
         entry = glossary.entries.get(min(scalar.names)) if len(scalar.names) == 1 else None
         return (
             entry.value

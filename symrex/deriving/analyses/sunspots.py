@@ -217,15 +217,15 @@ def write_bubbles(work: Work) -> None:
 
 
 def _draw_bubbles(work: Work, label: tree.Node, rate: float) -> None:
-    rng, survival = np.random.default_rng(5), 0.9
+    rng, survival = np.random.default_rng(4), 0.95
     dates = np.arange(int(np.clip(3 / np.log(abs(rate)), 8, 100)))
-    bursting = [0.0]
-    for lasts, news in zip(rng.random(199) < survival, rng.standard_normal(199), strict=True):
-        bursting.append(bursting[-1] * rate / survival * lasts + news)
-    walk = 1 + 0.1 * np.cumsum([0, *rng.standard_normal(len(dates) - 1)])
+    bursting = [1.0]
+    for date in dates[1:]:
+        bursting.append(bursting[-1] * rate / survival * (date < 0.6 * len(dates)))
+    walk = np.cumprod([1, *(1 + 0.1 * rng.uniform(-1, 1, len(dates) - 1))])
     paths = {
         "Deterministic": rate**dates,
-        "Bursting": np.array(bursting[: 3 * len(dates)]),
+        "Bursting": np.array(bursting),
         "Martingale": rate**dates * walk,
     }
     panels = (
@@ -234,7 +234,8 @@ def _draw_bubbles(work: Work, label: tree.Node, rate: float) -> None:
     )
     work.sheet.figure(
         panels,
-        "Three bubbles at the root {}. The second survives each period with probability {}.",
+        "Three bubbles at the root {}. The second survives each period with probability {}, and"
+        " stays at zero once it has burst.",
         decimal(rate),
         decimal(survival),
     )

@@ -103,7 +103,7 @@ def solve(work: Work, backward: Backward) -> None:
     sheet, writer, stated = work.sheet, work.writer, list(work.equations)
     for error in backward.errors.values():
         sheet.normalizer.add_shock(error.name)
-    work.heading("The forecast error")
+    work.sheet.new_paragraph()
     sheet.say(
         "Every root is stable, so no forward sum converges, and nothing pins the expectations down."
         " Name the {}:",
@@ -116,7 +116,7 @@ def solve(work: Work, backward: Backward) -> None:
         )
         for v, error in backward.errors.items()
     ]
-    work.heading("Solving backward")
+    work.sheet.new_paragraph()
     changed = [
         row
         for row, form in enumerate(work.closed.system.forms)

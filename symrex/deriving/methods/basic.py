@@ -1,6 +1,7 @@
 """The basic method for lagged expectations: treat them as given, solve for them, and substitute."""
 
-from symrex.algebra.forms import Dated
+from symrex.algebra import tree
+from symrex.algebra.forms import Dated, Form
 from symrex.algebra.linear import determinant
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.forward_sums import (
@@ -36,7 +37,7 @@ def solve(work: Work, stage: Stage) -> None:
     sheet, writer, block = work.sheet, work.writer, stage.block
     equations = work.equations_of(block)
 
-    work.heading("Expectations taken as given")
+    work.sheet.new_paragraph()
     sheet.say("Solve {} for the current values:", sheet.visible(equations))
     current = solve_for_current(block, list(block.forms), work.glossary)
     solved = [
@@ -44,7 +45,7 @@ def solve(work: Work, stage: Stage) -> None:
         for v, rule in current.items()
     ]
 
-    work.heading("Solving for the expectations")
+    work.sheet.new_paragraph()
     forecasts: list[Step] = []
     if forward := equations_to_solve_forward(stage, work.glossary):
         work.roots(block).write_choice()
@@ -53,11 +54,35 @@ def solve(work: Work, stage: Stage) -> None:
             sheet.say("Each forecast depends on later ones. Iterate forward and impose stability:")
             forecasts.append(write_forward_solution(work, stage, equation, collected))
     else:
-        oldest = -memory(block)
-        if any(not factor.is_zero_root for factor in block.factors):
+        if any(work.glossary.root_names(factor) for factor in block.factors):
             work.roots(block)
-        sheet.say("Take expectations of {} at {}:", sheet.visible(equations), writer.date(oldest))
-        for step in equations:
-            left, right = (sheet.form(side).expected(oldest) for side in step.relation.sides)
-            forecasts.append(sheet.deduce(writer.equation(left, right), [step]))
+        forecasts = _oldest_first(work, stage)
+        premises = [*forecasts, *equations, *work.inputs_of(stage)]
+        work.finish(stage, premises, "Putting {} into {} gives", forecasts, solved)
+        return
     substitute_expectations(work, stage, forecasts, solved)
+
+
+def _oldest_first(work: Work, stage: Stage) -> list[Step]:
+    """Each date's expectations, from the equations as seen from that date and the older ones."""
+    sheet, writer, block = work.sheet, work.writer, stage.block
+    equations, law = work.equations_of(block), stage.law.extended(stage.rules)
+    atoms = dict.fromkeys(a for form in block.forms for a in block.own_atoms(form) if a.information)
+    found: list[Step] = []
+    for date in sorted({atom.information or 0 for atom in atoms}):
+        sheet.say("Take expectations of {} at {}:", sheet.visible(equations), writer.date(date))
+        seen = [
+            sheet.deduce(
+                writer.equation(*(sheet.form(side).expected(date) for side in step.relation.sides)),
+                [step],
+            )
+            for step in equations
+        ]
+        premises = [*seen, *found, *equations, *work.inputs_of(stage)]
+        cited = sheet.visible([*found, *work.inputs_of(stage)])
+        sheet.say(*(("With {}, this gives", cited) if cited else ("So",)))
+        for atom in sorted((a for a in atoms if a.information == date), key=lambda a: a.date):
+            value = writer.grouped(work.short(law.reduce(Form.of(atom))))
+            found.append(work.deduce(tree.equation(writer.atom(atom), value), premises))
+        work.where()
+    return found

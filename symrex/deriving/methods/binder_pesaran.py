@@ -56,7 +56,7 @@ def solve(work: Work, stage: Stage) -> None:
         for form in block.forms
     ]
 
-    work.heading("The matrix form")
+    work.sheet.new_paragraph()
     sheet.say("Stack the variables and the driving terms, and collect their coefficients:")
     Z, X = (
         define_vector(work, "Z Y U", list(map(dated, variables))),
@@ -72,7 +72,7 @@ def solve(work: Work, stage: Stage) -> None:
         [*equations, *inputs],
     )
 
-    work.heading("The matrix quadratic")
+    work.sheet.new_paragraph()
     if (roots := work.roots(block)).factors:
         roots.write_choice()
     transition = [[stage.rules[v].coefficient(Dated(w, -1)) for w in variables] for v in variables]
@@ -95,7 +95,7 @@ def solve(work: Work, stage: Stage) -> None:
         equation(multiply(factor, W), add(multiply(B, _ahead(W)), multiply(H, X))), [model]
     )
 
-    work.heading("Solving forward")
+    work.sheet.new_paragraph()
     F, G = (
         tree.Symbol(work.glossary.function_name(letters, numbered=False))
         for letters in ("F Sigma Delta", "G Lambda T")

@@ -28,45 +28,41 @@ def solve(work: Work, stage: Stage) -> None:
     right = block.forms[0].solved_for(Dated(y))
     a, driving = right[Dated(y, 1, 0)], writer.ordered(forcing(block, right))
 
-    work.heading("Repeated substitution")
+    work.sheet.new_paragraph()
     if sheet.residual(equation) != dated(y) - right:
         sheet.say("Solve {} for {}:", sheet.visible([equation]), writer.variable(y))
         equation = sheet.deduce(writer.rule(y, dated(y, 1, 0) * a + driving), [equation])
-    sheet.say(
-        "Move {} one period ahead and take expectations at {}. By the law of iterated"
-        " expectations,",
-        equation,
-        tree.TIME,
-    )
+    if sheet.model.is_certain:
+        sheet.say("One period later, {} reads", equation)
+    else:
+        sheet.say(
+            "Move {} one period ahead and take expectations at {}. By the law of iterated"
+            " expectations,",
+            equation,
+            tree.TIME,
+        )
     ahead = dated(y, 2, 0) * a + driving.shifted(1, 0)
-    led = sheet.deduce(writer.equation(dated(y, 1, 0), ahead), [equation])
-    sheet.say("Put this into {}:", equation)
-    sheet.deduce(
-        writer.rule(
-            y, driving + ahead.only(lambda atom: atom != Dated(y, 2, 0)) * a + dated(y, 2, 0) * a**2
-        ),
-        [equation, led],
-    )
+    sheet.deduce(writer.equation(dated(y, 1, 0), ahead), [equation])
 
     steps = work.index("steps")
     remainder = tree.multiply(
         writer.tidy.whole_power(a, Scalar.of(steps)), writer.atom(Dated(y, 0, 0, ((steps, 1),)))
     )
     last = tree.subtract(tree.Symbol(steps), tree.ONE)
-    sheet.say("After {} such steps,", steps)
+    sheet.say("Put this into {}, and repeat. After {} steps,", equation, steps)
     finite = tree.equation(
         writer.variable(y), tree.add(writer.sum_of(driving, a, 0, last), remainder)
     )
     sheet.deduce(finite, [equation], "finite", ratios=[(a, 0)])
 
-    work.heading("The limit")
+    limit = tree.equation(tree.Limit(steps, remainder), tree.ZERO)
+    with sheet.shown_if(False):
+        sheet.state(limit, "assumption")
     sheet.say(
-        "The weight {} is below one in modulus. So if {} has no bubble, the last term vanishes:",
-        writer.tidy(a),
-        writer.variable(y),
+        "With {} and no bubble, the last term vanishes as {} grows. That leaves",
+        tree.Relation((tree.Call("abs", (writer.tidy(a),)), tree.ONE), ("<",)),
+        steps,
     )
-    sheet.state(tree.equation(tree.Limit(steps, remainder), tree.ZERO), "assumption")
-    sheet.say("That leaves")
     summed = solved_forward(
         work, tree.equation(writer.variable(y), writer.sum_of(driving, a, 0)), equation, [a], 0
     )

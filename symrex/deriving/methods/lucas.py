@@ -44,11 +44,10 @@ def solve(work: Work, stage: Stage) -> None:
     guess = {v: Form((atom, Scalar.of(names[v, atom])) for atom in states) for v in block.variables}
 
     guesses = state_guess(work, guess)
-    conditions = match_coefficients(
-        work, stage, guess, [*guesses, *take_expectations(work, stage, guess, guesses)]
-    )
+    known = [*guesses, *take_expectations(work, stage, guess, guesses)]
+    conditions = [step for _, step in match_coefficients(work, stage, guess, known)]
 
-    work.heading("The coefficients")
+    work.sheet.new_paragraph()
     sheet.say("The conditions on the lagged variables have a solution for each choice of roots.")
     if (roots := work.roots(block)).factors:
         roots.write_choice()

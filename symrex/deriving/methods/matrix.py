@@ -45,7 +45,7 @@ def solve(work: Work, stage: Stage) -> None:
     terms = list(writer.ordered(Form((atom, ONE) for form in driving for atom in form)))
     state = [Form.of(entry).expected(0) for entry in system.entries]
 
-    work.heading("The first-order form")
+    work.sheet.new_paragraph()
     sheet.say("Stack the variables, with the predetermined ones last:")
     S, W = define_vector(work, "S Y Z", state), define_matrix(work, "M W Gamma", transition)
     right = tree.multiply(W, S)
@@ -62,7 +62,7 @@ def solve(work: Work, stage: Stage) -> None:
         tree.equation(tree.Expect(Date(), tree.shifted(S, Date(1))), right), equations
     )
 
-    work.heading("The eigenvalues")
+    work.sheet.new_paragraph()
     sheet.say("The eigenvalues of {} are the roots of the model.", W)
     work.roots(block)
     unstable = [
@@ -76,9 +76,7 @@ def solve(work: Work, stage: Stage) -> None:
     )
     restrictions: list[Step] = []
     for root in unstable:
-        work.heading(
-            "The unstable row" if len(unstable) == 1 else f"Unstable row {len(restrictions) + 1}"
-        )
+        work.sheet.new_paragraph()
         row = _left_eigenvector(work, transition, root)
         written = matrix_tree(work, [row])
         sheet.say("A left eigenvector for {} is given by", writer.tidy(root))

@@ -78,7 +78,7 @@ def solve(work: Work, stage: Stage) -> None:
         for pair, letters in zip(pairs, _LETTERS, strict=False)
     }
 
-    work.heading("The guess")
+    work.sheet.new_paragraph()
     averages = _moving_averages_of_inputs(work, stage, i, mean)
     sheet.say(
         "Guess that each variable is {}a moving average of the innovations:",
@@ -97,14 +97,14 @@ def solve(work: Work, stage: Stage) -> None:
         )
         sheet.deduce(tree.equation(writer.atom(atom), right), [averages[atom.process]])
 
-    work.heading("Matching coefficients")
+    work.sheet.new_paragraph()
     conditions = [
         c
         for equation in work.equations_of(block)
         for c in _match(work, equation, averages, shocks, i)
     ]
 
-    work.heading("The stable sequences")
+    work.sheet.new_paragraph()
     if (roots := work.roots(block)).factors:
         sheet.say("The conditions for large {} are a difference equation with these roots.", i)
         roots.write_choice()

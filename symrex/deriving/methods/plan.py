@@ -16,9 +16,14 @@ from symrex.deriving.methods import (
     sargent,
     undetermined,
 )
+from symrex.deriving.sheet.document import Detail
+from symrex.deriving.sheet.forward_sums import forcing
 from symrex.deriving.sheet.no_solution import explain_verdict
+from symrex.deriving.sheet.notices import write_notice
+from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.solution_box import write_solution
 from symrex.deriving.sheet.work import Work
+from symrex.deriving.sheet.worksheet import sentence
 from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
@@ -39,10 +44,15 @@ METHODS: dict[str, ModuleType] = {
     "binder-pesaran": binder_pesaran,
 }
 NAMES = (*METHODS, "backward", "exact", "all")
+_FEW_TERMS = 2  # with more driving terms, a guess is shorter than a sum
 
 
 def worked(
-    system: LinearSystem, method: str | None, is_full_account: bool = False
+    system: LinearSystem,
+    method: str | None,
+    is_full_account: bool = False,
+    preface: Preface | None = None,
+    is_result: bool = True,
 ) -> tuple[Work, str]:
     """The derivation up to its boxed solution, and the name of the method that was used.
 
@@ -63,14 +73,14 @@ def worked(
     ):
         prepared = backward.prepare(regime)
         if isinstance(prepared, backward.Backward):
-            return _worked_backward(prepared), "backward"
+            return _worked_backward(prepared, preface), "backward"
         if asked == "backward":
             raise _does_not_fit(asked, prepared, closed_form(system, regime=regime))
     closed = closed_form(system, is_full_account, regime)
     if asked in METHODS and asked != "undetermined" and (reason := misfit(asked, closed)):
         raise _does_not_fit(asked, reason, closed)
     chosen = asked or _teachers_choice(closed)
-    work = Work(closed)
+    work = Work(closed, preface=preface)
     if not closed.stages or closed.regime.keeps_smallest:
         explain_verdict(work)
     if closed.stages:
@@ -78,8 +88,25 @@ def worked(
             _work_all(work)
         else:
             work_through(work, METHODS[chosen])
-        write_solution(work)
+        if not asked and not closed.regime.keeps_smallest:
+            _mark_as_detail(work, chosen, preface)
+        write_solution(work, is_result)
     return work, chosen
+
+
+def _mark_as_detail(work: Work, method: str, preface: Preface | None) -> None:
+    """A method that the user asked for by name is the subject of the sheet, and stays in place."""
+    guesses = [stage.guess for stage in work.closed.stages if stage.guess]
+    title = METHODS[method].TITLE if guesses else "Substitution"
+    summary = sentence("The model is solved by {}.", title[0].lower() + title[1:])
+    work.sheet.detail_since(
+        work.start, Detail(summary, title, is_key=method == "undetermined" or not guesses)
+    )
+    if preface and preface.detail is not None:  # the exact solution has been given
+        summary = sentence("A hat marks a log deviation from the steady state.")
+        work.sheet.detail_since(
+            preface.detail, Detail(summary, "The log-linear approximation", longest=0)
+        )
 
 
 def known_name(method: str) -> str:
@@ -131,8 +158,9 @@ def _teachers_choice(closed: ClosedForm) -> str:
     has_future = any(
         atom.date > 0 for form in stage.block.forms for atom in stage.block.own_atoms(form)
     )
+    driving = forcing(stage.block, stage.block.forms[0])
     options = [
-        "forward",
+        *["forward"] * (bool(closed.system.model.exogenous) or len(driving.atoms) <= _FEW_TERMS),
         *["factorization"]
         * bool(closed.system.model.exogenous and len(stage.block.variables) == 1),
         *["basic"] * (not has_future),
@@ -143,8 +171,7 @@ def _teachers_choice(closed: ClosedForm) -> str:
 def work_through(work: Work, method: ModuleType, is_one_of_many: bool = False) -> None:
     stages = work.closed.stages
     to_solve = [stage for stage in stages if stage.guess]
-    has_parts = len(to_solve) > 1 and not is_one_of_many
-    work.level = 2 if has_parts or is_one_of_many else 1
+    has_parts = len(to_solve) > 1
     for stage in stages:
         if not stage.guess:
             if not is_one_of_many or not set(stage.rules) <= work.rules.keys():
@@ -152,10 +179,14 @@ def work_through(work: Work, method: ModuleType, is_one_of_many: bool = False) -
             continue
         to_solve.remove(stage)
         if has_parts:
-            work.sheet.section("Solving for " + ", ".join(v.name for v in stage.block.variables))
+            work.sheet.new_paragraph()
+            work.sheet.say(
+                "Solve {} for {}.",
+                work.sheet.visible(work.equations_of(stage.block)),
+                list(map(work.writer.variable, stage.block.variables)),
+            )
         work.is_result_shown = bool(to_solve) or is_one_of_many
         method.solve(work, stage)
-    work.level = 1
 
 
 def _work_all(work: Work) -> None:
@@ -194,14 +225,14 @@ def _work_all(work: Work) -> None:
     work.results["methods"] = [name for name in METHODS if not reasons[name]]
 
 
-def _worked_backward(prepared: backward.Backward) -> Work:
+def _worked_backward(prepared: backward.Backward, preface: Preface | None) -> Work:
     original = prepared.original
-    work = Work(prepared.closed, stated=original.system)
+    work = Work(prepared.closed, original.system, preface)
     backward.solve(work, prepared)
     write_solution(work)
     work.sheet.say("The model is indeterminate: each choice of the sunspot gives another solution.")
     if hint := original.hint:
-        work.sheet.say("{}", hint)
+        write_notice(work.sheet, hint)
     numeric = by_qz(at_point(matrix_form(original.system), original.point, original.system))
     agrees = numeric is not None and numeric.verdict == "indeterminate"
     work.sheet.check(

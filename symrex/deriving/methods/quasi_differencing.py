@@ -34,7 +34,7 @@ def solve(work: Work, stage: Stage) -> None:
     name = work.glossary.function_name("lambda kappa nu xi", numbered=False)
     weight = Scalar.of(name)
 
-    work.heading("The quasi-difference")
+    work.sheet.new_paragraph()
     sheet.say("For a number {} yet to be chosen, let", name)
     definition = sheet.state(writer.rule(v, dated(y) - dated(y, -1) * weight), "definition")
     sheet.say("In terms of {}, {} reads", writer.variable(v), sheet.visible([equation]))
@@ -54,7 +54,7 @@ def solve(work: Work, stage: Stage) -> None:
         for r in work.glossary.roots(f)
     )
 
-    work.heading("Solving forward")
+    work.sheet.new_paragraph()
     sheet.say("So set")
     sheet.define(name, tidy(stable))
     sheet.say(

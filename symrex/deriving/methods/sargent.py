@@ -27,11 +27,11 @@ def misfit(closed: ClosedForm, stage: Stage) -> str:
 def solve(work: Work, stage: Stage) -> None:
     sheet, writer = work.sheet, work.writer
     if stage.block not in work.root_sections:
-        work.heading("The roots")
+        work.sheet.new_paragraph()
         work.roots(stage.block).write_choice()
     solved = []
     for equation in equations_to_solve_forward(stage, work.glossary):
-        work.heading(f"The forecasts of {equation.variable.name}")
+        work.sheet.new_paragraph()
         collected = write_scalar_equation(work, stage, equation)
         sheet.say(
             "Let {} lag a variable and leave the date of the expectation alone. Write each unstable"

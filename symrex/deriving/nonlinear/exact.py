@@ -1,223 +1,272 @@
-"""The exact solution of a nonlinear model, where a ratio of two variables makes it linear."""
+"""The sections on the exact solution of a nonlinear model."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
+from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import residual
-from symrex.algebra.isolation import vanishing_factors
-from symrex.algebra.names import Name, unused_letter
-from symrex.algebra.power_writing import PowerWriter
-from symrex.algebra.powers import Powers, dated_name
+from symrex.algebra.points import Valuation
+from symrex.algebra.powers import dated_name
 from symrex.algebra.scalar import Scalar
-from symrex.algebra.tidy import Tidier
-from symrex.algebra.tree import Date, Node, Variable
+from symrex.algebra.tree import Date, Node, Relation, Variable
+from symrex.deriving.nonlinear.exact_search import ExactSearch, Ratio, Rules
 from symrex.deriving.nonlinear.monte_carlo import driver_laws, write_monte_carlo
-from symrex.deriving.sheet.check_section import record_findings, write_check_table
-from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.check_section import record_findings, write_check_summary
+from symrex.deriving.sheet.document import Detail, Step
+from symrex.deriving.sheet.numbers_beside import write_numbers
 from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.worksheet import Worksheet
+from symrex.deriving.sheet.writing import by_number
 from symrex.errors import InputError
-from symrex.model.optimization import typical_sign
+from symrex.model.model import Model
 from symrex.solving.as_written.findings import findings_for_laws
-from symrex.solving.numerical.quadratic import under_one_expectation
-from symrex.solving.steady.elimination import Elimination
-from symrex.solving.steady.roles import Roles, roles_of
+from symrex.solving.steady.elimination import Found
+from symrex.solving.steady.roles import Roles, drivers_of, roles_of
+
+_MOST_VARIABLES = 10
+_LONGEST_OFFERED = 30  # symbols in a rule
+_SECONDS = 2.0
+Way = tuple[list[Found], Rules] | Ratio
 
 
-@dataclass(frozen=True)
-class _Change:
-    """With the ratio of the new stock to `below`, the Euler equation is X_t = constant + slope E_t X_{t+1}."""
+def _way(search: ExactSearch, tries_all: bool) -> Way | None:
+    ratios = list(search.ratios(tries_all))
 
-    below: Variable
-    rules: dict[Name, Scalar]
-    constant: Scalar
-    slope: Scalar
+    def merit(ratio: Ratio) -> tuple[bool, float]:
+        return ratio.slope is None, sum(map(search.write.size, ratio.shares.values()))
 
-
-class _Solver:
-    def __init__(self, sheet: Worksheet, roles: Roles) -> None:
-        model = self.model = sheet.model
-        self.roles = roles
-        self.powers = Powers(typical_sign, predetermined=model.predetermined)
-        self.write = PowerWriter(Tidier(typical_sign))
-        self.ratio = Variable(Name(unused_letter("XZW", model.letters)))
-        self.now, self.later = (
-            dated_name(self.ratio),
-            dated_name(Variable(self.ratio.name, Date(1))),
-        )
-        self.static = {
-            row: self.powers.read(residual(model.equations[row].relation)) for row in roles.static
-        }
-        self.euler = self.powers.read(
-            under_one_expectation(residual(model.equations[roles.euler].relation), model)
-        )
-
-    def moved(self, scalar: Scalar) -> Scalar:
-        """One period on."""
-        variables = {n: v for n in scalar.names if isinstance(v := n.stands_for, Variable)}
-        return self.powers.substitute(
-            scalar, {n: self.powers.read(tree.shifted(v, Date(1))) for n, v in variables.items()}
-        )
-
-    def under(self, scalar: Scalar, rules: Mapping[Name, Scalar]) -> Scalar:
-        later = {
-            self.moved(Scalar.of(name)).used[0]: self.moved(value) for name, value in rules.items()
-        }
-        return self.powers.substitute(self.powers.substitute(scalar, later), rules)  # type: ignore[arg-type]
-
-    def change(self, below: Variable) -> _Change | None:
-        try:
-            return self._change(below)
-        except ZeroDivisionError:  # the ratio leaves a variable no value but zero
-            return None
-
-    def _change(self, below: Variable) -> _Change | None:
-        read, unknowns = self.powers.read, list(map(dated_name, self.roles.chosen))
-        definition = read(self.roles.chosen[0]) - read(self.ratio) * read(below)
-        search = Elimination(self.powers, self.write, self.static | {-1: definition}, unknowns)
-        search.run()
-        if search.open:
-            return None
-        rules = {name: self.powers.expanded(Scalar.of(name), search.values) for name in unknowns}
-        euler = self.under(self.euler, rules)
-        for factor in vanishing_factors(euler) if euler else ():
-            dated = {name for name in factor.names if name.stands_for}
-            if (
-                dated == {self.now, self.later}
-                and factor.degree(self.now) == factor.degree(self.later) == 1
-            ):
-                rest, weight = factor.coefficients(self.now)
-                is_known = all(self.powers.is_known(g, 0) for g in (euler / factor).used)
-                if self.later not in weight.names and is_known:
-                    constant, slope = (-rest / weight).coefficients(self.later)
-                    return (
-                        _Change(below, rules, constant, slope) if constant and slope != 1 else None
-                    )
-        return None
+    return min(ratios, key=merit) if ratios else search.directly()
 
 
-def exact_solution(sheet: Worksheet, steps: Sequence[Step]) -> Preface:
-    roles = roles_of(sheet.model, "The method 'exact'")
-    solver = _Solver(sheet, roles)
-    changes = list(filter(None, map(solver.change, roles.chosen[1:])))
-    if not changes:
+def offer_exact_solution(
+    sheet: Worksheet, steps: Sequence[Step], typed: Model
+) -> dict[str, object]:
+    """Write it if there is a short one, and the model does not state it already."""
+    model, way = sheet.model, None
+    if len(model.variables) > _MOST_VARIABLES or model.text.is_dynare:
+        return {}
+    with suppress(InputError, ZeroDivisionError), limits.time_budget(_SECONDS):
+        search = ExactSearch(model)
+        way = _way(search, tries_all=False) if search.ahead or model.optima else None
+    if way is None or not search.chosen:
+        return {}
+    if max(map(search.write.size, _shown_rules(search, way).values())) > _LONGEST_OFFERED:
+        return {}
+    rules = _write_solution(sheet, steps, search, way)[0]
+    _check_as_typed(sheet, typed, rules)
+    return {"exact": {variable.name: rule for variable, rule in rules.items()}}
+
+
+def exact_solution(sheet: Worksheet, steps: Sequence[Step], typed: Model) -> Preface:
+    """As the whole derivation."""
+    model = sheet.model
+    search = ExactSearch(model)
+    if not search.chosen or (way := _way(search, tries_all=True)) is None:
+        euler = roles_of(model, "The method 'exact'").euler
         cause = (
             "The method 'exact' does not fit this model: no ratio of two variables makes its Euler"
             " equation linear."
         )
-        raise InputError(
-            cause, steps[roles.euler].relation.place, "The linear approximation needs no option."
-        )
-    change = min(changes, key=lambda c: sum(map(solver.write.size, c.rules.values())))
-    powers, write, static = solver.powers, solver.write, [steps[row] for row in roles.static]
-
-    def proved(
-        rules: Mapping[Name, Scalar], premises: Sequence[Step], claims: Sequence[Scalar]
-    ) -> list[Step]:
-        relations = [tree.equation(v, write(rules[dated_name(v)])) for v in roles.chosen]
-        printed = {
-            dated_name(v): powers.read(r.right)
-            for v, r in zip(roles.chosen, relations, strict=True)
-        }
-        holds = all(powers.is_zero(solver.under(claim, printed)) for claim in claims)
-        return [sheet.conclude(relation, holds, premises) for relation in relations]
-
-    sheet.section("A change of variable")
-    sheet.say("Define the ratio")
-    definition = sheet.state(
-        tree.equation(solver.ratio, tree.Divide(roles.chosen[0], change.below)), "definition"
-    )
-    sheet.say("Then {} {}", static, "gives" if len(static) == 1 else "give")
-    shares = proved(
-        change.rules,
-        [definition, *static],
-        [*solver.static.values(), powers.read(residual(definition.relation))],
-    )
-    sheet.say(
-        "Put these into {}. All else cancels, and the equation becomes linear:", steps[roles.euler]
-    )
-    ahead = tree.Expect(Date(), Variable(solver.ratio.name, Date(1)))
-    linear = tree.equation(
-        solver.ratio, tree.add(write(change.constant), write.tidy.times(change.slope, ahead))
-    )
-    cofactor = solver.under(solver.euler, change.rules) / powers.read(
-        under_one_expectation(residual(linear), sheet.model)
-    )
-    forward = sheet.conclude(
-        linear, all(powers.is_known(g, 0) for g in cofactor.used), [steps[roles.euler], *shares]
-    )
-    level = change.constant / (1 - change.slope)
-    index = Name("T", is_index=True)
-    tail = tree.multiply(
-        tree.Power(write(change.slope), tree.Symbol(index)),
-        tree.Expect(Date(), Variable(solver.ratio.name, Date(0, ((index, 1),)))),
-    )
-    sheet.say(
-        "Iterate forward. If {} and {}, the geometric series gives",
-        tree.Relation((tree.Call("abs", (write(change.slope),)), tree.ONE), ("<",)),
-        tree.equation(tree.Limit(index, tail), tree.ZERO),
-    )
-    is_fixed = powers.is_zero(powers.read(write(level)) * (1 - change.slope) - change.constant)
-    fixed = sheet.conclude(tree.equation(solver.ratio, write(level)), is_fixed, [forward])
-    rules = {
-        name: powers.substitute(value, {solver.now: level}) for name, value in change.rules.items()
-    }
-    sheet.section("The solution")
-    sheet.say("With no approximation,")
-    with sheet.boxed():
-        solution = proved(rules, [*shares, fixed], [*solver.static.values(), solver.euler])
-    sheet.check("The solution satisfies the model", "proved", "exact algebra")
-    trees = {
-        variable: step.relation.right for variable, step in zip(roles.chosen, solution, strict=True)
-    }
+        place = model.equations[euler].relation.place
+        raise InputError(cause, place, "The linear approximation needs no option.")
+    rules, solution = _write_solution(sheet, steps, search, way)
     results: dict[str, object] = {
-        "exact": {variable.name: rule for variable, rule in trees.items()}
+        "exact": {variable.name: rule for variable, rule in rules.items()}
     }
-    growing = _write_trend(sheet, solver, trees, solution)
-    if not sheet.model.parameters.unset and not sheet.model.exogenous:
-        results |= write_monte_carlo(sheet, roles, trees, growing)
+    if roles := _roles(model):
+        growing = _write_trend(sheet, search, roles, rules, solution)
+        if not model.parameters.unset and not model.exogenous:
+            results |= write_monte_carlo(sheet, roles, rules, growing)
     sheet.section("Checks")
-    with suppress(InputError):  # a driver that is given only implicitly cannot be simulated
-        laws = driver_laws(sheet.model, roles) | trees
-        record_findings(sheet, findings_for_laws(sheet.model, laws))
-    write_check_table(sheet)
-    definitions = {item.name: item.value for item in sheet.model.parameters.definitions}
+    _check_as_typed(sheet, typed, rules)
+    write_check_summary(sheet)
+    definitions = {item.name: item.value for item in model.parameters.definitions}
     return Preface(sheet.document, results, definitions, [step.relation for step in solution])
 
 
+def _roles(model: Model) -> Roles | None:
+    with suppress(InputError):
+        return roles_of(model, "")
+    return None
+
+
+def _check_as_typed(sheet: Worksheet, typed: Model, rules: dict[Variable, Node]) -> None:
+    with suppress(InputError):  # a driver that is given only implicitly cannot be simulated
+        laws = driver_laws(sheet.model, drivers_of(sheet.model)) | rules
+        record_findings(sheet, findings_for_laws(typed, laws))
+
+
+def _shown_rules(search: ExactSearch, way: Way) -> Rules:
+    """Shares of output say more than formulas in the states do. What the model defines is left out."""
+    rules = dict(way.rules if isinstance(way, Ratio) else way[1])
+    if isinstance(way, Ratio):
+        rules |= {
+            n: search.powers.substitute(v, {search.now: way.level}) for n, v in way.shares.items()
+        }
+    in_use = frozenset().union(*(rule.names for rule in rules.values()))
+    for variable in search.chosen:
+        name = dated_name(variable)
+        typed = [e.relation for e in search.model.equations if e.relation.left == variable]
+        is_same = any(search.gap(r) == Scalar.of(name) - rules[name] for r in typed)
+        if typed and (name in in_use or is_same) and len(rules) > 1:
+            del rules[name]
+    return rules
+
+
+def _relations(search: ExactSearch, rules: Rules) -> list[Relation]:
+    chosen = (variable for variable in search.chosen if dated_name(variable) in rules)
+    return [
+        tree.equation(variable, search.write(rules[dated_name(variable)])) for variable in chosen
+    ]
+
+
+def _as_printed(search: ExactSearch, relations: Sequence[Relation]) -> Rules:
+    return {min(search.powers.read(r.left).names): search.powers.read(r.right) for r in relations}
+
+
+def _write_solution(
+    sheet: Worksheet, steps: Sequence[Step], search: ExactSearch, way: Way
+) -> tuple[dict[Variable, Node], list[Step]]:
+    """Returns each rule in the states alone, and its step."""
+    sheet.section("The exact solution")
+    start = sheet.position()
+    if isinstance(way, Ratio):
+        premises, rules = _write_ratio(sheet, steps, search, way), way.rules
+    else:
+        premises, rules = _write_elimination(sheet, steps, search, way), way[1]
+    sheet.detail_since(start, Detail())
+    relations = _relations(search, rules)
+    printed = _as_printed(search, relations)
+    with sheet.shown_if(False):
+        holds = search.solves(printed)
+        solution = [sheet.conclude(relation, holds, premises) for relation in relations]
+    others = (
+        [steps[row] for row in search.static if row not in way.rows]
+        if isinstance(way, Ratio)
+        else []
+    )
+    sheet.say(
+        *(("With {}, and no approximation,", others) if others else ("With no approximation,",))
+    )
+    shown = _relations(search, _shown_rules(search, way))
+    with sheet.boxed():
+        for relation in shown:
+            sheet.conclude(
+                relation,
+                search.powers.is_zero(search.under(search.gap(relation), printed)),
+                premises,
+            )
+    write_numbers(sheet, shown, Valuation(sheet.model.parameters.point()))
+    sheet.check("The exact rules satisfy the model", "proved", "exact algebra")
+    return {v: r.right for v, r in zip(search.chosen, relations, strict=True)}, solution
+
+
+def _write_elimination(
+    sheet: Worksheet, steps: Sequence[Step], search: ExactSearch, way: tuple[list[Found], Rules]
+) -> list[Step]:
+    found, rules = way
+    sheet.say("Solve the equations in turn, and put each result into the others:")
+    written: list[Step] = []
+    for item in found:
+        relation = tree.equation(search.write(Scalar.of(item.name)), search.write(item.value))
+        holds = search.powers.is_zero(search.under(search.gap(relation), rules))
+        with sheet.shown_if(
+            not search.powers.is_zero(search.gap(relation) - search.gaps[item.row])
+        ):
+            written.append(sheet.conclude(relation, holds, [steps[item.row], *written]))
+        written[-1].sources = (steps[item.row],)
+    return written
+
+
+def _write_ratio(
+    sheet: Worksheet, steps: Sequence[Step], search: ExactSearch, ratio: Ratio
+) -> list[Step]:
+    powers, write, euler = search.powers, search.write, steps[search.ahead[0]]
+    static = [steps[row] for row in (*ratio.rows, *search.constant_rows)]
+    sheet.say("Define the ratio")
+    quotient = tree.equation(search.ratio, tree.Divide(ratio.above, ratio.below))
+    definition = sheet.state(quotient, "definition")
+    relations = _relations(search, ratio.shares)
+    printed = _as_printed(search, relations)
+    claims = [*(search.gaps[row] for row in ratio.rows), powers.read(residual(quotient))]
+    holds = all(powers.is_zero(search.under(claim, printed)) for claim in claims)
+    with sheet.shown_if(bool(ratio.rows)):
+        sheet.say("Then {} {}", static, by_number(static, "gives", "give"))
+        shares = [sheet.conclude(relation, holds, [definition, *static]) for relation in relations]
+    these = "these" if ratio.rows else "this"
+    gap = search.under(search.gaps[search.ahead[0]], printed)
+    constant = tree.equation(search.ratio, write(ratio.level))
+    level = powers.read(constant.right)
+    is_fixed = powers.is_zero(powers.substitute(gap, {search.now: level, search.later: level}))
+    if ratio.slope is None or ratio.slope.is_one:
+        sheet.say(
+            "Put {} into {}, and guess that the ratio is constant. All else cancels, and",
+            these,
+            euler,
+        )
+        return [*shares, sheet.conclude(constant, is_fixed, [euler, *shares])]
+    sheet.say("Put {} into {}. All else cancels, and the equation becomes linear:", these, euler)
+    ahead = tree.Expect(Date(), Variable(search.ratio.name, Date(1)))
+    right = tree.add(write(ratio.level * (1 - ratio.slope)), write.tidy.times(ratio.slope, ahead))
+    linear = tree.equation(search.ratio, right)
+    cofactor = gap / search.gap(linear)
+    is_known = sheet.model.is_certain or all(powers.is_known(g, 0) for g in cofactor.used)
+    is_factor = (cofactor.denominator / search.gap(linear).numerator).bottom.is_constant()
+    forward = sheet.conclude(linear, is_known and not is_factor, [euler, *shares])
+    weight = write(ratio.slope)
+    sheet.say(
+        "Iterate forward. If {} and the ratio stays bounded, the geometric series gives",
+        tree.Relation((tree.Call("abs", (weight,)), tree.ONE), ("<",)),
+    )
+    return [*shares, sheet.conclude(constant, is_fixed, [forward])]
+
+
 def _write_trend(
-    sheet: Worksheet, solver: _Solver, rules: Mapping[Variable, Node], solution: Sequence[Step]
+    sheet: Worksheet,
+    search: ExactSearch,
+    roles: Roles,
+    rules: Mapping[Variable, Node],
+    solution: Sequence[Step],
 ) -> list[Variable]:
     """If the new stock is proportional to the old, it has a unit root. Returns what grows with it."""
-    read, stock, new = solver.powers.read, solver.roles.stock, solver.roles.chosen[0]
+    read, stock, new = search.powers.read, roles.stock, roles.chosen[0]
     ratios = {variable: read(rule) / read(stock) for variable, rule in rules.items()}
     growing = [
         variable for variable, ratio in ratios.items() if dated_name(stock) not in ratio.names
     ]
     if new not in growing:
         return []
+    others = [variable for variable in growing if variable != new]
+    if not any(name.stands_for for name in ratios[new].names):
+        power = tree.Power(search.write(ratios[new]), tree.Symbol(tree.TIME))
+        first = tree.Element(stock.name, tree.number(stock.date.offset))
+        sheet.say(
+            "So {} changes at a constant rate: {}.",
+            stock,
+            tree.equation(stock, tree.multiply(power, first)),
+        )
+        return [*others, stock]
 
     def in_logs(variable: Variable) -> Step:
         logs = [
-            tree.Call("log", (part,)) for part in (variable, stock, solver.write(ratios[variable]))
+            tree.Call("log", (part,)) for part in (variable, stock, search.write(ratios[variable]))
         ]
         relation = tree.equation(tree.subtract(logs[0], logs[1]), logs[2])
         gap = read(rules[variable]) - read(stock) * read(logs[2].arguments[0])
-        return sheet.conclude(relation, solver.powers.is_zero(gap), solution)
+        return sheet.conclude(relation, search.powers.is_zero(gap), solution)
 
     sheet.section("A unit root")
     sheet.say("In logs, where they exist, the stock's growth does not depend on its level:")
     in_logs(new)
     sheet.say(
-        "So {} has a unit root, and each shock moves it for good.", tree.Call("log", (stock,))
+        "So {} has a unit root: whatever moves it does so for good.", tree.Call("log", (stock,))
     )
-    if others := [variable for variable in growing if variable != new]:
+    if others:
         sheet.say(
             "If the drivers are stationary, {} {} cointegrated with it:",
             [tree.Call("log", (v,)) for v in others],
-            "is" if len(others) == 1 else "are",
+            by_number(others, "is", "are"),
         )
         for variable in others:
             in_logs(variable)

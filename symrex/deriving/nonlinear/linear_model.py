@@ -11,19 +11,23 @@ from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY, gradient, residual
 from symrex.algebra.evaluation import Floats, Fractions
 from symrex.algebra.names import Name, subscripted, unused_letter
-from symrex.algebra.scalar import Kernel, Scalar
-from symrex.algebra.tree import Node
-from symrex.deriving.nonlinear.linearizing import Group, Linearized, Linearizer
+from symrex.algebra.scalar import Kernel, Scalar, product
+from symrex.algebra.tree import Node, Relation
+from symrex.deriving.nonlinear.linear_section import LinearSection
+from symrex.deriving.nonlinear.linearizing import Group, Linearized
 from symrex.deriving.sheet.check_section import record_gap
+from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.writing import decimal
 from symrex.model.model import Model
 from symrex.model.parameters import Parameters, symbols_in
+from symrex.model.system import linear_system
 from symrex.notation.rex import Assignment, Equation
 from symrex.solving.steady.closed_steady import SteadyState
 from symrex_numeric.newton import finite_differences
 from symrex_numeric.results import Array
 
 _LONGEST_DEFINITION = 26
+_SHORT_RATIO = 6
 
 
 def steady_definitions(steady: SteadyState) -> dict[Name, Node]:
@@ -46,56 +50,38 @@ def steady_definitions(steady: SteadyState) -> dict[Name, Node]:
 
 
 def linear_model(
-    linearizer: Linearizer, equations: Sequence[Linearized]
-) -> tuple[Model, dict[Name, Node]]:
-    """The model, and the meaning of each name that it has and the nonlinear one does not."""
-    steady, sheet, write = linearizer.steady, linearizer.sheet, linearizer.write
-    model, owner = steady.model, {bar: name for name, bar in steady.bars.items()}
-    share_letter = unused_letter(("s", "omega", "w"), model.letters)
-    letter = unused_letter(("a", "c", "b", "m", "d"), model.letters | {share_letter})
-    names: dict[Scalar, Name] = {}
-
-    def named(group: Group) -> Group:
-        if group.weight.names.isdisjoint(owner) and "/" not in "".join(group.weight.names):
-            return group
-        sign = steady.powers.sign(group.weight) or 1
-        weight = group.weight * sign
-        parts = [
-            owner.get(Name(side.used[0]))
-            if len(side.used) == 1 and side == Scalar.of(side.used[0])
-            else None
-            for side in (weight.numerator, weight.denominator)
-        ]
-        count = sum(name.look.base == letter for name in names.values())
-        fresh = (
-            subscripted(share_letter, *filter(None, parts))
-            if all(parts)
-            else subscripted(letter, count + 1)
-        )
-        return Group(Scalar.of(names.setdefault(weight, fresh)) * sign, group.slopes)
-
-    groups = [[list(map(named, side)) for side in equation.sides] for equation in equations]
-    for weight, name in names.items():
-        assert steady.witness
-        steady.witness.assign(name, steady.witness(weight))
+    section: LinearSection, sources: Sequence[Step]
+) -> tuple[Model, dict[Name, Node], list[Step]]:
+    """The model, the meaning of each name that the nonlinear one lacks, and a step for each equation."""
+    linearizer, sheet = section.linearizer, section.sheet
+    steady, write, model = linearizer.steady, linearizer.write, linearizer.steady.model
+    equations = list(map(linearizer.equation, sources))
+    names = _Names(steady)
+    groups = [[list(map(names.named, side)) for side in equation.sides] for equation in equations]
     relations = [
-        tree.Relation(tuple(map(linearizer.side, sides)), place=old.relation.place)
+        replace(linearizer.relation(sides), place=old.relation.place)
         for sides, old in zip(groups, model.equations, strict=True)
     ]
-    meanings = {name: write(weight) for weight, name in names.items()}
-    closed_forms: list[Assignment] = []
-    if names:
-        sheet.new_paragraph()
-        sheet.say("Name the coefficients that hold steady-state values:")
-    for weight, name in names.items():
-        sheet.state(tree.equation(tree.Symbol(name), meanings[name]), "definition")
-        value = steady.expanded(weight)
-        is_rational = value.names.isdisjoint(owner) and not any(
-            isinstance(g, Kernel) for g in value.used
-        )
-        if is_rational and value.weight < 150 and write.size(value) <= _LONGEST_DEFINITION:
-            closed_forms.append(Assignment(name, write(value)))
-    parameters = _parameters(steady, relations, meanings, closed_forms)
+    meanings = {name: write(weight) for weight, name in names.by_weight.items()}
+
+    def spelled_out(relation: Relation) -> Relation:
+        found = {tree.Symbol(name): meaning for name, meaning in meanings.items()}
+        return tree.equation(*(tree.rewrite(side, found.get) for side in relation.sides))  # type: ignore[arg-type]
+
+    shown = [e for e in equations if not is_aside(e, model)]
+    premises = dict(zip((e.source for e in shown), section.expand_together(shown), strict=True))
+    steps = []
+    for equation, relation in zip(equations, relations, strict=True):
+        premise = premises.get(equation.source, equation.source)
+        is_proved = linearizer.holds(equation, spelled_out(relation))
+        with sheet.shown_if(equation.source in premises):
+            steps.append(section.conclude(relation, premise, is_proved))
+        steps[-1].sources, steps[-1].is_numbered = tuple(sheet.visible([premise])), True
+    closed_forms = _write_names(section, names.by_weight, steps)
+    levels = {
+        name: tree.Symbol(name) for name in symbols_in(relations) if name in steady.bars.values()
+    }
+    parameters = _parameters(steady, relations, meanings | levels, closed_forms)
     deviations = linearizer.expander.deviations
     linear = replace(
         model,
@@ -110,7 +96,6 @@ def linear_model(
         notices=(),
         meanings={},
         origins={deviations[name]: name for name in model.variables},
-        is_restated=True,
         reserved=frozenset(model.letters),
     )
     if steady.has_values:
@@ -120,8 +105,126 @@ def linear_model(
             _gap_to_differences(steady, linear),
             1e-5,
         )
+    # The linear model dates its equations, and writes E where it is meant.
+    stated = linear_system(linear).stated
+    linear = replace(linear, equations=stated)
+    for step, timed in zip(steps, stated, strict=True):
+        step.relation = timed.relation
     composites = {item.name: item.value for item in model.parameters.definitions}
-    return linear, composites | steady_definitions(steady) | meanings
+    return linear, composites | steady_definitions(steady) | meanings, steps
+
+
+def is_aside(equation: Linearized, model: Model) -> bool:
+    """Whether it only turns a gross rate back into the net rate."""
+    right = equation.source.relation.right
+    return equation.source.status == "definition" and right in (
+        tree.add(tree.ONE, tree.Variable(name)) for name in model.asides
+    )
+
+
+class _Names:
+    """Names for the coefficients that hold steady-state values. A single value keeps its bar."""
+
+    def __init__(self, steady: SteadyState) -> None:
+        self.steady, taken = steady, steady.model.letters
+        self.by_weight: dict[Scalar, Name] = {}
+        self._bases: list[Name] = []
+        self._owner = {bar: name for name, bar in steady.bars.items()}
+        self._share_letter = unused_letter(("s", "omega", "w"), taken)
+        self._letter = unused_letter(("a", "c", "b", "m", "d"), taken | {self._share_letter})
+
+    def _in_base_levels(self, weight: Scalar) -> Scalar:
+        """Levels in a short ratio are written with one of them, or the solver would not see the tie."""
+        steady = self.steady
+        for bar in (name for name in self._owner if name in weight.names):
+            for base in self._bases:
+                ratio = steady.expanded(Scalar.of(bar) / Scalar.of(base))
+                if _is_rational(ratio) and steady.write.size(ratio) <= _SHORT_RATIO:
+                    weight = steady.powers.substitute(weight, {bar: ratio * Scalar.of(base)})
+                    break
+            else:
+                self._bases.append(bar)
+        return weight
+
+    def named(self, group: Group) -> Group:
+        steady = self.steady
+        if not any(name.stands_for for name in group.weight.names):
+            return group
+        whole = (
+            group.weight
+            if _is_rational(steady.expanded(group.weight))
+            else self._in_base_levels(group.weight)
+        )
+        weight = product(
+            f**n for f, n in whole.factors()[1] if any(name.stands_for for name in f.names)
+        )
+        if weight.is_one or (
+            len(weight.used) == 1
+            and weight.used[0] in self._owner
+            and not _is_rational(steady.expanded(weight))
+        ):
+            return Group(whole, group.slopes)
+        weight *= steady.powers.sign(weight) or 1
+        if weight**-1 in self.by_weight:
+            return Group(whole / weight / Scalar.of(self.by_weight[weight**-1]), group.slopes)
+        parts = [
+            self._owner.get(Name(side.used[0]))
+            if len(side.used) == 1 and side == Scalar.of(side.used[0])
+            else None
+            for side in (weight.numerator, weight.denominator)
+        ]
+        count = sum(name.look.base == self._letter for name in self.by_weight.values())
+        fresh = (
+            subscripted(self._share_letter, *filter(None, parts))
+            if all(parts)
+            else subscripted(self._letter, count + 1)
+        )
+        name = self.by_weight.setdefault(weight, fresh)
+        if steady.witness:
+            steady.witness.assign(name, steady.witness(weight))
+        return Group(whole / weight * Scalar.of(name), group.slopes)
+
+
+def _is_rational(value: Scalar) -> bool:
+    return not any(isinstance(g, Kernel) or g.stands_for for g in value.used)
+
+
+def _write_names(
+    section: LinearSection, names: dict[Scalar, Name], steps: list[Step]
+) -> list[Assignment]:
+    """Returns those that have a short formula in the parameters."""
+    sheet, steady, write = section.sheet, section.steady, section.steady.write
+    in_sight = symbols_in(step.relation for step in steps if step in sheet.shown_steps())
+    if any(name in in_sight for name in names.values()):
+        sheet.say("where")
+    closed_forms = []
+    for weight, name in names.items():
+        value, sides = steady.expanded(weight), [tree.Symbol(name), write(weight)]
+        with sheet.shown_if(name in in_sight):
+            if (
+                _is_rational(value)
+                and value.weight < 150
+                and write.size(value) <= _LONGEST_DEFINITION
+            ):
+                closed_forms.append(Assignment(name, write(value)))
+                is_equal = steady.is_zero(steady.powers.read(tree.subtract(sides[1], write(value))))
+                sheet.conclude(tree.equation(*sides, write(value)), is_equal, section.steady_steps)
+            else:
+                sheet.state(tree.equation(*sides), "definition")
+    if steady.levels and steady.has_values and not steady.unused_rows:
+        held = {n for step in steps for n in symbols_in([step.relation])}.union(
+            *(w.names for w in names)
+        )
+        depends = frozenset().union(*(steady.expanded(Scalar.of(name)).names for name in held))
+        if free := [n for n in steady.levels.free if steady.bars[n] in depends]:
+            levels = [
+                tree.Relation(
+                    (write(Scalar.of(steady.bars[n])), decimal(steady.levels.values[n])), ("~",)
+                )
+                for n in free
+            ]
+            sheet.say("The numbers below are for {}, which a 'start:' line can change.", levels)
+    return closed_forms
 
 
 def _parameters(
@@ -145,18 +248,23 @@ def _parameters(
         if name in used and name not in defined
     }
     values, is_exact = dict(old.values), old.are_exact
-    if steady.levels and steady.has_values:
+    hints: dict[Name, Fraction] = {}
+    if steady.levels:
         levels = steady.levels.values
         value = Fractions(levels | {bar: levels[name] for name, bar in steady.bars.items()})
         numbers: dict[Name, Fraction] = {
             name: value(meanings[name]) for name in free if name in meanings
         }
-        values, is_exact = (
-            values | numbers,
-            is_exact and (not numbers or (value.is_exact and steady.levels.is_exact)),
-        )
+        if steady.has_values:
+            values |= numbers
+            is_exact = is_exact and (not numbers or (value.is_exact and steady.levels.is_exact))
+        else:
+            hints = {
+                name: Fraction(float(v)).limit_denominator(10**9) for name, v in numbers.items()
+            }
+            hints |= {name: levels[name] for name in old.unset}
     assumptions = tuple(r for r in old.assumptions if symbols_in([r]).keys() <= {*free, *defined})
-    return Parameters(free, tuple(definitions), assumptions, values, is_exact)
+    return Parameters(free, tuple(definitions), assumptions, values, is_exact, hints)
 
 
 def _gap_to_differences(steady: SteadyState, linear: Model) -> float:

@@ -1,23 +1,23 @@
 """Log-linearizes each equation: term by term, then less its steady state, then simplified."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.calculus import degree, residual
+from symrex.algebra.powers import grouped_by
 from symrex.algebra.scalar import ONE, ZERO, Kernel, Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.nonlinear import rules
 from symrex.deriving.sheet.document import Step
-from symrex.deriving.sheet.worksheet import Worksheet
-from symrex.deriving.sheet.writing import by_number
+from symrex.deriving.sheet.writing import positive_first
 from symrex.errors import InputError, LimitError
 from symrex.solving.steady.expansion import Expander, Expansion, Slopes, split_terms
 
 _SHORT_FACTOR = 3.3
 _LONGEST_PLAIN = 9
+_LONGEST_SHARE = 4  # or two more, with few parameters in it
 
 
 @dataclass(frozen=True)
@@ -30,52 +30,30 @@ class Group:
 
 @dataclass(frozen=True)
 class Linearized:
-    step: Step
-    sides: tuple[list[Group], list[Group]]
+    """An equation's way to its linear form, with nothing yet on the page.
+
+    `expansion` is term by term, by the `rules`. Less the steady state and over `scale` it is `raw`,
+    and the steady-state relations turn that into `sides`. `slopes` are those of its residual.
+    """
+
+    source: Step
+    expansion: Relation | None
+    rules: list[str]
+    scale: Scalar
+    raw: list[list[Group]]
+    sides: list[list[Group]]
+    slopes: Slopes
+    is_log_linear: bool
 
 
 class Linearizer:
-    def __init__(self, sheet: Worksheet, expander: Expander, steady_steps: Sequence[Step]) -> None:
-        self.sheet, self.expander, self.steady_steps = sheet, expander, steady_steps
+    def __init__(self, expander: Expander) -> None:
+        self.expander = expander
         self.steady, self.write = expander.steady, expander.steady.write
         self._simplest: dict[Scalar, Scalar] = {}
 
-    def write_all(self, equations: Sequence[Step]) -> list[Linearized]:
-        sheet, steady = self.sheet, self.steady
-        sheet.section("Log-linearization" if steady.logged else "Linearization")
-        if steady.logged:
-            rules.write_rules(sheet)
-        names = [name for name in steady.bars if name not in steady.logged]
-        if not steady.logged:
-            sheet.say(
-                "Take each equation to first order in the levels{}. A variable is marked if it is"
-                " measured from a steady state other than zero.",
-                ", since no steady state is positive"
-                if steady.model.wants_logs
-                else ", as Dynare does" * steady.model.text.is_dynare,
-            )
-        elif names:
-            shown = [tree.Variable(name) for name in names]
-            sheet.say(
-                "{} {} linearized in levels, since a steady state that {} has no logarithm.",
-                shown,
-                by_number(names, "is", "are"),
-                "is zero or negative" if steady.is_whole else "may be zero",
-            )
-            sheet.say(
-                "{}",
-                "A tilde marks a difference from the steady state."
-                * any(self.expander.deviations[n].look != n.look for n in names),
-            )
-        if not steady.is_whole and steady.logged:
-            sheet.say(
-                "The steady state of {} is taken to be positive.",
-                [tree.Variable(n) for n in steady.bars if n in steady.logged],
-            )
-        return [self._equation(step) for step in equations]
-
-    def _equation(self, source: Step) -> Linearized:
-        sheet, expander = self.sheet, self.expander
+    def equation(self, source: Step) -> Linearized:
+        expander = self.expander
         terms = [split_terms(side) for side in source.relation.sides]
         try:
             parts = [list(map(expander.of, side)) for side in terms]
@@ -102,29 +80,55 @@ class Linearizer:
             )
 
         scale = min(scales, key=length)
-        raw = [self._groups({x: c / scale for x, c in side.items()}) for side in sides]
-        final = [
-            self._groups({x: self.simplest(c / scale) for x, c in side.items()}) for side in sides
-        ]
-        stages: list[tuple[list[list[Group]], tuple[Any, ...]]] = [(final, ("From {},", source))]
-        premises = [source]
-        sheet.new_paragraph()
-        if any(x.name in self.steady.logged for x in whole.slopes):
-            premises = [self._term_by_term(source, terms, plain_parts)]
-            stages = [(raw, ("Subtract the steady state{}", *self._division(scale)))]
-            stages += [(final, ("The steady-state relations turn this into",))] * (raw != final)
+        if not all(sides):
+            sides = self._with_subject(_difference(sides), scale)
+        if all(self._is_negative(slope / scale) for slope in sides[0].values()):
+            scale = -scale
+        raw, final = (
+            [self._groups({x: way(c / scale) for x, c in side.items()}) for side in sides]
+            for way in (lambda value: value, self.simplest)
+        )
+        has_logs = any(x.name in self.steady.logged for x in whole.slopes)
+        expansion, used = self._term_by_term(terms, plain_parts) if has_logs else (None, [])
+        is_single = [len(side) for side in terms] == [1, 1] and rules.TAYLOR not in used
         wanted = whole.slopes if parts is plain_parts else _difference(sides)
-        for groups, (template, *words) in stages:
-            relation = tree.equation(*(self.side(side) for side in groups))
-            is_proved = expander.agree(
-                wanted, expander.of_printed(residual(relation)).slopes, scale
-            )
-            with sheet.shown_if(
-                premises[0] is source or relation.sides != premises[0].relation.sides
-            ):
-                sheet.say(template, *words)
-                premises = [sheet.conclude(relation, is_proved, [*premises, *self.steady_steps])]
-        return Linearized(premises[0], (final[0], final[1]))
+        return Linearized(
+            source,
+            expansion,
+            used,
+            scale,
+            raw,
+            final,
+            wanted,
+            is_single or used == [rules.LOGARITHM],
+        )
+
+    def _with_subject(self, slopes: Slopes, scale: Scalar) -> list[Slopes]:
+        """With nothing on one side, an Euler equation is solved for today's value, and any other is
+        split by sign."""
+        ahead = {x.name for x in slopes if x.information is not None}
+        left = [x for x in slopes if x.name in ahead and x.information is None][:1]
+        left = (
+            left or [x for x in slopes if not self._is_negative(slopes[x] / scale)] or list(slopes)
+        )
+        return [{x: slopes[x] for x in left}, {x: -c for x, c in slopes.items() if x not in left}]
+
+    def _is_negative(self, weight: Scalar) -> bool:
+        return self.steady.powers.sign(weight) < 0
+
+    def holds(self, equation: Linearized, relation: Relation) -> bool:
+        """Whether the printed relation is the equation to first order."""
+        slopes = self.expander.of_printed(residual(relation)).slopes
+        return self.expander.agree(equation.slopes, slopes, equation.scale)
+
+    def is_expansion(self, equation: Linearized) -> bool:
+        assert equation.expansion
+        sides = zip(equation.source.relation.sides, equation.expansion.sides, strict=True)
+        pairs = ((self.expander.of(a), self.expander.of_printed(b)) for a, b in sides)
+        return all(
+            self.expander.agree(a.slopes, b.slopes) and self.steady.is_zero(a.level - b.level)
+            for a, b in pairs
+        )
 
     def _balanced(self, parts: list[list[Expansion]], whole: Expansion) -> list[list[Expansion]]:
         """Two single terms are equal at rest, so each may be divided by its own level."""
@@ -139,9 +143,6 @@ class Linearizer:
                 return parts
         slopes = {x: slope * left.level / right.level for x, slope in right.slopes.items()}
         return [[left], [Expansion(left.level, slopes)]]
-
-    def _division(self, scale: Scalar) -> tuple[object, ...]:
-        return (":",) if scale.is_one else ((", and divide by ", self.write(scale), ":"),)
 
     def _scales(self, parts: list[list[Expansion]]) -> list[Scalar]:
         """What to divide by. A side that is a single term comes first, as Y does in Y = C + I."""
@@ -165,47 +166,50 @@ class Linearizer:
     def simplest(self, value: Scalar) -> Scalar:
         """The value, or the same in the parameters alone if the steady state makes that short."""
         if value not in self._simplest:
-            options = [value]
-            try:
-                with limits.time_budget(1):
-                    options.append(self.steady.expanded(value))
-            except (LimitError, ZeroDivisionError):
-                limits.spend()
-            last = options[-1]
-            is_plain = last.names.isdisjoint(self.steady.open) and not any(
-                isinstance(g, Kernel) for g in last.used
-            )
-            is_share = len(value.top) == len(value.bottom) == 1 and all(
-                g in self.steady.bars.values() for g in value.used
-            )
-            if last.weight < 150 and self.write.size(last) <= max(
-                self.write.size(value), (4 if is_share else _LONGEST_PLAIN) * is_plain
-            ):
-                options.reverse()
-            self._simplest[value] = options[0]
+            self._simplest[value] = self._in_parameters(value) or self._with_sums_simplified(value)
         return self._simplest[value]
 
+    def _in_parameters(self, value: Scalar) -> Scalar | None:
+        try:
+            with limits.time_budget(1):
+                last = self.steady.expanded(value)
+        except (LimitError, ZeroDivisionError):
+            limits.spend()
+            return None
+        is_plain = last.names.isdisjoint(self.steady.open) and not any(
+            isinstance(g, Kernel) for g in last.used
+        )
+        is_share = len(value.top) == len(value.bottom) == 1 and all(
+            g in self.steady.bars.values() for g in value.used
+        )
+        allowed = _LONGEST_SHARE + 2 * (len(last.names) < 3) if is_share else _LONGEST_PLAIN
+        longest = max(self.write.size(value), allowed * is_plain)
+        return last if last.weight < 150 and self.write.size(last) <= longest else None
+
+    def _with_sums_simplified(self, value: Scalar) -> Scalar:
+        """One bracket may have a short value, as the gross return has, though the whole has none."""
+        for factor, count in value.factors()[1]:
+            monomials = list(
+                grouped_by(factor, lambda g: isinstance(g, Kernel) or bool(g.stands_for))
+            )
+            for monomial in monomials if 1 < len(monomials) < 4 else ():
+                short = self._in_parameters(factor / monomial)
+                option = value * (short * monomial / factor) ** count if short else value
+                if self.write.size(option) < self.write.size(value):
+                    value = option
+                    break
+        return value
+
     def _term_by_term(
-        self, source: Step, terms: list[list[Node]], parts: list[list[Expansion]]
-    ) -> Step:
+        self, terms: list[list[Node]], parts: list[list[Expansion]]
+    ) -> tuple[Relation, list[str]]:
         used: list[str] = []
         sides = []
         for nodes, expansions in zip(terms, parts, strict=True):
             written = [self._term(node, part) for node, part in zip(nodes, expansions, strict=True)]
             used += [rule for _, rule in written if rule]
             sides.append(tree.add(*(node for node, _ in written)))
-        self.sheet.say("In {}, apply {}:", source, list(dict.fromkeys(used)))
-        pairs = [
-            (self.expander.of(a), self.expander.of_printed(b))
-            for a, b in zip(source.relation.sides, sides, strict=True)
-        ]
-        is_proved = all(
-            self.expander.agree(a.slopes, b.slopes) and self.steady.is_zero(a.level - b.level)
-            for a, b in pairs
-        )
-        return self.sheet.conclude(
-            Relation(tuple(sides), ("~",)), is_proved, [source, *self.steady_steps]
-        )
+        return Relation(tuple(sides), ("~",)), list(dict.fromkeys(used))
 
     def _term(self, node: Node, part: Expansion) -> tuple[Node, str]:
         bars, logged = self.steady.bars.values(), self.steady.logged
@@ -231,9 +235,7 @@ class Linearizer:
     def _times(self, weight: Scalar, body: Node) -> Node:
         written = self.write(weight)
         opposite = self.write(-weight)
-        if isinstance(written, tree.Add) and (
-            self.steady.powers.sign(weight) < 0 or tree.size(opposite) < tree.size(written)
-        ):
+        if isinstance(written, tree.Add) and (self.steady.powers.sign(weight) < 0):
             written = tree.negate(opposite)
         if written == tree.ONE or written == tree.Negate(tree.ONE):
             return body if written == tree.ONE else tree.Negate(body)
@@ -263,9 +265,11 @@ class Linearizer:
         return sorted(groups, key=lambda group: min(map(order.index, group.slopes)))
 
     def side(self, groups: list[Group]) -> Node:
-        return tree.add(
-            *(self._times(group.weight, self._combination(group.slopes)) for group in groups)
-        )
+        terms = (self._times(group.weight, self._combination(group.slopes)) for group in groups)
+        return positive_first(tree.add(*terms))
+
+    def relation(self, sides: list[list[Group]]) -> Relation:
+        return tree.equation(*map(self.side, sides))
 
 
 def _difference(sides: list[Slopes]) -> Slopes:

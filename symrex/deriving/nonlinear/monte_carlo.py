@@ -28,10 +28,10 @@ from symrex_numeric.results import Array
 _PERIODS, _SAMPLES, _MARGIN = 200, 5000, 4
 
 
-def driver_laws(model: Model, roles: Roles) -> dict[Variable, Node]:
+def driver_laws(model: Model, drivers: Mapping[Name, int]) -> dict[Variable, Node]:
     """Each driver at t, from its equation."""
     powers, laws = Powers(typical_sign), {}
-    for name, row in roles.drivers.items():
+    for name, row in drivers.items():
         gap = residual(model.equations[row].relation)
         latest = max(x.offset for x in gradient(gap) if x.name == name)
         value = isolated(
@@ -58,7 +58,7 @@ class _Paths:
             variables=tuple(roles.drivers),
         )
         rest = steady_levels(drivers, point).values if roles.drivers else {}
-        laws = driver_laws(model, roles) | dict(rules)
+        laws = driver_laws(model, roles.drivers) | dict(rules)
         self.start = _MARGIN + max(
             -x.offset for law in (Variable(Name("")), *laws.values()) for x in gradient(law)
         )

@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import reduce
 
 from symrex.algebra import tree
-from symrex.algebra.calculus import residual
-from symrex.algebra.names import Name, unused_letter
-from symrex.algebra.powers import Powers
-from symrex.algebra.scalar import Scalar
+from symrex.algebra.calculus import degree, residual
+from symrex.algebra.names import Look, Name, unused_letter
+from symrex.algebra.scalar import ZERO, Scalar
 from symrex.algebra.tree import Date, Node, Relation
-from symrex.deriving.sheet.document import Step
-from symrex.deriving.sheet.opening import write_equations, write_roles
-from symrex.deriving.sheet.worksheet import Worksheet
+from symrex.deriving.nonlinear.simplifying import Conditions
+from symrex.deriving.sheet.document import Detail, Step
+from symrex.deriving.sheet.opening import write_equations, write_roles, write_values
+from symrex.deriving.sheet.worksheet import Worksheet, sentence
 from symrex.deriving.sheet.writing import by_number, in_words
 from symrex.model.model import Model
-from symrex.model.optimization import Optimum, typical_sign
-from symrex.model.problems.slopes import Covers, is_dated_sum
+from symrex.model.optimization import Optimum
 from symrex.model.problems.substitution import variables_in, with_variable
+from symrex.model.timing import outermost
 from symrex.notation.rex import Equation
+
+_SAID_LATER = ("The plan was made", "Later values of")  # notices that the conditions' section words
+_LAGRANGIAN = tree.Variable(Name("Lagrangian", Look("ℒ")))
 
 
 def write_model(sheet: Worksheet, model: Model) -> list[Step]:
@@ -45,7 +49,8 @@ def write_model(sheet: Worksheet, model: Model) -> list[Step]:
         steps |= zip((e.relation for e in others), write_equations(sheet, others), strict=True)
     if model.text.is_dynare:
         sheet.say("Each equation holds in expectation at date {}.", tree.TIME)
-    write_roles(sheet, model, model.notices)
+    write_roles(sheet, model, [n for n in model.notices if not n.startswith(_SAID_LATER)])
+    write_values(sheet, model)
     _write_moved(sheet, model.equations, steps)
     for number, optimum in enumerate(model.optima):
         whose = f" of agent {in_words(number + 1)}" * (len(model.optima) > 1)
@@ -59,18 +64,21 @@ def _write_moved(
 ) -> None:
     """The equations that are on the page for a later date, dated t."""
     moved = [
-        (e.relation, steps[e.moved_from])
+        (e.relation, e.moved_from, steps[e.moved_from])
         for e in equations
         if e.moved_from and e.moved_from in steps and e.relation not in steps
     ]
     if moved:
-        sources = [source for _, source in moved]
+        sources = [source for *_, source in moved]
         verb = by_number(moved, "holds", "hold")
         sheet.say("Since {} {} at every date and in every state,", sources, verb)
-    for relation, source in moved:
-        new, old = (variables_in(r)[0].date for r in (relation, source.relation))
-        is_same = tree.shifted(source.relation, new.plus(old, -1)) == relation
-        steps[relation] = sheet.conclude(relation, is_same, [source])
+    for relation, later, source in moved:
+        new, old = (variables_in(r)[0].date for r in (relation, later))
+        earlier = tree.shifted(source.relation, new.plus(old, -1))
+        assert isinstance(earlier, Relation)
+        steps[relation] = sheet.conclude(
+            earlier, tree.shifted(later, new.plus(old, -1)) == relation, [source]
+        )
 
 
 def _lifetime(optimum: Optimum, period: Node, model: Model) -> Node:
@@ -105,75 +113,175 @@ def _state_problem(
 def _write_conditions(
     sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
 ) -> None:
-    powers = Powers(typical_sign, predetermined=model.predetermined)
-    covers = Covers(is_dated_sum)
+    definitions = [c for c in optimum.substituted if c not in optimum.private and not c.moved_from]
+    algebra = Conditions(model, [equation.relation for equation in definitions])
+    sources = _write_lagrangian(sheet, model, optimum, steps)
+    sheet.say("The first-order {}", by_number(optimum.conditions, "condition is", "conditions are"))
+    found: dict[tree.Variable, Step] = {}
+    for condition in optimum.conditions:
+        relation, slope = condition.relation, algebra.read(condition.slope)
+        if optimum.equations.get(condition.control) == relation:  # it is final as it stands
+            kept = (m for m in optimum.multipliers if m not in optimum.eliminated)
+            relation = reduce(
+                algebra.solved_for, kept, algebra.simplified(relation, condition.control)
+            )
+        is_proved = any(algebra.powers.is_zero(algebra.gap(relation) + slope * s) for s in (1, -1))
+        label = condition.control if len(optimum.conditions) > 1 else None
+        found[condition.control] = sheet.conclude(
+            relation, is_proved or algebra.is_multiple(relation, slope), sources, label
+        )
+    used = [found[condition.control] for condition, _ in optimum.eliminated.values()]
+    are_solved = not any(_without_multipliers(algebra, optimum, step.relation) for step in used)
+    changed = [
+        c.control
+        for c in optimum.conditions
+        if optimum.equations.get(c.control, c.relation) != c.relation
+    ]
+    finals = {
+        control: algebra.simplified(optimum.equations[control], control) for control in changed
+    }
+    folded = [
+        steps[c.relation]
+        for c in definitions
+        if any(
+            c.relation.left in tree.walk(r)
+            or tree.shifted(c.relation.left, Date(1)) in tree.walk(r)
+            for r in finals.values()
+        )
+    ]
+    if changed:
+        using = sentence(", and shorten with {}", folded) if folded else ""
+        sheet.say("Use {} to eliminate {}{}:", used, list(optimum.eliminated), using)
+    for control, relation in optimum.equations.items():
+        steps[relation] = found[control]
+        if control in changed:
+            old = _without_multipliers(algebra, optimum, found[control].relation)
+            is_same = finals[control] == relation and algebra.powers.is_zero(
+                algebra.gap(relation) - old
+            )
+            is_proved = are_solved and (is_same or algebra.is_multiple(finals[control], old))
+            steps[relation] = sheet.conclude(
+                finals[control], is_proved, [found[control], *used, *folded]
+            )
+            steps[relation].sources = (found[control],) * (len(changed) > 1)
+    _write_moved(sheet, model.equations, steps)
+    _write_first_date(sheet, algebra, optimum, steps)
+    _write_transversality(sheet, model, optimum)
 
-    def read(node: Node) -> Scalar:
-        return powers.read(covers.on(node))
 
+def _without_multipliers(algebra: Conditions, optimum: Optimum, relation: Relation) -> Scalar:
+    node = residual(relation)
+    for multiplier, (_, value) in optimum.eliminated.items():
+        node = with_variable(node, multiplier, value)
+    gap = algebra.read(node)
+    return ZERO if algebra.powers.is_zero(gap) else gap
+
+
+def _write_lagrangian(
+    sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
+) -> list[Step]:
+    """Returns what the conditions follow from."""
     sources = [steps[constraint.relation] for constraint in optimum.problem.constraints]
     if optimum.substituted:
         sheet.say(
             "Substitute {} into the problem.", [steps[c.relation] for c in optimum.substituted]
         )
-    if optimum.multipliers:
-        multipliers = optimum.multipliers
-        letters = {*model.letters, *(multiplier.name for multiplier in multipliers)}
-        sheet.say(
-            "With the {} {}, the Lagrangian is",
-            by_number(multipliers, "multiplier", "multipliers"),
-            multipliers,
-        )
-        name = tree.Variable(Name(unused_letter(("Lambda", "L", "H"), letters)))
-        sources = [
-            sheet.state(
-                tree.equation(name, _lifetime(optimum, optimum.period, model)), "definition"
-            )
-        ]
-    if optimum.given:
-        sheet.say(
-            "{} {} taken as given.",
-            list(map(tree.Variable, optimum.given)),
-            by_number(optimum.given, "is", "are"),
-        )
-    found: dict[tree.Variable, Step] = {}
-    for condition in optimum.conditions:
-        sheet.say(
-            "The terms in {} are {}. Their derivative is zero when",
-            condition.control,
-            condition.terms,
-        )
-        gap, slope = read(residual(condition.relation)), read(condition.slope)
-        is_proved = powers.is_zero(gap - slope) or powers.is_zero(gap + slope)
-        found[condition.control] = sheet.conclude(condition.relation, is_proved, sources)
-    used = [found[condition.control] for condition, _ in optimum.eliminated.values()]
-    changed = [
-        control
-        for control, relation in optimum.equations.items()
-        if relation != found[control].relation
+    if multipliers := optimum.multipliers:
+        noun = by_number(multipliers, "multiplier", "multipliers")
+        sheet.say("With the {} {}, the Lagrangian is", noun, multipliers)
+        whole = _lifetime(optimum, optimum.period, model)
+        sources = [sheet.state(tree.equation(_LAGRANGIAN, whole), "definition")]
+    chosen = {condition.control.name for condition in optimum.conditions}
+    forecasts = [
+        part
+        for part in dict.fromkeys(tree.walk(optimum.period))
+        if isinstance(part, tree.Expect) and isinstance(part.body, tree.Variable)
+        if part.body.name in chosen and part.body not in optimum.problem.controls
     ]
-    if changed:
-        sheet.say("Use {} to eliminate {}:", used, list(optimum.eliminated))
-
-    def without_multipliers(step: Step) -> Node:
-        node = residual(step.relation)
-        for multiplier, (_, value) in optimum.eliminated.items():
-            node = with_variable(node, multiplier, value)
-        return node
-
-    are_solved = all(powers.is_zero(read(without_multipliers(step))) for step in used)
-    for control, relation in optimum.equations.items():
-        steps[relation] = found[control]
-        if control in changed:
-            gap = read(residual(relation)) - read(without_multipliers(found[control]))
-            steps[relation] = sheet.conclude(
-                relation, are_solved and powers.is_zero(gap), [found[control], *used]
+    if any(condition.keeps_promises for condition in optimum.conditions):
+        sheet.say(
+            "The agent commits to a plan, so each choice also enters the terms of earlier dates."
+        )
+        if regrouped := _regrouped(optimum, Conditions(model)):
+            sheet.say(
+                "By the law of iterated expectations, the term of a later date {} is", tree.TIME
             )
-    _write_moved(sheet, model.equations, steps)
+            sheet.state(tree.equation(tree.Variable(Name("ell")), regrouped), "definition")
+    elif forecasts and optimum.discount == tree.ZERO:
+        sheet.say("The agent cannot commit to later choices, and so takes {} as given.", forecasts)
+    elif given := [name for name in optimum.given if name not in model.shocks]:
+        sheet.say("The agent takes {} as given.", list(map(tree.Variable, given)))
+    return sources
+
+
+def _regrouped(optimum: Optimum, algebra: Conditions) -> Node | None:
+    """The period's term, with each forecast that a constraint holds moved to the date of its outcome."""
+    terms, moved = [], []
+    for term in tree.terms_of(optimum.period):
+        multiplier, *rest = tree.factors_of(term)
+        if multiplier not in optimum.multipliers or len(rest) != 1:
+            terms.append(term)
+            continue
+        own = []
+        for part in tree.terms_of(rest[0]):
+            means = [p for p in outermost(part) if isinstance(p, tree.Expect)]
+            if (
+                len(means) == 1 == len(list(outermost(part))) == degree(part)
+                and means[0].information == Date()
+            ):
+                outcome = tree.rewrite(
+                    part, lambda p: p.body if isinstance(p, tree.Expect) else None
+                )
+                earlier = tree.shifted(tree.multiply(multiplier, outcome), Date(-1))
+                moved.append(algebra.write(algebra.read(tree.Divide(earlier, optimum.discount))))
+            else:
+                own.append(part)
+        terms.append(tree.multiply(multiplier, tree.add(*own)))
+    return tree.add(*terms, *moved) if moved else None
+
+
+def _write_first_date(
+    sheet: Worksheet, algebra: Conditions, optimum: Optimum, steps: dict[Relation, Step]
+) -> None:
+    """A plan that starts at date 0 inherits no promise."""
+    own = {multiplier.name for multiplier in optimum.multipliers}
+
+    def at_start(node: Node) -> Node:
+        def dated(part: Node) -> Node | None:
+            if isinstance(part, tree.Variable):
+                return tree.Element(part.name, tree.number(part.date.offset))
+            return None
+
+        return tree.rewrite(node, dated)
+
+    for condition in optimum.conditions:
+        promises = [
+            v for v in variables_in(condition.relation) if v.name in own and v.date.offset < 0
+        ]
+        if not promises or condition.control not in optimum.equations:
+            continue
+        first = tree.rewrite(condition.relation, dict.fromkeys(promises, tree.ZERO).get)  # type: ignore[arg-type]
+        for multiplier, (_, value) in optimum.eliminated.items():
+            first = with_variable(first, multiplier, value)
+        assert isinstance(first, Relation)
+        first, step = algebra.simplified(first), steps[optimum.equations[condition.control]]
+        zeros = [tree.equation(at_start(promise), tree.ZERO) for promise in dict.fromkeys(promises)]
+        is_plain = tree.Expect not in map(type, tree.walk(first))
+        sheet.say(
+            "A plan that starts at date 0 inherits no promise: {}{}. In the timeless view, which is"
+            " taken here, the plan was made long ago, and {} holds at every date.",
+            zeros,
+            sentence(", so that {}", at_start(first)) if is_plain else "",
+            step,
+        )
+
+
+def _write_transversality(sheet: Worksheet, model: Model, optimum: Optimum) -> None:
+    start = sheet.position()
     if optimum.transversality:
         sheet.say(
-            "The discounted worth of what is carried forward must vanish. This is the"
-            " transversality condition:"
+            "The transversality {}",
+            by_number(optimum.transversality, "condition is", "conditions are"),
         )
     for worth in optimum.transversality:
         index = Name(unused_letter("TN", model.letters), is_index=True)
@@ -183,7 +291,7 @@ def _write_conditions(
         )
         sheet.state(tree.equation(limit, tree.ZERO), "assumption")
     sheet.say(
-        "These conditions are necessary at an interior optimum. They are sufficient if the problem"
-        " is {}, which is not proved here.",
+        "The conditions are necessary at an interior optimum, and sufficient if the problem is {}.",
         "convex" if optimum.problem.is_minimum else "concave",
     )
+    sheet.detail_since(start, Detail())

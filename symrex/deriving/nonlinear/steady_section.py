@@ -1,12 +1,18 @@
 """The section on the steady state."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import takewhile
 
+from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.scalar import Scalar
 from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.notices import write_notice
 from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import by_number, decimal
+from symrex.errors import LimitError
 from symrex.solving.steady.closed_steady import SteadyState
 from symrex.solving.steady.first_order import open_level_notices
 
@@ -34,29 +40,41 @@ def write_branches(sheet: Worksheet, steady: SteadyState, equations: Sequence[St
     return steps
 
 
+def _shortest(steady: SteadyState, value: Scalar) -> Scalar:
+    """With the earlier results put in, if that is no longer."""
+    earlier = {
+        found.name: found.value for found in takewhile(lambda f: f.value is not value, steady.found)
+    }
+    with suppress(LimitError, ZeroDivisionError), limits.time_budget(0.2):
+        if (full := steady.powers.expanded(value, earlier)).weight < 150:
+            return min(full, value, key=steady.write.size)
+    return value
+
+
 def write_steady_state(
     sheet: Worksheet, steady: SteadyState, equations: Sequence[Step]
 ) -> list[Step]:
     write, model = steady.write, steady.model
-    if steady.is_whole or steady.found:
+    if steady.is_whole or steady.found or steady.taken:
         sheet.section("The steady state")
         bar = next(iter(steady.bars.values()))
         sheet.say(
             "Hold each variable at a constant value, such as {}{}.",
             write(Scalar.of(bar)),
-            ", and each innovation at its mean" * bool(model.shocks),
+            ", and each innovation at zero" * bool(model.shocks),
         )
     steps: list[Step] = []
+    if taken := [tree.equation(write(Scalar.of(bar)), write(v)) for bar, v in steady.taken.items()]:
+        sheet.say("Take {}.", taken)
     if steady.found:
-        sheet.say(
-            "Then {} {}, one after another," if len(steady.found) > 1 else "Then {} {}",
-            [equations[f.row] for f in steady.found],
-            by_number(steady.found, "gives", "give"),
-        )
+        sheet.say("Substituting each result into the next," if len(steady.found) > 2 else "Then")
     for found in steady.found:
-        relation = tree.equation(write(Scalar.of(found.name)), write(found.value))
+        relation = tree.equation(
+            write(Scalar.of(found.name)), write(_shortest(steady, found.value))
+        )
         gap = steady.powers.read(relation.left) - steady.powers.read(relation.right)
         steps.append(sheet.conclude(relation, steady.is_zero(gap), [equations[found.row], *steps]))
+        steps[-1].sources = tuple(sheet.visible([equations[found.row]]))
     if not steady.levels:
         return steps
     unsolved = [
@@ -64,7 +82,7 @@ def write_steady_state(
         for name in model.variables
         if steady.bars[name] in steady.open and name not in steady.levels.free
     ]
-    rows = [equations[row] for row in steady.unused_rows]
+    rows = sheet.visible(equations[row] for row in steady.unused_rows)
     how = "the file's own formulas" if steady.levels.is_given else "Newton's method"
     if unsolved and not rows:
         sheet.say("The level of {} is from {}.", unsolved, how)
@@ -82,22 +100,32 @@ def write_steady_state(
             rows,
             by_number(rows, "holds", "hold"),
         )
-    for notice in open_level_notices(model, steady.levels):
-        sheet.say("{}", notice)
+    is_free = bool(steady.levels.free) and not rows and not model.text.is_dynare
+    if is_free:
+        free = [
+            write(Scalar.of(steady.bars[n]))
+            for n in model.variables
+            if steady.bars[n] in steady.open
+        ]
+        sheet.say("The equations leave {} free.", free)
+    for notice in open_level_notices(
+        model, replace(steady.levels, free=()) if is_free else steady.levels
+    ):
+        write_notice(sheet, notice)
     if steady.has_values:
         levels = steady.levels.values
         shown = (
             tree.Relation((write(Scalar.of(bar)), decimal(levels[name])), ("~",))
             for name, bar in steady.bars.items()
-            if bar not in steady.short
+            if (bar not in steady.short or steady.short[bar].names)
+            and not (is_free and name in steady.levels.free)
         )
         if numbers := list(shown):
             sheet.say("At the given values {}.", numbers)
-    else:
-        sheet.say(
-            "With no values given, each steady state is taken to have the sign that it has at"
-            " typical values."
-        )
+    elif not all(
+        model.parameters.sign(steady.expanded(Scalar.of(steady.bars[n]))) for n in steady.logged
+    ):
+        sheet.say("Each value is taken to have the sign that it has at typical parameters.")
     if steady.unmet:
         sheet.check("The steady state satisfies the model", "undecided", "the file says nocheck")
     elif not rows:

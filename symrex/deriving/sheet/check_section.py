@@ -1,27 +1,70 @@
-"""The table of checks that closes every derivation."""
+"""The checks that close every derivation."""
 
 from collections.abc import Sequence
+from math import ceil, log10
 
 from symrex.algebra import tree
 from symrex.deriving.sheet.document import Check
-from symrex.deriving.sheet.worksheet import Worksheet
-from symrex.deriving.sheet.writing import by_number, counted, decimal
+from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.writing import counted
 from symrex.solving.as_written.findings import Finding
 from symrex.solving.closed_form.crosscheck import TOLERANCE, Comparison, CrossCheck
 from symrex.solving.closed_form.solution import ClosedForm
 
 
-def write_check_table(sheet: Worksheet) -> None:
+def write_check_summary(sheet: Worksheet) -> None:
+    """A sentence for each standing; or the whole table, if a check has failed."""
     checks = sheet.document.checks
     if proved := sum(step.status == "proved" for step in sheet.document.steps):
         count = f"{proved} steps" if proved > 1 else "1 step"
         checks.insert(0, Check("Each step follows from earlier ones", "proved", count))
-    sheet.table("pll", ("Claim", "Standing", ""), ((c.claim, c.standing, c.detail) for c in checks))
+    if any(check.standing == "failed" for check in checks):
+        rows = ((c.claim, c.standing, c.detail) for c in checks)
+        sheet.table("pll", ("Claim", "Standing", ""), rows)
+        return
+    for standing in ("proved", "checked numerically", "undecided"):
+        own = [check for check in checks if check.standing == standing]
+        gaps = [float(c.detail[4:]) for c in own if c.detail.startswith("gap ")]
+        size = sentence(", to within {}", _power_above(max(gaps))) if gaps else ""
+        claims = [
+            c.claim[0].lower()
+            + c.claim[1:]
+            + f" ({c.detail})" * (standing == "undecided" and c.detail > "")
+            for c in own
+        ]
+        if own:
+            sheet.say("{}{}: {}.", standing.capitalize(), size, "; ".join(_joined(claims)))
+
+
+def _power_above(gap: float) -> tree.Node:
+    return tree.Power(tree.number(10), tree.number(ceil(log10(gap))))
+
+
+def _joined(claims: list[str]) -> list[str]:
+    """Claims that differ only in where they were tested become one."""
+    places: dict[str, list[str]] = {}
+    for claim in dict.fromkeys(claims):
+        head, at, place = claim.partition(" at ")
+        places.setdefault(head, []).append(at + place)
+    return [head + " and".join(ends) for head, ends in places.items()]
 
 
 def write_checks(
     sheet: Worksheet, closed: ClosedForm, result: CrossCheck, findings: Sequence[Finding] = ()
 ) -> None:
+    record_comparisons(sheet, closed, result)
+    sheet.section("Checks")
+    if result.at_values and result.at_values.is_limit:
+        sheet.say(
+            "At the given values the formulas are of the form 0/0, so their limit was checked."
+        )
+    record_findings(sheet, findings)
+    write_check_summary(sheet)
+    for caveat in sheet.caveats:
+        sheet.say(caveat)
+
+
+def record_comparisons(sheet: Worksheet, closed: ClosedForm, result: CrossCheck) -> None:
     checks = sheet.document.checks
     subject = "Same responses" if _has_counterpart(closed) else "Same verdict"
     if result.at_values:
@@ -31,29 +74,6 @@ def write_checks(
     if result.at_random:
         where = counted(len(result.at_random), "random point")
         checks.append(_numeric_check(f"{subject} as QZ at {where}", result.at_random, closed))
-    sheet.section("Checks")
-    parameters = closed.system.model.parameters
-    if values := [
-        (name, value)
-        for name, value in parameters.values.items()
-        if name in (*parameters.names, *closed.glossary.spreads.values())
-    ]:
-        shown = [
-            tree.equation(
-                tree.Symbol(name),
-                decimal(
-                    value, 15 if value.denominator % 10 == 0 and value.denominator < 10**17 else 6
-                ),
-            )
-            for name, value in values
-        ]
-        sheet.say(by_number(shown, "The given value is {}.", "The given values are {}."), shown)
-    if result.at_values and result.at_values.is_limit:
-        sheet.say("At those values the formulas are of the form 0/0, so their limit was checked.")
-    if _has_counterpart(closed) and closed.system.model.exogenous:
-        sheet.say("For QZ, each unspecified process was given news about six dates.")
-    record_findings(sheet, findings)
-    write_check_table(sheet)
 
 
 def record_findings(sheet: Worksheet, findings: Sequence[Finding]) -> None:

@@ -5,29 +5,43 @@ from collections.abc import Mapping
 from symrex.algebra import tree
 from symrex.algebra.forms import Series
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar
+from symrex.algebra.scalar import ONE, Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Check, Sentence, Standing, Step
+from symrex.deriving.sheet.inequalities import customs_of, inequality, solved_for_policy
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
-from symrex.deriving.sheet.writing import Writer, counted, decimal
+from symrex.deriving.sheet.writing import Writer, as_inequality, counted, decimal
 from symrex.solving.blocks import ROOT, Factor
+from symrex.solving.closed_form.binding import binding, policy_coefficients
 from symrex.solving.closed_form.conditions import is_settled_by_assumptions, scaled, sign_conditions
 from symrex.solving.closed_form.solution import ClosedForm
 
 _LONG_CONDITION = 14
+_INLINE = 24
+_ONE_SYMBOL = Scalar.of(Name("a")).weight + ONE.weight
+
+
+def _factors(closed: ClosedForm) -> list[Factor]:
+    factors = (f for block in closed.regime.blocks for f in block.factors if not f.is_zero_root)
+    return list({factor.coefficients: factor for factor in factors}.values())
+
+
+def open_factors(closed: ClosedForm) -> list[Factor]:
+    """Those whose roots the assumptions do not place."""
+    return [f for f in _factors(closed) if not is_settled_by_assumptions(f, closed.glossary)]
 
 
 def write_conditions(
     sheet: Worksheet, writer: Writer, closed: ClosedForm, polynomials: Mapping[Factor, Step]
 ) -> None:
-    glossary, regime = closed.glossary, closed.regime
+    regime, factors, unsettled = closed.regime, _factors(closed), open_factors(closed)
     parameters = closed.system.model.parameters
-    factors = list(
-        {f.coefficients: f for b in regime.blocks for f in b.factors if not f.is_zero_root}.values()
-    )
-    open_factors = [factor for factor in factors if not is_settled_by_assumptions(factor, glossary)]
-    sheet.section("Conditions")
     subject = "The formulas hold" if closed.stages else "This verdict holds"
+    if closed.selection == "unique" and all(block.is_backward for block in regime.blocks):
+        subject = "It is stable"
+    branches = [
+        s for s in sheet.document.steps if s.status == "condition" and tree.is_dated(s.relation)
+    ]
     if regime.has_special_verdict:
         sheet.say(
             "This verdict holds at the given values. They are special: at nearby values the rank"
@@ -35,39 +49,20 @@ def write_conditions(
         )
     elif regime.radius != 1:
         _write_growth_conditions(sheet, writer, closed)
-    elif not open_factors:
-        sheet.say(
-            "{} for all {}parameter values.",
-            subject,
-            "admissible " if parameters.assumptions else "",
-        )
-    else:
-        relations = list(
-            dict.fromkeys(
-                r
-                for factor in open_factors
-                for r in _inequalities(factor, writer, polynomials.get(factor))
-            )
-        )
-        verbal = [
-            _root_count(f, writer, polynomials)
-            for f in open_factors
-            if sign_conditions(f, glossary) is None
-        ]
-        opening = sentence(
-            "{} wherever{}", subject, ", beside the assumptions," if parameters.assumptions else ""
-        )
-        sheet.say(
-            "{} {}{}", opening, verbal or "", "." if not relations else ", and" if verbal else ""
-        )
-        for relation in relations:
-            sheet.state(relation, "condition")
-    conditions = (step for step in sheet.document.steps if step.status == "condition")
-    if branches := [step for step in conditions if tree.is_dated(step.relation)]:
+    elif unsettled:
+        with sheet.shown_if(False):
+            found = (r for f in unsettled for r in _inequalities(f, writer, polynomials.get(f)))
+            for relation in dict.fromkeys(found):
+                sheet.state(relation, "condition")
+        _write_binding(sheet, writer, closed, polynomials, subject)
+    elif parameters.names and subject != "It is stable":
+        admissible = "admissible " if parameters.assumptions else ""
+        sheet.say("{} for all {}parameter values.", subject, admissible)
+    if branches:
         sheet.say("That is provided that the steady state satisfies {}.", branches)
     if not regime.has_special_verdict and not _is_never_singular(closed):
-        sheet.say(
-            "Values at which a denominator vanishes, or the equations are singular, are excepted."
+        sheet.caveats.append(
+            "Values that make a denominator zero, or the equations singular, are excepted."
         )
     if any(isinstance(atom, Series) for rule in closed.rules.values() for atom in rule):
         sheet.say(
@@ -78,15 +73,13 @@ def write_conditions(
         if factor not in polynomials and any(root.side == "on" for root in regime.roots(factor)):
             block = next(block for block in regime.blocks if factor in block.factors)
             names = [writer.variable(v) for v in block.variables]
-            sheet.say(
-                "The process of {} has a root on the unit circle, which counts as stable.", names
-            )
+            sheet.say("The root on the unit circle in {} counts as stable.", names)
     claim = "The root count"
-    if not open_factors:
+    if not unsettled:
         sheet.document.checks.append(
             Check(f"{claim}, for all admissible values", "proved", "exact signs")
         )
-    elif regime.is_given:
+    elif regime.has_values_for(c for factor in unsettled for c in factor.coefficients):
         standing: Standing = "proved" if regime.point.is_exact else "checked numerically"
         sheet.document.checks.append(
             Check(f"{claim}, at the given values", standing, "interval arithmetic")
@@ -95,6 +88,57 @@ def write_conditions(
         sheet.document.checks.append(
             Check(f"{claim}, from the assumptions alone", "undecided", "taken as a condition")
         )
+
+
+def _write_binding(
+    sheet: Worksheet,
+    writer: Writer,
+    closed: ClosedForm,
+    polynomials: Mapping[Factor, Step],
+    subject: str,
+) -> None:
+    """Of the conditions, those that the others and the customary signs do not imply."""
+    glossary, parameters = closed.glossary, closed.system.model.parameters
+    whole: dict[Relation, frozenset[Name]] = {}
+    positives, clauses = [], list[object]()
+    for factor in open_factors(closed):
+        if (conditions := sign_conditions(factor, glossary)) is None:
+            clauses.append(_root_count(factor, writer, polynomials))
+            continue
+        is_plain = factor.degree == 1 and sum(c.weight for c in factor.coefficients) <= _ONE_SYMBOL
+        if is_plain or not all(condition.is_strict for condition in conditions):
+            names = frozenset().union(*(c.names for c in factor.coefficients))
+            whole |= dict.fromkeys(_inequalities(factor, writer, polynomials.get(factor)), names)
+        else:
+            # Each factor keeps the sign that it has here, which is enough and is easier to read.
+            factors = (f for c in conditions if not c.is_proved for f, _ in c.value.factors()[1])
+            positives += [f * (glossary.generic.sign(f) or 1) for f in factors]
+    kept, cited = binding(positives, parameters)
+    for relation, names in list(whole.items()):
+        is_inside = isinstance(relation.left, tree.Call) and relation.signs == ("<",)
+        is_share = all(name in cited and len(parameters.customs[name]) == 2 for name in names)
+        if is_inside and is_share and tree.size(relation) < 4:
+            del whole[relation]
+    rules = policy_coefficients(closed.reduction.original)
+    relations = [
+        min(
+            inequality(p, writer.tidy),
+            *solved_for_policy([p], rules, parameters, writer.tidy),
+            key=tree.size,
+        )
+        for p in kept
+    ]
+    relations = [*whole, *relations]
+    customs = customs_of(cited, parameters)
+    if not clauses and not relations:
+        sheet.say("{} for {}.", subject, customs or "all admissible values")
+        return
+    opening = sentence("For {}, {}", customs, subject.lower()) if customs else subject
+    if sum(map(tree.size, relations)) <= _INLINE:
+        sheet.say("{} wherever {}.", opening, [*clauses, *relations])
+    else:
+        sheet.say("{} wherever{}", opening, sentence(" {}, and", clauses) if clauses else "")
+        sheet.illustrate(relations)
 
 
 def _is_never_singular(closed: ClosedForm) -> bool:
@@ -169,16 +213,6 @@ def _inequalities(factor: Factor, writer: Writer, polynomial: Step | None) -> li
 
 def _unsigned(node: Node) -> Node:
     return node.body if isinstance(node, tree.Negate) else node
-
-
-def as_inequality(positive: Node, is_strict: bool = True) -> Relation:
-    """1 - a - b > 0 reads better as a + b < 1."""
-    above = [term for term in tree.terms_of(positive) if not isinstance(term, tree.Negate)]
-    below = [term.body for term in tree.terms_of(positive) if isinstance(term, tree.Negate)]
-    large, small = tree.add(*above), tree.add(*below)
-    if isinstance(large, tree.Number):
-        return Relation((small, large), ("<" if is_strict else "<=",))
-    return Relation((large, small), (">" if is_strict else ">=",))
 
 
 def _root_count(factor: Factor, writer: Writer, polynomials: Mapping[Factor, Step]) -> Sentence:

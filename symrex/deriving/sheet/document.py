@@ -21,6 +21,14 @@ class Step:
     premises: tuple["Step", ...] = ()
     label: Node | None = None  # set before it, as the state whose coefficients are matched
     note: str = ""  # set beside it, as the user's name for an equation
+    is_numbered: bool = False  # even if nothing cites it
+    sources: tuple["Step", ...] = ()  # cited beside it, where one sentence leads to many steps
+
+    @property
+    def aside(self) -> "Sentence":
+        if self.sources:
+            return ("from ", Reference(self.sources))
+        return (self.note,) if self.note else ()
 
     @property
     def function_call(self) -> Call:
@@ -70,7 +78,21 @@ class Figure:
     caption: Sentence
 
 
-Item: TypeAlias = Heading | Paragraph | Display | Table | Figure
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """Marks both ends of algebra that a brief sheet leaves out, and that is an appendix if long.
+
+    `summary` then stands in its place. With no `title` it never moves, and if it `is_key` a brief
+    sheet keeps it unless it is long.
+    """
+
+    summary: Sentence = ()
+    title: str = ""
+    is_key: bool = False
+    longest: float = 330  # symbols, which fill about a page
+
+
+Item: TypeAlias = Heading | Paragraph | Display | Table | Figure | Detail
 
 
 @dataclass(frozen=True)
@@ -95,11 +117,17 @@ class Document:
                 yield item.caption
             elif isinstance(item, Table):
                 yield from (cell for row in item.rows for cell in row)
+            elif isinstance(item, Display):
+                yield from (step.aside for step in item.steps)
+
+    def displayed(self) -> list[Step]:
+        return [step for item in self.items if isinstance(item, Display) for step in item.steps]
 
     def numbers(self) -> dict[Step, int]:
         """Equation numbers: for the model, and for whatever the text refers to."""
         runs = (run for sentence in self.sentences() for run in sentence)
         cited = {step for run in runs if isinstance(run, Reference) for step in run.steps}
-        shown = (s for item in self.items if isinstance(item, Display) for s in item.steps)
-        numbered = (step for step in shown if step in cited or step.status == "given")
+        numbered = (
+            s for s in self.displayed() if s in cited or s.is_numbered or s.status == "given"
+        )
         return {step: number for number, step in enumerate(numbered, 1)}

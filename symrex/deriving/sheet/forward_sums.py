@@ -222,11 +222,16 @@ def with_sums_closed(
             "With the forecasts that {} imply, the sums are geometric:", sheet.visible(inputs)
         )
     else:
-        has_shocks = any(atom.process.is_shock for atom in right.atoms) or None not in right
+        dated_parts = (p for p in tree.walk(summed.relation.right) if isinstance(p, tree.Variable))
+        are_shocks = {part.name in sheet.model.shocks for part in dated_parts}
+        reasons = {
+            frozenset([True]): "Innovations yet to come are expected to be zero, so",
+            frozenset[bool](): "The sum is geometric, so",
+        }
         sheet.say(
-            "Innovations yet to come are expected to be zero, so"
-            if has_shocks
-            else "The sum is geometric, so"
+            reasons.get(
+                frozenset(are_shocks), "The later terms cancel, or are expected to be zero, so"
+            )
         )
     if drivers:
         relation = tree.equation(written or writer.form(left), writer.form(value))

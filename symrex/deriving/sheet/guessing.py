@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from symrex.algebra import tree
 from symrex.algebra.forms import Atom, Dated, Form, Process
+from symrex.algebra.names import Name
 from symrex.algebra.scalar import ONE
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.work import Work
@@ -13,11 +14,12 @@ from symrex.solving.closed_form.solution import Stage
 
 Guess = Mapping[Process, Form]
 # A longer substituted equation says nothing that its matching conditions do not.
-_LONGEST_SHOWN = 75
+_LONGEST_SHOWN = 48
+_CONSTANT = tree.Symbol(Name("const"))
 
 
 def state_guess(work: Work, guess: Guess) -> list[Step]:
-    work.heading("The guess")
+    work.sheet.new_paragraph()
     states = next(iter(guess.values()))
     listed = list(map(work.writer.atom, states.atoms))
     if not states:
@@ -43,7 +45,8 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
         a
         for form in block.forms
         for a in form.atoms
-        if a.information is not None and a.process in law.rules
+        if isinstance(a, Dated) and a.information is not None and a.process in law.rules
+        if a.process in guess or a.information or a.date > 1 or len(law.rules[a.process]) > 2
     )
     inputs = work.inputs(
         *block.forms,
@@ -51,9 +54,9 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
     )
     inputs = [step for step in inputs if step not in map(work.rules.get, guess)]
     if atoms:
-        work.heading("Expectations under the guess")
         using = sentence(", using {}", sheet.visible(inputs)) if inputs else ""
-        sheet.say("Move {} to the dates needed and take expectations{}:", guesses, using)
+        verb = "forward" if sheet.model.is_certain else "to the dates needed and take expectations"
+        sheet.say("Move {} {}{}:", guesses, verb, using)
     steps = []
     for atom in atoms:
         full, brief = (
@@ -71,24 +74,28 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
     return steps
 
 
-def match_coefficients(work: Work, stage: Stage, guess: Guess, known: list[Step]) -> list[Step]:
+def match_coefficients(
+    work: Work, stage: Stage, guess: Guess, known: list[Step]
+) -> list[tuple[Atom, Step]]:
+    """Each condition, with the state whose coefficients it equates."""
     sheet, writer, block = work.sheet, work.writer, stage.block
     law = stage.law.extended(guess)
     inputs = [step for step in work.inputs(*block.forms) if step not in map(work.rules.get, guess)]
+    unknowns = {name for rule in guess.values() for name in rule.names}
 
     def reduced(atom: Atom) -> Form:
         return law.reduce(Form.of(atom))
 
-    work.heading("Matching coefficients")
-    conditions: list[Step] = []
-    for equation in work.equations_of(block):
-        cited = sheet.visible([equation])
+    equations = work.equations_of(block)
+    states = list(next(iter(guess.values())))
+    conditions: list[tuple[Atom, Step]] = []
+    for equation in equations:
         sides = [sheet.form(side) for side in equation.relation.sides]
         atoms = writer.ordered(
             Form((a, ONE) for side in sides for own in side for a in reduced(own)), *block.variables
         )
         parts = {
-            atom: [writer.coefficient_after(side, reduced, atom) for side in sides]
+            atom: [writer.coefficient_after(side, reduced, atom, unknowns) for side in sides]
             for atom in atoms
         }
         collected = tree.equation(
@@ -97,28 +104,34 @@ def match_coefficients(work: Work, stage: Stage, guess: Guess, known: list[Step]
                 for n in (0, 1)
             )
         )
-        is_shown = len(atoms) > 0 and tree.size(collected) <= _LONGEST_SHOWN / len(block.rows)
+        is_shown = len(equations) == 1 < len(atoms) and tree.size(collected) <= _LONGEST_SHOWN
         with sheet.shown_if(is_shown):
-            sheet.say("Substitute into {}:", cited)
+            sheet.say("Substitute into {}:", sheet.visible(equations))
             substituted = sheet.deduce(collected, [equation, *known, *inputs])
-        gaps = sheet.residual(substituted)
-        if not gaps:
-            sheet.say("The guess satisfies {} as it stands.", cited)
-        elif conditions:
-            sheet.say(*(("which gives",) if is_shown else ("In the same way {} gives", cited)))
-        elif is_shown:
-            sheet.say(
-                "This must hold in every state, so the coefficients on the two sides are equal:"
-            )
-        else:
-            sheet.say(
-                "Substitute into {}. It must hold in every state, so the coefficients on its two"
-                " sides are equal:",
-                cited,
-            )
-        conditions += [
-            sheet.match(tree.equation(*parts[a]), substituted, a, writer.atom(a))
-            for a in atoms
-            if a in gaps
-        ]
+        gaps = [atom for atom in atoms if atom in sheet.residual(substituted)]
+        if gaps and not conditions:
+            _ask_for_equal_coefficients(work, equations, states, is_shown)
+        for atom in gaps:
+            label = (writer.atom(atom) if atom else _CONSTANT) if len(states) > 1 else None
+            step = sheet.match(tree.equation(*parts[atom]), substituted, atom, label)
+            step.sources = tuple(sheet.visible([equation])) if len(equations) > 1 else ()
+            conditions.append((atom, step))
+    if not conditions:
+        sheet.say("The guess satisfies {} as it stands.", sheet.visible(equations))
     return conditions
+
+
+def _ask_for_equal_coefficients(
+    work: Work, equations: list[Step], states: list[Atom], is_substituted: bool
+) -> None:
+    sheet = work.sheet
+    if is_substituted:
+        sheet.say("This must hold in every state, so equate the coefficients on the two sides:")
+    elif states == [None]:
+        sheet.say("Substitute into {}:", sheet.visible(equations))
+    else:
+        sheet.say(
+            "Substitute into {}, and equate the coefficients on {}:",
+            sheet.visible(equations),
+            work.writer.atom(states[0]) if len(states) == 1 else "each state",
+        )

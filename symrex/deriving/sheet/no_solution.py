@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from symrex.deriving.sheet.notices import write_notice
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import by_number, counted, in_words
@@ -12,7 +13,7 @@ def explain_verdict(work: Work) -> None:
     sheet, writer, closed = work.sheet, work.writer, work.closed
     regime = closed.regime
     at_fault = [block for block in regime.blocks if regime.spare(block)]
-    sheet.section("The roots")
+    sheet.new_paragraph()
     for block in at_fault or [block for block in regime.blocks if not block.is_backward]:
         work.roots(block)
         states = [writer.atom(state) for state in block.states]
@@ -49,4 +50,4 @@ def explain_verdict(work: Work) -> None:
             "The rank condition fails", "checked numerically", f"{reference.rank_digits} digits"
         )
     if hint := replace(regime, system=closed.reduction.original).hint:
-        sheet.say("{}", hint)
+        write_notice(sheet, hint)

@@ -33,7 +33,7 @@ def substitute_expectations(
         for a in oldest_first
     ]
     work.where()
-    work.heading("Substituting the expectations")
+    work.sheet.new_paragraph()
     work.finish(
         stage,
         [*expectations, *premises],

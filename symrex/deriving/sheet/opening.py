@@ -1,29 +1,49 @@
 """The sections that open every derivation: the model, and its reduction to fewer terms."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from symrex.algebra import tree
 from symrex.algebra.forms import Dated, Form, Series
 from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.notices import write_notice
+from symrex.deriving.sheet.numbers_beside import given_values
+from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
 from symrex.deriving.sheet.writing import Writer, by_number
 from symrex.model.model import Model
-from symrex.model.system import LinearSystem
+from symrex.model.system import FUTURE_NOTICE, LinearSystem
 from symrex.notation.rex import Equation
 from symrex.solving.closed_form.solution import ClosedForm
 
 _SIDE_NOTE = 28  # characters; a longer comment goes into the text
 
 
+class Opening(NamedTuple):
+    """`stated` has a step for each equation as it was given, and `equations` for each as reduced.
+    The solving starts at the position `start`."""
+
+    sheet: Worksheet
+    writer: Writer
+    stated: list[Step]
+    equations: list[Step]
+    start: int
+
+
 def open_derivation(
-    closed: ClosedForm, stated: LinearSystem | None = None
-) -> tuple[Worksheet, Writer, list[Step]]:
-    """A worksheet with the model on it, and a step for each equation of the reduced system."""
+    closed: ClosedForm, stated: LinearSystem | None = None, preface: Preface | None = None
+) -> Opening:
     original = stated or closed.reduction.original
     sheet = Worksheet(original.model, original.model.title, closed.glossary.generic)
     writer = Writer(closed.glossary)
-    steps = _state_model(sheet, writer, original)
-    return sheet, writer, steps if stated else _reduce(sheet, writer, closed, steps)
+    steps = state_model(sheet, original, preface)
+    if original.helpers:
+        steps = _with_helpers(sheet, writer, original, steps)
+    sheet.section("Solving the model")
+    start = sheet.position()
+    return Opening(
+        sheet, writer, steps, steps if stated else _reduce(sheet, writer, closed, steps), start
+    )
 
 
 def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[Step]) -> list[Step]:
@@ -42,45 +62,90 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
 
     rows = list(filter(is_rewritten, range(len(stated))))
     is_shown = [row for row in rows if row not in reduction.eliminated.values()]
-    used = [stated[row] for row in reduction.eliminated.values()]
+    needed = {other for row in is_shown for other in reduction.uses.get(row, ())}
+    used = [stated[row] for row in sorted(needed)]
     with sheet.shown_if(False):
         composites = [sheet.define(item.name, item.value) for item in reduction.composites]
-    if is_shown and used:
-        sheet.section("Substitution")
-        removed = list(map(writer.variable, reduction.eliminated))
-        sheet.say(
-            "Use {} to eliminate {} from {}:", used, removed, [stated[row] for row in is_shown]
-        )
-    elif is_shown:
-        sheet.section("Collecting terms")
-        sheet.say("Gather the like terms of {}:", [stated[row] for row in is_shown])
+    shown = [stated[row] for row in is_shown]
+    parameters = closed.system.model.parameters
+    definitions = [
+        tree.equation(tree.Symbol(item.name), item.value)
+        for item in parameters.definitions
+        if item.name in reduction.written_out
+    ]
+    using = sentence(", with {}", definitions) if definitions else ""
+    if shown and used:
+        removed = [writer.variable(v) for v, row in reduction.eliminated.items() if row in needed]
+        sheet.say("Use {} to eliminate {} from {}{}:", used, removed, shown, using)
+    elif shown:
+        sheet.say("Gather the like terms of {}{}:", shown, using)
     equations = list(stated)
     for row in rows:
         form = closed.system.forms[row]
         own = blocks[row].own_atoms(form)
-        subject = next((atom for atom in own if atom == Dated(atom.process)), own[0])
+        current = [atom for atom in own if atom == Dated(atom.process)]
+        subject = min(current or own, key=lambda atom: atom != sheet.residual(stated[row]).atoms[0])
+        is_ready = (
+            len(own) == 2
+            and not blocks[row].states
+            and all(a.date >= 0 and not a.information for a in own)
+        )
+        if (
+            is_ready
+            and len(blocks[row].variables) == 1
+            and closed.glossary.given.is_nonzero(form[subject])
+        ):
+            form /= form[subject]  # to be solved forward as it stands
         form *= closed.glossary.generic.sign(form[subject]) or 1
         left = Form.of(subject, form[subject])
         with sheet.shown_if(row in is_shown):
-            equations[row] = sheet.deduce(writer.equation(left, left - form), [stated[row], *used])
+            right = writer.grouped(writer.ordered(left - form, *blocks[row].variables))
+            relation = tree.equation(writer.form(left), right)
+            equations[row] = sheet.deduce(
+                relation, [stated[row], *(stated[n] for n in sorted(reduction.uses.get(row, ())))]
+            )
     if composites:
         sheet.say("where")
         sheet.show(composites)
     for row in rows:
-        definitions = [equations[other] for other in reduction.eliminated.values()]
-        sheet.require(stated[row], [equations[row], *definitions])
+        others = [equations[other] for other in reduction.eliminated.values()]
+        sheet.require(stated[row], [equations[row], *others])
     return equations
 
 
-def _state_model(sheet: Worksheet, writer: Writer, system: LinearSystem) -> list[Step]:
-    """Write the model, and return a step for each of the system's equations."""
+def state_model(sheet: Worksheet, system: LinearSystem, preface: Preface | None) -> list[Step]:
+    """A step for each stated equation."""
+    if preface:
+        return _restate_model(sheet, system, preface)
     model = system.model
-    sheet.section("The linear model" if model.is_restated else "The model")
+    sheet.section("The model")
     names = [tree.Variable(name) for name in model.variables]
     sheet.say(by_number(names, "The variable {} obeys", "The variables {} obey"), names)
     steps = write_equations(sheet, system.stated)
     write_roles(sheet, model, system.notices)
-    return _with_helpers(sheet, writer, system, steps) if system.helpers else steps
+    write_values(sheet, model)
+    return steps
+
+
+def _restate_model(sheet: Worksheet, system: LinearSystem, preface: Preface) -> list[Step]:
+    """The preface has the equations already, unless values or a moving level have been put in."""
+    sheet.go_on_from(preface.document)
+    model, steps = system.model, preface.steps
+    if [step.relation for step in steps] == [equation.relation for equation in system.stated]:
+        return list(steps)
+    sheet.new_paragraph()
+    for notice in system.notices:
+        write_notice(sheet, notice)
+    sheet.say("The linear model then reads")
+    steps = write_equations(sheet, system.stated)
+    _write_composites(sheet, model)
+    return steps
+
+
+def write_values(sheet: Worksheet, model: Model) -> None:
+    if values := model.parameters.values:
+        subject = by_number(values, "The given value is {}.", "The given values are {}.")
+        sheet.say(subject, given_values(model.parameters))
 
 
 def write_equations(sheet: Worksheet, equations: Sequence[Equation]) -> list[Step]:
@@ -95,32 +160,42 @@ def write_equations(sheet: Worksheet, equations: Sequence[Equation]) -> list[Ste
 
 
 def write_roles(sheet: Worksheet, model: Model, notices: Sequence[str]) -> None:
-    """What the names are. A restated model has had most of this said of it already."""
-    if not model.is_restated:
-        if shocks := [tree.Variable(name) for name in model.shocks]:
-            verb = by_number(shocks, "is an innovation: it has", "are innovations: each has")
-            sheet.say("Here {} {} mean zero given the past.", shocks, verb)
-        if drivers := [tree.Variable(name) for name in model.exogenous]:
-            subject = by_number(drivers, "The process of {} is", "The processes of {} are")
-            sheet.say(subject + " left unspecified.", drivers)
-        if stocks := [tree.Variable(name, tree.Date(1)) for name in model.predetermined]:
-            sheet.say("{} {} chosen at date {}.", stocks, by_number(stocks, "is", "are"), tree.TIME)
-        if model.parameters.assumptions:
-            sheet.say("We assume {}.", list(model.parameters.assumptions))
+    """What the names are."""
+    if shocks := [tree.Variable(name) for name in model.shocks]:
+        verb = by_number(shocks, "is an innovation: it has", "are innovations: each has")
+        sheet.say("Here {} {} mean zero given the past.", shocks, verb)
+    if drivers := [tree.Variable(name) for name in model.exogenous]:
+        subject = by_number(drivers, "The process of {} is", "The processes of {} are")
+        sheet.say(subject + " left unspecified.", drivers)
+    chosen = [control for optimum in model.optima for control in optimum.problem.controls]
+    stocks = [tree.Variable(name, tree.Date(1)) for name in model.predetermined]
+    if stocks := [stock for stock in stocks if stock not in chosen]:
+        subject = by_number(stocks, "The value of {} is", "The values of {} are")
+        sheet.say(subject + " predetermined, that is, set at date {}.", stocks, tree.TIME)
+    if model.parameters.assumptions:
+        sheet.say("We assume {}.", list(model.parameters.assumptions))
     for notice in notices:
-        sheet.say("{}", notice)
-    if definitions := model.parameters.definitions:
-        sheet.say(
-            by_number(definitions, "The composite parameter is", "The composite parameters are")
-        )
-        for item in definitions:
-            sheet.state(tree.equation(tree.Symbol(item.name), item.value), "definition")
+        is_said = notice.endswith(" is predetermined.")
+        if not is_said and not (model.is_certain and notice == FUTURE_NOTICE):
+            write_notice(sheet, notice)
+    _write_composites(sheet, model)
     used = {*model.variables, *model.shocks, *model.parameters.names}
     if meanings := [(name, text) for name, text in model.meanings.items() if name in used]:
         sheet.new_paragraph()
         sheet.say(
             "The symbols are " + "; ".join(["{}, {}"] * len(meanings)) + ".",
             *(part for pair in meanings for part in pair),
+        )
+
+
+def _write_composites(sheet: Worksheet, model: Model) -> None:
+    if definitions := model.parameters.definitions:
+        sheet.say(
+            by_number(definitions, "The composite parameter is", "The composite parameters are")
+        )
+    for item in definitions:
+        sheet.state(
+            tree.Relation((tree.Symbol(item.name), item.value), place=item.place), "definition"
         )
 
 

@@ -34,6 +34,5 @@ class Panel:
     x_label: Label = ""
     y_label: Label = ""
     shading: Shading | None = None
-    window: tuple[float, float, float, float] | None = (
-        None  # left, right, bottom, top, on equal scales
-    )
+    window: tuple[float, float, float, float] | None = None  # left, right, bottom, top
+    is_square: bool = True  # whether a window has equal scales

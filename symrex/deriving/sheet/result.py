@@ -5,7 +5,7 @@ from typing import Any
 
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node, Relation
-from symrex.deriving.sheet.document import Document
+from symrex.deriving.sheet.document import Document, Step
 from symrex.solving.closed_form.solution import ClosedForm
 
 
@@ -20,6 +20,9 @@ class Preface:
     results: dict[str, Any] = field(default_factory=dict)
     definitions: dict[Name, Node] = field(default_factory=dict)
     equations: list[Relation] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)  # one for each equation of the linear model
+    detail: int | None = None  # the position from which all that comes before the box is detail
+    end: int | None = None  # the position from which nothing is shown but the checks
 
 
 @dataclass(frozen=True)

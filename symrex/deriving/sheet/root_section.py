@@ -1,21 +1,29 @@
 """The section on a block's characteristic roots, and on which of them are stable."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar, call, product
+from symrex.algebra.scalar import Scalar, product
 from symrex.algebra.tree import Node, Relation
-from symrex.deriving.sheet.document import Step
-from symrex.deriving.sheet.worksheet import Worksheet, listed, sentence
-from symrex.deriving.sheet.writing import Writer, by_number, complex_decimal, counted, decimal
+from symrex.deriving.sheet.document import Detail, Sentence, Step
+from symrex.deriving.sheet.root_formulas import root_formulas, without_outer_minus
+from symrex.deriving.sheet.worksheet import Homogeneous, Worksheet, listed, sentence
+from symrex.deriving.sheet.writing import (
+    Writer,
+    by_number,
+    complex_decimal,
+    counted,
+    decimal,
+)
 from symrex.solving.blocks import ROOT, Block, Factor
 from symrex.solving.closed_form.conditions import is_settled_by_assumptions, scaled, sign_conditions
 from symrex.solving.roots import Root
 
 _WIDEST_MATRIX = 36
 _LONG_POLYNOMIAL = 24
+_LONG_ROOT = 5
 
 
 @dataclass
@@ -28,6 +36,7 @@ class RootSection:
     equations: Sequence[Step]
     polynomials: dict[Factor, Step] = field(default_factory=dict)
     _coefficients: dict[Factor, list[Node]] = field(default_factory=dict)
+    _names: dict[Factor, Name] = field(default_factory=dict)  # of rational roots that are long
 
     @property
     def unknown(self) -> Name:
@@ -37,30 +46,30 @@ class RootSection:
     def factors(self) -> list[Factor]:
         return [factor for factor in self.block.factors if not factor.is_zero_root]
 
-    def write_polynomials(self) -> None:
+    def write_polynomials(self, matched: Homogeneous | None) -> None:
+        """The sentence that leads up to the `matched` conditions' polynomial has been said."""
         sheet, block = self.sheet, self.block
         if not self.factors:
             return
-        growth = tree.Power(tree.Symbol(self.unknown), tree.Symbol(tree.TIME))
+        if matched:
+            self._write_factors(matched)
+            return
+        system = sheet.on_paths(self.equations, block.variables, self.unknown)
         variables = [self.writer.variable(variable) for variable in block.variables]
-        cited = sheet.visible(self.equations)
         opening = sentence(
-            "A path along which {} {} proportional to {} solves the homogeneous part of {}",
+            "A path along which {} {} proportional to {} solves the homogeneous part of {} when",
             variables,
             by_number(variables, "is", "are"),
-            growth,
-            cited,
+            tree.Power(tree.Symbol(self.unknown), tree.Symbol(tree.TIME)),
+            sheet.visible(self.equations),
         )
+        sheet.say("{}", opening)
         matrix = self._matrix()
-        if (
-            len(variables) > 1
-            and sum(max(map(tree.size, column)) + 1 for column in zip(*matrix.rows, strict=True))
-            <= _WIDEST_MATRIX
-        ):
-            sheet.say("{} when", opening)
-            sheet.trial(matrix, self.equations, block.variables, self.unknown)
-            opening = sentence("That is so")
-        self._write_factors(opening)
+        widths = (max(map(tree.size, column)) + 1 for column in zip(*matrix.rows, strict=True))
+        if len(variables) > 1 and sum(widths) <= _WIDEST_MATRIX:
+            sheet.trial(matrix, system)
+            sheet.say("that is, when")
+        self._write_factors(system)
 
     def _matrix(self) -> tree.Matrix:
         x = Scalar.of(self.unknown)
@@ -86,9 +95,19 @@ class RootSection:
             return tidy.polynomial(scalar, self.unknown)
         return min((tidy(scalar), tidy.polynomial(scalar, self.unknown)), key=tree.size)
 
-    def _write_factors(self, opening: tuple[object, ...]) -> None:
-        sheet, glossary, tidy = self.sheet, self.writer.glossary, self.writer.tidy
-        x = tree.Symbol(self.unknown)
+    def _linear_factor(self, factor: Factor, unknown: Name) -> Node:
+        """With the unknown written once, so that the root can be read off."""
+        tidy = self.writer.tidy
+        rest, slope = factor.at(Scalar.of(unknown)).numerator.coefficients(unknown)
+        sign = self.writer.glossary.generic.sign(slope) or 1
+        term, rest = tidy.times(slope * sign, tree.Symbol(unknown)), rest * sign
+        if self.writer.glossary.generic.sign(rest) > 0:
+            return tree.add(term, tidy(rest))
+        return tree.Add((term, tree.Negate(tidy(-rest))))
+
+    def _write_factors(self, system: Homogeneous) -> None:
+        sheet, glossary = self.sheet, self.writer.glossary
+        x = tree.Symbol(system.unknown)
         linear = [factor for factor in self.factors if factor.degree == 1]
         groups = ([linear] if linear else []) + [[f] for f in self.factors if f.degree > 1]
         abbreviations: list[tuple[Name, Node]] = []
@@ -96,10 +115,7 @@ class RootSection:
         for group in groups:
             if group is linear:
                 parts = (
-                    tree.power(
-                        tidy(f.at(Scalar.of(self.unknown)).numerator * self._orientation(f)),
-                        f.multiplicity,
-                    )
+                    tree.power(self._linear_factor(f, system.unknown), f.multiplicity)
                     for f in linear
                 )
                 body, count = tree.multiply(*parts), 1
@@ -110,22 +126,18 @@ class RootSection:
                     tree.multiply(c, tree.power(x, n))
                     for n, c in reversed(list(enumerate(written)))
                 )
-                body, count = tree.add(*map(_without_outer_minus, terms)), group[0].multiplicity
+                body, count = tree.add(*map(without_outer_minus, terms)), group[0].multiplicity
             polynomials.append(
                 (glossary.function_name("polynomial", numbered=len(groups) > 1), body, count)
             )
         if abbreviations:
             with sheet.shown_if(False):
                 definitions = [sheet.define(name, value) for name, value in abbreviations]
-        sheet.say(
-            "{} when {} a root of {}",
-            opening,
-            sentence("{} is", self.unknown),
-            "" if len(groups) == 1 else "one of",
-        )
-        steps = sheet.characteristic(
-            polynomials, self.equations, self.block.variables, self.unknown
-        )
+        if len(groups) > 1:
+            sheet.say(
+                "One of these holds:" if system.unknown != self.unknown else "one of these holds:"
+            )
+        steps = sheet.characteristic(polynomials, system)
         self.polynomials = {
             factor: step for group, step in zip(groups, steps, strict=True) for factor in group
         }
@@ -137,12 +149,6 @@ class RootSection:
                 glossary.roots(factor)
                 if (names := glossary.root_names(factor))[0] not in sheet.facts:
                     sheet.name_roots(names, self.polynomials[factor], glossary.generic)
-
-    def _orientation(self, factor: Factor) -> int:
-        """Write mu - rho for a stable root, and 1 - a mu for an unstable one."""
-        glossary = self.writer.glossary
-        larger = factor.coefficients[1 if glossary.regime.stable(factor) else 0]
-        return glossary.generic.sign(larger) or 1
 
     def _abbreviated(self, factor: Factor, abbreviations: list[tuple[Name, Node]]) -> list[Node]:
         """The coefficients as they are printed; long ones get names."""
@@ -161,88 +167,91 @@ class RootSection:
             written.append(node)
         return written[::-1]
 
-    def write_roots(self) -> None:
-        sheet, glossary = self.sheet, self.writer.glossary
-        if linear := [self.writer.tidy(f.rational_root) for f in self.factors if f.degree == 1]:
+    def write_roots(self, needed: Container[Name]) -> list[Step]:
+        """Returns the quadratic formulas that were kept out of sight, since nothing needs them."""
+        sheet, glossary, regime = self.sheet, self.writer.glossary, self.writer.glossary.regime
+        linear = sorted((f for f in self.factors if f.degree == 1), key=lambda f: -regime.stable(f))
+        roots = [self.writer.tidy(f.rational_root) for f in linear]
+        if roots and max(map(tree.size, roots)) > _LONG_ROOT:
+            sheet.say(
+                by_number(roots, "One root is", "The roots are")
+                if len(linear) < len(self.factors) or len(roots) > 1
+                else "The root is"
+            )
+            for factor, root in zip(linear, roots, strict=True):
+                name = self._names[factor] = glossary.numbered("root")
+                glossary.define(name, factor.rational_root, may_inline=False)
+                sheet.define(name, root)
+        elif roots:
             step = self.polynomials[self.factors[0]]
             source = sentence(" of {}", step) if self.factors[-1].degree > 1 else ""
-            sheet.say(by_number(linear, "The root{} is {}.", "The roots{} are {}."), source, linear)
+            sheet.say(by_number(roots, "The root{} is {}.", "The roots{} are {}."), source, roots)
+        hidden = []
         for factor in self.factors:
-            names = glossary.root_names(factor)
-            if factor.degree == 2:
-                sheet.say("The roots of {} are", self.polynomials[factor])
-                for name, radical in zip(names, self._radicals(factor), strict=True):
-                    sheet.root(name, radical, self.polynomials[factor])
-            elif factor.degree > 2:
+            names, step = glossary.root_names(factor), self.polynomials[factor]
+            which = "its roots" if len(self.factors) == 1 else sentence("the roots of {}", step)
+            is_needed = factor.degree == 2 and any(name in needed for name in names)
+            if factor.degree > 1 and not is_needed:
                 listed = names if len(names) < 4 else sentence("{}, …, {}", names[0], names[-1])
-                sheet.say(
-                    "The polynomial in {} does not factor. Call its roots {}, by rising modulus.",
-                    self.polynomials[factor],
-                    listed,
-                )
+                sheet.say("Call {} {}, by rising modulus.", which, listed)
+            if factor.degree == 2:
+                formulas, provisos = root_formulas(factor, self._coefficients[factor], glossary)
+                with sheet.shown_if(is_needed):
+                    if provisos:
+                        sheet.say("For {}, {} are", provisos, which)
+                    else:
+                        sheet.say("The quadratic formula gives {}:", which)
+                    steps = [sheet.root(n, f, step) for n, f in zip(names, formulas, strict=True)]
+                hidden += [] if is_needed else steps
             if factor.multiplicity > 1:
-                sheet.say(
-                    "Each root of that factor counts {}.", counted(factor.multiplicity, "time")
-                )
-        if zeros := sum(
-            factor.multiplicity for factor in self.block.factors if factor.is_zero_root
-        ):
-            sheet.say("The lags also bring {} at zero.", counted(zeros, "root"))
-
-    def _radicals(self, factor: Factor) -> list[Node]:
-        """The quadratic formula, in the order of the roots' moduli at the regime's point."""
-        glossary, tidy = self.writer.glossary, self.writer.tidy
-        c, b, a = scaled(factor, glossary).coefficients
-        c_node, b_node, a_node = self._coefficients[factor]
-
-        def is_spelled_out(node: Node, value: Scalar) -> bool:
-            return node == tidy.as_factor(value)
-
-        square = tree.power(b_node.body if isinstance(b_node, tree.Negate) else b_node, 2)
-        if len(b.top) <= 1 and is_spelled_out(b_node, b):
-            square = tidy(b * b)
-        four_ac = tree.multiply(tree.number(4), a_node, c_node)
-        if is_spelled_out(a_node, a) and is_spelled_out(c_node, c):
-            four_ac = tidy.as_factor(4 * a * c)
-        options = [tree.subtract(square, four_ac)]
-        if (discriminant := b * b - 4 * a * c).weight < 120:
-            options.append(tidy(discriminant))
-        radical = tree.Call("sqrt", (min(options, key=tree.size),))
-        bottom = tidy(2 * a) if is_spelled_out(a_node, a) else tree.multiply(tree.number(2), a_node)
-        top = _without_outer_minus(tree.negate(b_node))
-        pair = [
-            tree.divide(tree.add(top, part), bottom) for part in (tree.Negate(radical), radical)
-        ]
-        with_minus = glossary.generic((-b - call("sqrt", discriminant)) / (2 * a))
-        return (
-            pair if with_minus.overlaps(glossary.generic(glossary.roots(factor)[0])) else pair[::-1]
-        )
+                repeated = self.labels(factor)
+                verb = by_number(repeated, "The root {} counts {}.", "The roots {} count {} each.")
+                sheet.say(verb, repeated, counted(factor.multiplicity, "time"))
+        if zeros := sum(f.multiplicity for f in self.block.factors if f.is_zero_root):
+            sheet.say(
+                "There {} also {} at zero.", by_number(zeros, "is", "are"), counted(zeros, "root")
+            )
+        return hidden
 
     def write_locations(self) -> None:
         """Which roots are stable: proved from the assumptions where that can be done."""
         sheet, glossary = self.sheet, self.writer.glossary
         regime = glossary.regime
-        open_factors = [f for f in self.factors if not is_settled_by_assumptions(f, glossary)]
-        for factor in self.factors:
-            if factor not in open_factors:
+        settled = [f for f in self.factors if is_settled_by_assumptions(f, glossary)]
+        valued = [f for f in self.factors if regime.has_values_for(f.coefficients)]
+        named = [f for f in settled if any(c.names for c in f.coefficients)]
+        if rational := self._rows([f for f in named if f.degree == 1]):
+            sheet.say("By the assumptions, {}.", self._sides(rational))
+        for factor in named:
+            if factor.degree > 1:
                 self._write_proof_of_location(factor)
-        rows = [
-            (label, root)
-            for f in self.factors
-            for label, root in zip(self._labels(f), regime.roots(f), strict=False)
+        shown = [f for f in valued if f.degree > 1 or (f not in settled and f.rational_root.names)]
+        self._write_values(self._rows(shown))
+        if rows := self._rows([f for f in self.factors if f not in (*settled, *valued)]):
+            sheet.say("Take the case in which {}.", self._sides(rows))
+        if any(len(regime.roots(f)) < f.degree for f in valued):
+            sheet.say(
+                "A leading coefficient is zero at these values, which sends a root to infinity."
+            )
+        if any(root.side == "on" for _, root in self._rows(self.factors)):
+            sheet.say("A root on the unit circle counts as stable.")
+
+    def _rows(self, factors: Sequence[Factor]) -> list[tuple[Node, Root]]:
+        regime = self.writer.glossary.regime
+        rows = (row for f in factors for row in zip(self.labels(f), regime.roots(f), strict=False))
+        return sorted(rows, key=lambda row: not row[1].is_stable)
+
+    def _sides(self, rows: list[tuple[Node, Root]]) -> list[Sentence]:
+        groups = [[label for label, root in rows if root.is_stable == side] for side in (1, 0)]
+        return [
+            sentence("{} {} {}", group, by_number(group, "is", "are"), word)
+            for group, word in zip(groups, ("stable", "unstable"), strict=True)
+            if group
         ]
-        if not rows or not (regime.is_given or open_factors):
-            return
-        if not regime.is_given:
-            stable = [label for label, root in rows if root.is_stable]
-            others = [label for label, root in rows if not root.is_stable]
-            parts = [
-                sentence("{} {} {}", group, by_number(group, "is", "are"), word)
-                for group, word in ((stable, "stable"), (others, "unstable"))
-                if group
-            ]
-            sheet.say("No values settle their size, so take the case in which {}.", parts)
-        elif len(rows) == 2 and rows[0][1].value.imag:
+
+    def _write_values(self, rows: list[tuple[Node, Root]]) -> None:
+        sheet = self.sheet
+        if len(rows) == 2 and rows[0][1].value.imag:
             value, side = rows[1][1].value, self._standing(rows[1][1])
             digits = _digits(rows[1][1])
             sheet.say(
@@ -252,11 +261,7 @@ class RootSection:
                 decimal(abs(value), digits),
                 side,
             )
-        elif len(rows) <= 2:
-            sheet.say(
-                "At the given values {}.", [self._described(label, root) for label, root in rows]
-            )
-        else:
+        elif len(rows) > 3 or any(root.value.imag for _, root in rows):
             sheet.say("At the given values they are:")
             cells = (
                 (
@@ -268,19 +273,19 @@ class RootSection:
                 for label, r in rows
             )
             sheet.table("lrrl", ("Root", "Value", "Modulus", ""), cells)
-        if regime.is_given and len(rows) < sum(f.degree for f in self.factors):
+        elif rows:
             sheet.say(
-                "A leading coefficient is zero at these values, which sends a root to infinity."
+                "At the given values {}.", [self._described(label, root) for label, root in rows]
             )
-        if any(root.side == "on" for _, root in rows):
-            sheet.say("A root on the unit circle counts as stable.")
 
     def _standing(self, root: Root) -> str:
         if self.writer.glossary.regime.radius != 1:
             return "kept" if root.is_stable else "discarded"
         return {"inside": "stable", "on": "on the unit circle", "outside": "unstable"}[root.side]
 
-    def _labels(self, factor: Factor) -> list[Node]:
+    def labels(self, factor: Factor) -> list[Node]:
+        if factor in self._names:
+            return [tree.Symbol(self._names[factor])]
         return list(map(self.writer.tidy, self.writer.glossary.roots(factor)))
 
     def _described(self, label: Node, root: Root) -> tuple[object, ...]:
@@ -295,13 +300,8 @@ class RootSection:
         if not conditions or not product(c.value for c in conditions).names:
             return
         stable = glossary.regime.inside(factor)
-        if factor.degree == 1:
-            where = "inside" if stable else "outside"
-            sheet.say(
-                "The assumptions put {} {} the unit circle.", tidy(factor.rational_root), where
-            )
-            return
         head = self.polynomials[factor].function_call
+        start = sheet.position()
         sheet.say("For all admissible values")
         for condition in conditions:
             named = (
@@ -317,8 +317,7 @@ class RootSection:
         first, second = glossary.root_names(factor)
         if stable == 1:
             sheet.say(
-                "The sign changes once between them, so {} lies inside the unit circle and {}"
-                " outside.",
+                "The sign changes between them, so {} lies inside the unit circle and {} outside.",
                 first,
                 second,
             )
@@ -327,6 +326,8 @@ class RootSection:
                 "By the Schur–Cohn conditions both roots lie {} the unit circle.",
                 "inside" if stable else "outside",
             )
+        summary = sentence("By the assumptions, {}.", self._sides(self._rows([factor])))
+        sheet.detail_since(start, Detail(summary))
 
     def write_choice(self) -> None:
         """Which roots the solution keeps, and why."""
@@ -344,20 +345,10 @@ class RootSection:
                 unstable,
             )
         elif not count and unstable:
-            sheet.say(
-                "A path with {} {}, so none can be part of the solution.",
-                by_number(unstable, "this root", "one of these roots"),
-                why,
-            )
+            sheet.say("Every such path {}, so none can be part of the solution.", why)
         elif unstable:
-            sheet.say(
-                "A path that holds {} {}, so keep {}: {} for {}.",
-                either,
-                why,
-                stable,
-                counted(count, "root"),
-                counted(count, "lagged state"),
-            )
+            tally = f": {counted(count, 'root')} for {counted(count, 'lagged state')}" * (count > 1)
+            sheet.say("A solution with {} {}, so keep {}{}.", either, why, stable, tally)
         elif count:
             sheet.say(
                 "That makes {} for {}.",
@@ -370,20 +361,10 @@ class RootSection:
         stable: list[Node] = []
         unstable: list[Node] = []
         for factor in self.block.factors:
-            labels, count = self._labels(factor), regime.stable(factor)
+            labels, count = self.labels(factor), regime.stable(factor)
             stable += labels[:count]
             unstable += labels[count:]
         return stable, unstable
-
-
-def _without_outer_minus(node: Node) -> Node:
-    if (
-        isinstance(node, tree.Negate)
-        and isinstance(node.body, tree.Add)
-        and len(node.body.terms) < 3
-    ):
-        return tree.add(*map(tree.negate, node.body.terms))
-    return node
 
 
 def _digits(root: Root) -> int:

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from symrex.algebra import tree
-from symrex.algebra.forms import Dated, Form, Process, split_on_index
+from symrex.algebra.forms import Dated, Form, Process, Series, split_on_index
 from symrex.algebra.names import Name
 from symrex.algebra.paths import learn_from_paths
 from symrex.algebra.scalar import Scalar, raised, total
 from symrex.algebra.tree import Node, Relation
-from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.document import Display, Step
 from symrex.deriving.sheet.opening import open_derivation
+from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.root_section import RootSection
-from symrex.deriving.sheet.worksheet import Summing
+from symrex.deriving.sheet.worksheet import Homogeneous, Summing
 from symrex.model.system import LinearSystem
 from symrex.solving.blocks import Block, Factor
 from symrex.solving.closed_form.glossary import Definition
@@ -24,16 +25,20 @@ from symrex.solving.closed_form.solution import ClosedForm, Stage
 class Work:
     """`rules` has the step that gives each solved variable, and `results` what else was found."""
 
-    def __init__(self, closed: ClosedForm, stated: LinearSystem | None = None) -> None:
+    def __init__(
+        self, closed: ClosedForm, stated: LinearSystem | None = None, preface: Preface | None = None
+    ) -> None:
         """`stated` is the model to open with, if the method itself turns it into the closed form's."""
         self.closed = closed
         self.glossary = closed.glossary
-        self.sheet, self.writer, self.equations = open_derivation(closed, stated)
+        self.sheet, self.writer, self.stated, self.equations, self.start = open_derivation(
+            closed, stated, preface
+        )
+        self.follows_exact = preface is not None and preface.detail is not None
         self.rules: dict[Process, Step] = {}
         self.named_rules: dict[Process, Step] = {}  # the same, with no coefficient written out
         self.root_sections: dict[Block, RootSection] = {}
         self.results: dict[str, Any] = {}
-        self.level = 1
         self.is_result_shown = (
             False  # whether a method prints its result, or leaves that to the box
         )
@@ -47,9 +52,6 @@ class Work:
             for roots in self.root_sections.values()
             for f, step in roots.polynomials.items()
         }
-
-    def heading(self, title: str) -> None:
-        self.sheet.section(title, self.level)
 
     def equations_of(self, block: Block) -> list[Step]:
         return [self.equations[row] for row in block.rows]
@@ -106,15 +108,25 @@ class Work:
             shorten(c, self.glossary) * raised(ratio, index) * weight for c, ratio, weight in parts
         )
 
-    def roots(self, block: Block) -> RootSection:
-        """The block's roots, written out here unless they have been already."""
+    def roots(
+        self, block: Block, matched: Homogeneous | None = None, locates: bool = True
+    ) -> RootSection:
+        """The block's roots, written out here unless they have been already.
+
+        They come from the `matched` coefficients if those are given, and else from trial paths.
+        """
         if block not in self.root_sections:
             section = self.root_sections[block] = RootSection(
                 self.sheet, self.writer, block, self.equations_of(block)
             )
-            section.write_polynomials()
-            section.write_roots()
-            section.write_locations()
+            section.write_polynomials(matched)
+            rules = self.closed.rules.values()
+            used = [c for rule in rules for c in rule.values()]
+            used += [a.ratio for rule in rules for a in rule if isinstance(a, Series)]
+            needed = {entry.name for entry in self.glossary.needed_by(used)}
+            self._unshown += section.write_roots(needed)
+            if locates:
+                section.write_locations()
         return self.root_sections[block]
 
     def formula(self, entry: Definition) -> Node:
@@ -224,6 +236,12 @@ class Work:
             if same := [step for step in equations if self.sheet.residual(step) == as_form]:
                 self.rules[variable] = same[0]
                 continue
+            last = self.sheet.document.items[-1]
+            if is_shown and not (isinstance(last, Display) and last.steps[-1].sources):
+                self.sheet.say("Substitution alone gives")
             with self.sheet.shown_if(is_shown):
-                self.sheet.say("By {},", self.sheet.visible(premises))
-                self.rules[variable] = self.deduce(self.writer.rule(variable, rule), premises)
+                step = self.deduce(self.writer.grouped_rule(variable, rule), premises)
+            inputs = {a.process for f in stage.block.forms for a in f.atoms if a not in rule}
+            others = (self.rules[v] for v in inputs - set(stage.rules) if v in self.rules)
+            step.sources = tuple(self.sheet.visible([*equations, *others]))
+            self.rules[variable] = step

@@ -7,7 +7,7 @@ will be printed, and takes nothing over from the solver.
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from symrex.algebra import tree
 from symrex.algebra.forms import Atom, Dated, Form, Process, Series
@@ -20,6 +20,7 @@ from symrex.algebra.scalar import Scalar, product, total
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import (
     Check,
+    Detail,
     Display,
     Document,
     Figure,
@@ -40,6 +41,14 @@ from symrex.notation.printing import plain
 Summing = Literal["finite", "infinite"] | None
 # Weights to sum with, beside those in sight: forward as expected at a date, or backward for None.
 Ratios = Sequence[tuple[Scalar, int | None]]
+
+
+class Homogeneous(NamedTuple):
+    """Steps that make a square system. It has a solution other than zero, so its determinant vanishes."""
+
+    steps: Sequence[Step]
+    rows: list[list[Scalar]]
+    unknown: Name
 
 
 def sentence(template: str, *parts: object) -> Sentence:
@@ -83,6 +92,7 @@ class Worksheet:
         self.document = Document(title)
         self.normalizer = model.normalizer()
         self.facts = model.parameters.facts(witness.copy() if witness else None)
+        self.caveats: list[str] = []  # small print, which goes with the checks
         self._functions: dict[str, tuple[Name, Node]] = {}
         self.matrices: dict[str, Node] = {}
         self._residuals: dict[Step, Form] = {}
@@ -110,7 +120,7 @@ class Worksheet:
             items.append(Paragraph(self._reason))
 
     def new_paragraph(self) -> None:
-        self.document.items.append(Paragraph(()))
+        self.document.items += [Paragraph(())] * self._is_shown
 
     def figure(self, panels: Iterable[Panel], template: str, *parts: object) -> None:
         self.document.items.append(Figure(tuple(panels), sentence(template, *parts)))
@@ -131,11 +141,35 @@ class Worksheet:
         yield
         self._is_shown = before
 
+    def position(self) -> int:
+        """Where the next item will stand, for `detail_since`."""
+        self.document.items.append(Paragraph(()))
+        return len(self.document.items) - 1
+
+    def detail_since(self, start: int, detail: Detail) -> None:
+        self.document.items.insert(start, detail)
+        self.document.items.append(detail)
+
+    def illustrate(self, relations: Iterable[Relation]) -> None:
+        """Rounded numbers are for reading: they are no steps, and nothing follows from them."""
+        self.show(Step(relation, "definition") for relation in relations)
+
     @contextmanager
     def boxed(self) -> Iterator[None]:
         self._is_boxed = True
         yield
         self._is_boxed = False
+
+    def go_on_from(self, earlier: Document) -> None:
+        """Start with a copy of another sheet's pages, whose steps can then be cited."""
+        items = [
+            Display(list(i.steps), i.is_boxed) if isinstance(i, Display) else i
+            for i in earlier.items
+        ]
+        self.document = Document(
+            self.document.title, items, list(earlier.steps), list(earlier.checks)
+        )
+        self._shown.update(earlier.displayed())
 
     def shown_steps(self) -> list[Step]:
         return [step for step in self.document.steps if step in self._shown]
@@ -316,7 +350,7 @@ class Worksheet:
         self._require(self.implies([], gap), relation)
         return self._write(relation, "proved", [source])
 
-    def match(self, relation: Relation, source: Step, atom: Atom, label: Node) -> Step:
+    def match(self, relation: Relation, source: Step, atom: Atom, label: Node | None) -> Step:
         """The condition that the two sides of `source` have the same coefficient on one atom."""
         gap = self.scalar(relation.left) - self.scalar(relation.right)
         self._require(self.facts.is_zero(gap - self.residual(source).coefficient(atom)), relation)
@@ -356,37 +390,43 @@ class Worksheet:
         atoms = [atom for atom in form.atoms if isinstance(atom, Dated)]
         return [total(form[a] * root**a.date for a in atoms if a.process == v) for v in variables]
 
-    def trial(
-        self,
-        matrix: tree.Matrix,
-        equations: Sequence[Step],
-        variables: Sequence[Process],
-        unknown: Name,
-    ) -> Step:
-        """det(matrix) = 0, where each row is an equation on the path z_t = v root^t."""
-        relation = tree.equation(tree.Call("det", (matrix,)), tree.ZERO)
-        for row, equation in zip(matrix.rows, equations, strict=True):
-            pairs = list(
-                zip(
-                    map(self.scalar, row),
-                    self._on_path(equation, variables, Scalar.of(unknown)),
-                    strict=True,
+    def on_paths(
+        self, equations: Sequence[Step], variables: Sequence[Process], unknown: Name
+    ) -> Homogeneous:
+        rows = [self._on_path(e, variables, Scalar.of(unknown)) for e in equations]
+        return Homogeneous(equations, rows, unknown)
+
+    def linear_in(
+        self, conditions: Sequence[Step], names: Sequence[Name], unknown: Name
+    ) -> Homogeneous:
+        """Conditions that are linear in the names are homogeneous in them and the number one."""
+        rows = []
+        for condition in conditions:
+            rest, slopes = self.residual(condition).coefficient(None), []
+            for name in names:
+                rest, *slope = rest.coefficients(name)
+                self._require(
+                    len(slope) < 2 and total(slope).names.isdisjoint(names), condition.relation
                 )
-            )
+                slopes.append(total(slope))
+            rows.append([*slopes, rest])
+        return Homogeneous(conditions, rows, unknown)
+
+    def trial(self, matrix: tree.Matrix, system: Homogeneous) -> Step:
+        """det(matrix) = 0, where each row is a multiple of the system's."""
+        relation = tree.equation(tree.Call("det", (matrix,)), tree.ZERO)
+        for row, own in zip(matrix.rows, system.rows, strict=True):
+            pairs = list(zip(map(self.scalar, row), own, strict=True))
             scale = next(written / found for written, found in pairs if found)
             is_same = all(self.facts.is_zero(written - found * scale) for written, found in pairs)
-            self._require(is_same and _is_monomial_in(scale, unknown), relation)
-        return self._write(relation, "proved", equations)
+            self._require(is_same and _is_monomial_in(scale, system.unknown), relation)
+        return self._write(relation, "proved", system.steps)
 
     def characteristic(
-        self,
-        polynomials: Sequence[tuple[Name, Node, int]],
-        equations: Sequence[Step],
-        variables: Sequence[Process],
-        unknown: Name,
+        self, polynomials: Sequence[tuple[Name, Node, int]], system: Homogeneous
     ) -> list[Step]:
         """P(root) = ... = 0 for each factor (name, polynomial, multiplicity) of the determinant."""
-        found = determinant([self._on_path(e, variables, Scalar.of(unknown)) for e in equations])
+        found, unknown = determinant(system.rows), system.unknown
         written = product(
             self.facts.expanded(self.scalar(body)) ** count for _, body, count in polynomials
         )
@@ -395,7 +435,7 @@ class Worksheet:
             relation = tree.equation(tree.Call(name, (tree.Symbol(unknown),)), body, tree.ZERO)
             self._require(_is_monomial_in(self.facts.expanded(found) / written, unknown), relation)
             self._functions[name] = unknown, body
-            steps.append(self._write(relation, "proved", equations))
+            steps.append(self._write(relation, "proved", system.steps))
         return steps
 
     def path(

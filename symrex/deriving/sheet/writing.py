@@ -1,25 +1,24 @@
 """From normal forms back to trees, in the user's own notation."""
 
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Sequence, Sized
 from fractions import Fraction
 
 from symrex.algebra import tree
 from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Process, Series
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar
+from symrex.algebra.scalar import ZERO, Scalar
+from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Relation
 from symrex.notation.printing import dated_at
 from symrex.solving.closed_form.glossary import Glossary
 from symrex.solving.closed_form.guess import reading_order
 
 
-class Writer:
-    def __init__(self, glossary: Glossary) -> None:
-        self.glossary = glossary
-        self.tidy = glossary.tidy
+class FormWriter:
+    """`index` gives the counter of a sum."""
 
-    def index(self) -> Name:
-        return Name(self.glossary.letter("index"), is_index=True)
+    def __init__(self, tidy: Tidier, index: Callable[[], Name]) -> None:
+        self.tidy, self.index = tidy, index
 
     @staticmethod
     def date(offset: int) -> Node:
@@ -57,32 +56,46 @@ class Writer:
         return tree.add(*(self.term(atom, coefficient) for atom, coefficient in form.items()))
 
     def grouped(self, form: Form) -> Node:
-        """With a coefficient that terms share, up to sign, taken out: b (x_t - E_{t-1} x_t)."""
-        groups: dict[Scalar, list[tuple[Atom, int]]] = {}
-        terms: list[Scalar | Node] = []
-        for atom, coefficient in form.items():
-            if atom is None or self.tidy.size(coefficient) < 2.5:
-                terms.append(self.term(atom, coefficient))
-                continue
-            sign = -1 if -coefficient in groups else 1
-            terms += [] if coefficient * sign in groups else [coefficient * sign]
-            groups.setdefault(coefficient * sign, []).append((atom, sign))
+        terms = [(self.atom(atom), form[atom]) for atom in form.atoms]
+        is_first = next(iter(form), None) is None
+        return self.combination(terms, form.coefficient(None), is_first)
 
-        def written(coefficient: Scalar) -> Node:
-            members = groups[coefficient]
-            if isinstance(self.tidy.as_factor(coefficient), tree.Negate):
-                coefficient, members = -coefficient, [(atom, -sign) for atom, sign in members]
-            members.sort(key=lambda member: -member[1])
-            outer = members[0][1]
-            inside = tree.add(
-                *(
-                    tree.multiply(tree.number(sign * outer), self.atom(atom))
-                    for atom, sign in members
-                )
+    def combination(
+        self,
+        terms: Sequence[tuple[Node, Scalar]],
+        constant: Scalar,
+        is_constant_first: bool = False,
+    ) -> Node:
+        """With a coefficient that terms share, up to sign, taken out: b (x_t - E_{t-1} x_t - c)."""
+        tidy = self.tidy
+        groups: list[tuple[Scalar, list[Node]]] = []
+        for node, value in ((node, value) for node, value in terms if value):
+            same = (
+                group for group in groups if group[0] in (value, -value) and tidy.size(value) >= 1
             )
-            return self.tidy.times(coefficient * outer, inside)
+            if group := next(same, None):
+                group[1].append(node if group[0] == value else tree.negate(node))
+            else:
+                groups.append((value, [node]))
+        for value, members in groups:
+            if (
+                constant
+                and len(members) > 1
+                and tidy.size(constant / value) + 0.5 < min(tidy.size(constant), 3)
+            ):
+                members.append(tidy(constant / value))
+                constant = ZERO
 
-        return tree.add(*(written(term) if isinstance(term, Scalar) else term for term in terms))
+        def written(value: Scalar, members: list[Node]) -> Node:
+            signs = [isinstance(member, tree.Negate) for member in members]
+            is_even = 2 * sum(signs) == len(signs)
+            if is_even and isinstance(tidy.as_factor(value), tree.Negate):
+                value, members = -value, list(map(tree.negate, members))
+            return tidy.times(value, positive_first(tree.add(*members)))
+
+        parts = [written(*group) for group in groups]
+        parts.insert(0 if is_constant_first else len(parts), tidy(constant))
+        return positive_first(tree.add(*parts))
 
     def sum_of(self, form: Form, ratio: Scalar, information: int, last: Node | None = None) -> Node:
         """The sum over k of ratio^k times the form k periods on, as expected at `information`."""
@@ -90,7 +103,8 @@ class Writer:
         later = form.shifted(0, information, ((index, 1),))
         outside = next(iter(later.values())) if len(later) == 1 else self._shared_factor(later)
         body = tree.multiply(
-            self.tidy.whole_power(ratio, Scalar.of(index)), self.form(later / outside)
+            self.tidy.whole_power(ratio, Scalar.of(index)),
+            positive_first(self.form(later / outside)),
         )
         return (
             self.tidy.times(outside, tree.Sum(index, tree.ZERO, last or tree.Infinity(), body))
@@ -106,10 +120,6 @@ class Writer:
         ]
         return min(options, key=lambda c: self.tidy.size(c) + tree.size(self.form(form / c)))
 
-    def ordered(self, form: Form, *first: Process) -> Form:
-        atoms = sorted(form, key=lambda atom: reading_order(atom, self.glossary, first))
-        return Form((atom, form[atom]) for atom in atoms)
-
     def equation(self, left: Form, right: Form) -> Relation:
         return tree.equation(self.form(left), self.form(right))
 
@@ -117,25 +127,54 @@ class Writer:
         return tree.equation(self.variable(variable), self.form(value))
 
     def coefficient_after(
-        self, form: Form, change: Callable[[Dated | Series], Form], atom: Atom
+        self, form: Form, change: Callable[[Dated | Series], Form], atom: Atom, unknowns: set[Name]
     ) -> Node:
         """An atom's coefficient once `change` is applied, with the form's own terms kept apart."""
-        terms = []
+        terms, known = [], ZERO
         for own, coefficient in form.items():
             inner = (Form.of(None) if own is None else change(own)).coefficient(atom)
-            if len(inner.top) == 1 and len(coefficient.top) == 1:
+            if inner.names.isdisjoint(unknowns):
+                known += coefficient * inner
+            elif len(inner.top) == 1 and len(coefficient.top) == 1:
                 terms.append(self.tidy(coefficient * inner))
-            elif inner:
-                product = self.tidy.times(coefficient, self.tidy.as_factor(inner))
-                is_negated_sum = isinstance(product, tree.Negate) and inner.is_one
-                terms.append(self.tidy(coefficient) if is_negated_sum else product)
+            else:
+                terms.append(self.tidy.times(coefficient, self.tidy.as_factor(inner)))
         kept: list[Node] = []
-        for term in terms:
+        for term in (self.tidy(known), *terms):
             if tree.negate(term) in kept:  # as in (p_t - E_{t-1} p_t)/delta
                 kept.remove(tree.negate(term))
             else:
                 kept.append(term)
-        return tree.add(*kept)
+        return positive_first(tree.add(*kept))
+
+
+class Writer(FormWriter):
+    """For a closed form, whose glossary has the letters and the order of the variables."""
+
+    def __init__(self, glossary: Glossary) -> None:
+        super().__init__(glossary.tidy, lambda: Name(glossary.letter("index"), is_index=True))
+        self.glossary = glossary
+
+    def ordered(self, form: Form, *first: Process) -> Form:
+        atoms = sorted(form, key=lambda atom: reading_order(atom, self.glossary, first))
+        return Form((atom, form[atom]) for atom in atoms)
+
+
+def positive_first(node: Node) -> Node:
+    """A sum that starts with its first term that has no minus sign."""
+    terms = list(tree.terms_of(node))
+    first = next((n for n, term in enumerate(terms) if not isinstance(term, tree.Negate)), 0)
+    return tree.add(terms.pop(first), *terms)
+
+
+def as_inequality(positive: Node, is_strict: bool = True) -> Relation:
+    """1 - a - b > 0 reads better as a + b < 1."""
+    above = [term for term in tree.terms_of(positive) if not isinstance(term, tree.Negate)]
+    below = [term.body for term in tree.terms_of(positive) if isinstance(term, tree.Negate)]
+    large, small = tree.add(*above), tree.add(*below)
+    if isinstance(large, tree.Number):
+        return Relation((small, large), ("<" if is_strict else "<=",))
+    return Relation((large, small), (">" if is_strict else ">=",))
 
 
 def atom_tree(atom: Dated) -> Node:

@@ -15,14 +15,13 @@ from symrex.model.timing import unknown_at
 
 @dataclass(frozen=True)
 class Condition:
-    """`terms` is the part of the Lagrangian that holds the control, and `slope` its derivative.
+    """`slope` is the derivative of the Lagrangian in the control.
 
     The control is chosen at t + `date`. A condition `keeps_promises` if it looks back to what earlier
     dates expected of the control.
     """
 
     control: Variable
-    terms: Node
     slope: Node
     relation: Relation
     date: int
@@ -68,15 +67,17 @@ class Lagrangian:
             moved = tree.shifted(body, Date(lead))
             is_negative = isinstance(moved, tree.Negate)
             inner = tree.negate(moved) if is_negative else moved
+            weight = tree.power(self.discount, lead)
+            constants = [f for f in tree.factors_of(inner) if not tree.is_dated(f)]
+            merged = self.tidy(tree.multiply(weight, *constants))
+            if lead < 0 or tree.size(merged) < tree.size(weight):  # the discount cancels
+                inner = tree.multiply(*(f for f in tree.factors_of(inner) if f not in constants))
+                weight = merged
             if unknown_at(inner, self.stocks, date):
                 inner = tree.Expect(Date(date), inner)
-            term = tree.multiply(tree.power(self.discount, lead), inner)
+            term = tree.multiply(weight, inner)
             return tree.negate(term) if is_negative else term
 
-        terms = (
-            weighted(lead, _holding(self.period, Variable(control.name, Date(own - lead))))
-            for lead, _ in slopes
-        )
         pieces: list[Node] = []
         for lead, slope in slopes:
             # Today's terms are kept apart, so that they can stand on either side.
@@ -84,29 +85,11 @@ class Lagrangian:
                 pieces += tree.terms_of(weighted(lead, self.tidy(part)))
         return Condition(
             control,
-            tree.add(*terms),
             tree.add(*(weighted(lead, slope) for lead, slope in slopes)),
             Relation(_two_sides(pieces), place=control.place),
             date,
             any(lead < 0 for lead, _ in slopes),
         )
-
-
-def _holding(node: Node, wanted: Variable) -> Node:
-    """The terms, and the terms of each constraint, that hold the control."""
-    if (
-        isinstance(node, tree.Multiply)
-        and isinstance(node.factors[-1], tree.Add | tree.Expect)
-        and wanted not in tree.walk(tree.Multiply(node.factors[:-1]))
-    ):
-        return tree.multiply(*node.factors[:-1], _holding(node.factors[-1], wanted))
-    if isinstance(node, tree.Add):
-        return tree.add(*(_holding(term, wanted) for term in node.terms))
-    if wanted not in tree.walk(node):
-        return tree.ZERO
-    if isinstance(node, tree.Expect):
-        return tree.Expect(node.information, _holding(node.body, wanted))
-    return node
 
 
 def _two_sides(pieces: list[Node]) -> tuple[Node, ...]:

@@ -100,7 +100,8 @@ def _discounted(objective: Node) -> Horizon:
         rate = exponent.substitute({index: Scalar.of(index) + 1}) - exponent
         if index in rate.names or tree.is_dated(factor):
             raise InputError("The discount factor must be constant.", factor.place, _FORM)
-        discounts.append((tree.power(factor.base, Tidier()(rate)), power))
+        side = -1 if rate == -1 else 1
+        discounts.append((tree.power(factor.base, Tidier()(rate * side)), power * side))
         return tree.ONE
 
     def summand(factor: Node, power: int) -> Node:

@@ -33,6 +33,7 @@ class Posed:
     moved: list[Variable]
     equations: list[Equation]
     binding: list[Relation]
+    named: list[Name | None]  # the user's name for the multiplier of each
     substituted: list[Equation]
     private: list[Equation]
     notices: list[str]
@@ -55,6 +56,7 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
         others = [objective, *(r for c, r in left.items() if c != constraint)]
         if (
             isinstance(defined, Variable)
+            and constraint not in problem.multipliers
             and defined == dated[constraint].relation.left
             and defined.name not in (*chosen, *names_in(value))
             # In w_t = c_t + s_t, a wage that is set elsewhere makes a budget and no definition.
@@ -74,11 +76,23 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
     chosen |= {variable.name for variable in moved}
     horizon = horizon_of(objective, chosen)
     horizon = horizon._replace(payoff=spelled_out(horizon.payoff, chosen))
+    left = {c: r for c, r in left.items() if chosen.intersection(names_in(r))}
     binding = [
         replace(r, sides=tuple(spelled_out(side, chosen) for side in r.sides))
         for r in left.values()
-        if chosen.intersection(names_in(r))
     ]
+    in_use = names_in(problem.objective, *(c.relation for c in problem.constraints))
+    for constraint, symbol in problem.multipliers.items():
+        if constraint not in left:
+            cause = f"Nothing is chosen in the constraint{on_line(constraint.relation.place)}."
+            raise InputError(cause, symbol.place)
+        if symbol.name in in_use or list(problem.multipliers.values()).count(symbol) > 1:
+            raise InputError(
+                f"{symbol.name} has another meaning in this problem.",
+                symbol.place,
+                "Give the multiplier a name of its own.",
+            )
+    named = [problem.multipliers[c].name if c in problem.multipliers else None for c in left]
     equations = [dated[c] for c in problem.constraints if c not in private]
     if horizon.discount == tree.ZERO:
         _check_chosen_once(controls, horizon.payoff, [e.relation for e in equations])
@@ -87,7 +101,7 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
     controls = list(dict.fromkeys([*controls, *moved]))
     notices = [*horizon.notices, *notices]
     return Posed(
-        problem, horizon, controls, moved, equations, binding, substituted, private, notices
+        problem, horizon, controls, moved, equations, binding, named, substituted, private, notices
     )
 
 

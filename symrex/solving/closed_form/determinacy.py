@@ -13,10 +13,11 @@ from itertools import pairwise
 from itertools import product as combinations
 
 from symrex.algebra.linear import determinant
-from symrex.algebra.scalar import ZERO, Scalar, product, total
+from symrex.algebra.scalar import ZERO, Scalar, total
 from symrex.algebra.signs import Inequality
 from symrex.model.parameters import Parameters
 from symrex.solving.blocks import ROOT, Factor
+from symrex.solving.closed_form.binding import without_known_factors
 
 # Expressions that are all positive; a list of cases is their union.
 Case = tuple[Scalar, ...]
@@ -110,13 +111,8 @@ class Simplifier:
     def _reduced(self, positive: Scalar) -> Scalar:
         """The same condition without the factors of known sign."""
         options = {positive, self.parameters.facts().expanded(positive)}
-        return min(map(self._without_known_factors, options), key=lambda s: (s.weight, str(s)))
-
-    def _without_known_factors(self, positive: Scalar) -> Scalar:
-        number, factors = positive.factors()
-        signs = ((factor, count, self.parameters.sign(factor)) for factor, count in factors)
-        parts = (Scalar.of(s ** abs(n)) if s else f ** (2 - n % 2) for f, n, s in signs)
-        return product(parts) * ((number > 0) - (number < 0))
+        shortened = (without_known_factors(option, self.parameters) for option in options)
+        return min(shortened, key=lambda s: (s.weight, str(s)))
 
     def case(self, positives: Sequence[Scalar]) -> Case | None:
         """None if the case is impossible."""

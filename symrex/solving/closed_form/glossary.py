@@ -11,9 +11,10 @@ from flint import acb
 from symrex.algebra.facts import shape_of
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.points import Point, Valuation
-from symrex.algebra.scalar import ONE, ZERO, Scalar, call, product, total
+from symrex.algebra.radicals import quadratic_roots, square_part
+from symrex.algebra.scalar import ONE, ZERO, Scalar, product, total
 from symrex.algebra.tidy import Tidier, factored_size
-from symrex.solving.blocks import Factor
+from symrex.solving.blocks import Factor, drivers_among
 from symrex.solving.numerical.regime import Regime, roots_at
 
 _LETTERS = {
@@ -23,13 +24,14 @@ _LETTERS = {
     "denominator": ("Lambda", "Omega", "Theta", "Xi", "D"),
     "entry": ("q", "w", "l", "o", "g"),
     "symmetric": ("s", "e", "S", "r"),
-    "term": ("c", "d", "k", "C", "A"),
+    "term": ("c", "d", "k", "C", "A", "b", "B", "m", "M", "F", "G"),
     "mode": ("v", "V", "w", "X"),
     "weight": ("w", "g", "b", "W"),
     "horizon": ("h", "H", "n", "j", "m"),
     "steps": ("N", "T", "J", "M"),
     "index": ("k", "j", "i", "s", "n", "m"),
 }
+_LIGHT = 6_000
 _SHORT = 18  # a formula up to this size is written out wherever it is used
 
 
@@ -75,7 +77,10 @@ class Glossary:
         self.levels |= set(self.spreads.values()) - in_slopes
         for valuation in (self.generic, self.given):
             self._assign_spreads(valuation)
-        self.tidy = Tidier(self._typical_sign, self._is_late, self.levels)
+        self.tidy = self._tidier()
+        self.drivers = {
+            v for block in drivers_among(regime.blocks, system) for v in block.variables
+        }
 
     def copy(self) -> "Glossary":
         twin = copy(self)
@@ -87,7 +92,7 @@ class Glossary:
         )
         twin.pivots, twin._facts = list(self.pivots), self._facts.copy()
         twin.generic, twin.given = self.generic.copy(), self.given.copy()
-        twin.tidy = Tidier(twin._typical_sign, twin._is_late, self.levels)
+        twin.tidy = twin._tidier()
         return twin
 
     def _assign_spreads(self, valuation: Valuation) -> None:
@@ -95,14 +100,26 @@ class Glossary:
             if name not in valuation:
                 valuation.assign(name, acb(1))
 
-    def _typical_sign(self, scalar: Scalar) -> int:
-        return self.generic.sign(scalar)
+    def _tidier(self) -> Tidier:
+        parameters = self.regime.system.model.parameters
+
+        def may_change_sign(poly: Scalar) -> bool:
+            return poly.names.isdisjoint(self.entries) and not parameters.customary.sign(poly)
+
+        return Tidier(self.generic.sign, self._is_late, self.levels, may_change_sign)
 
     def _is_late(self, name: str) -> bool:
         return name in self.entries or name == self._letters.get("root")
 
     def has_role(self, name: Name, *roles: str) -> bool:
         return name in self.entries and name.look.base in map(self._letters.get, roles)
+
+    @property
+    def abbreviations(self) -> list[Name]:
+        """The names that only keep other formulas short."""
+        return [
+            name for name in self.entries if self.has_role(name, "entry", "denominator", "weight")
+        ]
 
     def letter(self, role: str) -> str:
         """The letter for one kind of name: the usual one, unless the model has taken it."""
@@ -163,7 +180,7 @@ class Glossary:
         """A name for the value; or a multiple of one, if a multiple of the value has one already."""
         if known := self._by_shape.get(shape_of(value)):
             return value / known.value * Scalar.of(known.name)
-        sign = self.tidy.leading_sign(value)
+        sign = self.generic.sign(value) or self.tidy.leading_sign(value)
         name = self.fresh(role, *parts) if parts else self.numbered(role)
         if len(value.top) > 1:
             self._by_shape[shape_of(value)] = Definition(name, value * sign)
@@ -171,6 +188,15 @@ class Glossary:
 
     def written_out(self, scalar: Scalar) -> Scalar:
         return scalar.substitute(self.explicit)
+
+    def in_parameters(self, scalar: Scalar) -> Scalar:
+        """With every coefficient and abbreviation written out, as far as that stays light."""
+        for entry in reversed(self.entries.values()):
+            if isinstance(entry, Definition) and entry.name in scalar.names:
+                if scalar.weight * entry.value.weight > _LIGHT:
+                    break
+                scalar = scalar.substitute({entry.name: entry.value})
+        return scalar
 
     def roots(self, factor: Factor) -> list[Scalar]:
         """The factor's roots by modulus: rational if it is linear, and otherwise named."""
@@ -189,7 +215,8 @@ class Glossary:
     def radical(self, root: RootOf) -> Scalar:
         """A quadratic's root by the formula, on the branch that has its rank in this regime."""
         c, b, a = root.factor.coefficients
-        options = [(-b + call("sqrt", b * b - 4 * a * c) * sign) / (2 * a) for sign in (-1, 1)]
+        outside = square_part(b * b - 4 * a * c, self.regime.system.model.parameters.sign)
+        options = quadratic_roots(root.factor.coefficients, outside)
         return options[not self.generic(options[0]).overlaps(self.generic(Scalar.of(root.name)))]
 
     def root_names(self, factor: Factor) -> list[Name]:

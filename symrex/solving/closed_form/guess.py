@@ -74,7 +74,7 @@ def _forward_sums(
 def reading_order(
     atom: Atom, glossary: Glossary, first: Sequence[Process] = ()
 ) -> tuple[object, ...]:
-    """The constant, own lags, other variables, then unspecified drivers and innovations."""
+    """The constant, own lags, other states, drivers, then unspecified drivers and innovations."""
     if atom is None:
         return (0,)
     system = glossary.regime.system
@@ -89,7 +89,8 @@ def reading_order(
         if isinstance(atom, Dated)
         else (1, -seen, str(atom.ratio), atom.weight.weight)
     )
-    return (1, names.index(atom.process.name), *within)
+    is_state = atom.process in system.variables and atom.process not in glossary.drivers
+    return (1, atom.process not in first and not is_state, names.index(atom.process.name), *within)
 
 
 def guess_with(states: Sequence[Atom], block: Block, glossary: Glossary) -> dict[Process, Form]:

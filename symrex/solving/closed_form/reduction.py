@@ -1,23 +1,28 @@
 """Shortens a system before it is solved, as a person would.
 
-Variables that an equation merely defines are substituted out of the others, and long coefficients
-get names. The result is an equivalent system with the same rows.
+Variables that an equation merely defines are substituted out of the others, composite parameters
+that hide a cancellation are written out, and long coefficients get names. The result is an
+equivalent system with the same rows.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from symrex.algebra.forms import Dated, Form, Process, Series
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.points import Valuation
-from symrex.algebra.scalar import Scalar
-from symrex.algebra.tidy import Tidier
+from symrex.algebra.scalar import ONE, Scalar
+from symrex.algebra.tidy import Tidier, factored_size
 from symrex.model.system import LinearSystem
 from symrex.notation.rex import Assignment
-from symrex.solving.blocks import Block, split_into_blocks
+from symrex.solving.blocks import Block, split_into_blocks, triangular_order
 from symrex.solving.numerical.regime import Regime
 
 _LONG_COEFFICIENT = 7.5  # one this long makes a block's coefficients worth naming,
 _SHORT_COEFFICIENT = 4.5  # except those that are this short
+_WORTH_OF_A_VARIABLE = 4  # symbols by which the equations may grow, to be rid of one
+_HEAVIEST_DEFINITION = 40
 
 
 @dataclass(frozen=True)
@@ -28,26 +33,111 @@ class Reduction:
     regime: Regime
     eliminated: dict[Process, int]
     composites: tuple[Assignment, ...] = ()
+    written_out: tuple[Name, ...] = ()
+    uses: Mapping[int, set[int]] = field(default_factory=dict)  # the rows put into each row
 
 
-def reduced(regime: Regime) -> Reduction:
-    system = regime.system
-    forms = list(system.forms)
-    eliminated: dict[Process, int] = {}
-    given = Valuation(regime.point)
-    for block in regime.blocks:
-        while (
-            not block.is_backward
-            and len(block.variables) > 1
-            and (step := _next_elimination(block, given))
-        ):
+def reduced(regime: Regime, backward_too: bool = False) -> Reduction:
+    """With `backward_too`, blocks that need no guess are also shortened, so that their steps show."""
+    system, given = regime.system, Valuation(regime.point)
+    forms, eliminated = _without_zeros(system)
+    uses = {
+        row: {
+            own
+            for v, own in eliminated.items()
+            if own != row and any(a.process == v for a in form.atoms)
+        }
+        for row, form in enumerate(system.forms)
+    }
+    waiting = [
+        replace(block, forms=tuple(forms[row] for row in block.rows))
+        for block in regime.blocks
+        if len(block.variables) > 1 and (backward_too or not block.is_backward)
+    ]
+    while waiting:
+        if step := _next_elimination(waiting.pop(0), given):
             variable, row, block = step
             eliminated[variable] = row
             for position, form in zip(block.rows, block.forms, strict=True):
+                uses[position] |= {row, *uses[row]} if form != forms[position] else set()
                 forms[position] = form
+            waiting += [part for part in _parts(block) if len(part.variables) > 1]
+    forms = [
+        form if form == old or row in eliminated.values() else in_lowest_terms(form, given)
+        for row, (form, old) in enumerate(zip(forms, system.forms, strict=True))
+    ]
     plain = _regime_of(replace(system, forms=tuple(forms)), regime) if eliminated else regime
+    plain, written_out = _with_definitions_used(plain)
     named, composites = _with_composites(plain)
-    return Reduction(system, named, eliminated, composites)
+    return Reduction(system, named, eliminated, composites, written_out, uses)
+
+
+def _without_zeros(system: LinearSystem) -> tuple[list[Form], dict[Process, int]]:
+    """A variable that its equation sets to zero goes from the others, at every date."""
+    forms, eliminated = list(system.forms), {}
+    for row in [*range(len(forms))] * 2:
+        atom, *others = forms[row]
+        if isinstance(atom, Dated) and atom == Dated(atom.process) and not others:
+            changed = [_substituted(form, atom.process, Form()) for form in forms]
+            changed[row] = forms[row]
+            if changed != forms:
+                forms, eliminated[atom.process] = changed, row
+    return forms, eliminated
+
+
+def _parts(block: Block) -> list[Block]:
+    """What is left may fall apart, as the real side of a classical model does from the nominal."""
+    pattern = [[block.variables.index(a.process) for a in block.own_atoms(f)] for f in block.forms]
+    return [
+        Block(
+            tuple(block.rows[n] for n in rows),
+            tuple(block.forms[n] for n in rows),
+            tuple(block.variables[n] for n in columns),
+        )
+        for rows, columns in triangular_order(pattern)
+    ]
+
+
+def in_lowest_terms(form: Form, given: Valuation) -> Form:
+    """The multiple of an equation that is shortest to write."""
+    present = list(form.values())
+    common = reduce(lambda a, b: a / (a / b).numerator, present)
+    divisors = [ONE, common, *(form[atom] for atom in form.atoms[:1])]
+    usable = (d for d in divisors if not all(n in given for n in d.names) or given.is_nonzero(d))
+    return min((form / divisor for divisor in usable), key=_length)
+
+
+def _length(*forms: Form) -> float:
+    """Terms with one coefficient share it, and a coefficient of one is not written."""
+    weights = [{max(c, -c, key=str) for c in form.values()} - {ONE, -ONE} for form in forms]
+    plain = (w.numerator if w.bottom.is_one() else w for own in weights for w in own)
+    return sum(map(len, forms)) + sum(factored_size(w) - w.bottom.is_one() for w in plain)
+
+
+def _with_definitions_used(regime: Regime) -> tuple[Regime, tuple[Name, ...]]:
+    """A composite is written out if that shortens the roots, as beta = 1/(1 + r) does beta (1 + r)."""
+
+    def length(option: Regime) -> int:
+        factors = (factor for block in option.blocks for factor in block.factors)
+        return sum(factored_size(c) for factor in factors for c in factor.coefficients)
+
+    used: list[Name] = []
+    for name, value in reversed(regime.system.model.parameters.defined.items()):
+        system = regime.system
+        present = frozenset().union(*(form.names for form in system.forms))
+        if name in present and value.names <= present and value.weight < _HEAVIEST_DEFINITION:
+            given = Valuation(regime.point)
+            forms = (
+                in_lowest_terms(form.substitute({name: value}), given)
+                if name in form.names
+                else form
+                for form in system.forms
+            )
+            option = _regime_of(replace(system, forms=tuple(forms)), regime)
+            states = [sum(len(block.states) for block in r.blocks) for r in (option, regime)]
+            if length(option) < length(regime) and states[0] == states[1]:
+                regime, used = option, [name, *used]
+    return regime, tuple(used)
 
 
 def _regime_of(system: LinearSystem, like: Regime) -> Regime:
@@ -82,15 +172,23 @@ def _next_elimination(block: Block, given: Valuation) -> tuple[Process, int, Blo
                 continue
             is_forecast = any(atom.information is not None for atom in uses)
             is_subject = form.atoms[0] == current
-            # Substituting under an expectation is natural only for a plain definition.
-            if is_forecast and (
-                looks_ahead or not is_subject or any(atom.information for atom in uses)
-            ):
+            if is_forecast and (looks_ahead or any(atom.information for atom in uses)):
                 continue
             if given.is_nonzero(form[current]):
-                merit = (is_forecast, looks_ahead, not is_subject, form[current].weight, len(form))
+                # A law of motion is kept if it can be, for it gives the state's own coefficient.
+                is_law = any(a.date == 0 and block.lags[a.process] for a in own)
+                merit = (
+                    is_law,
+                    is_forecast,
+                    looks_ahead,
+                    not is_subject,
+                    form[current].weight,
+                    len(form),
+                )
                 options.append((merit, variable, row, form.solved_for(current)))
-    for _, variable, row, value in sorted(options, key=lambda option: option[0]):
+    for (is_law, is_forecast, _, is_indirect, *_), variable, row, value in sorted(
+        options, key=lambda o: o[0]
+    ):
         kept = [
             (r, _substituted(form, variable, value))
             for r, form in zip(block.rows, block.forms, strict=True)
@@ -101,7 +199,11 @@ def _next_elimination(block: Block, given: Valuation) -> tuple[Process, int, Blo
             tuple(f for _, f in kept),
             tuple(v for v in block.variables if v != variable),
         )
-        if len(smaller.states) == len(block.states):  # no lag was cancelled on the way
+        if len(smaller.states) != len(block.states):  # a lag was cancelled on the way
+            continue
+        after = _length(*(in_lowest_terms(form, given) for form in smaller.forms))
+        is_worth_it = after <= _length(*block.forms) + _WORTH_OF_A_VARIABLE
+        if not (is_law and is_forecast) or (is_worth_it and (len(kept) == 1 or not is_indirect)):
             return variable, row, smaller
     return None
 

@@ -1,4 +1,4 @@
-"""Uses the equations that the roots satisfy to make a formula shorter."""
+"""Uses the definitions, and the equations that the roots satisfy, to make a formula shorter."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -60,6 +60,8 @@ def _options(value: Scalar, rewrites: list[Rewrite]) -> Iterator[Scalar]:
 
 def _rewrites(name: Name, glossary: Glossary) -> Iterator[Rewrite]:
     entry = glossary.entries.get(name)
+    if name in (defined := glossary.regime.system.model.parameters.defined):
+        yield lambda value: value.substitute({name: defined[name]})
     if not isinstance(entry, RootOf):
         return
     root, coefficients = Scalar.of(name), entry.factor.coefficients

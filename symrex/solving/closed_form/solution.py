@@ -112,7 +112,7 @@ def _selections(regime: Regime, may_explode: bool) -> Iterator[tuple[Selection, 
 
 
 def solve_regime(regime: Regime, verdict: Verdict) -> ClosedForm:
-    reduction = reduced(regime)
+    reduction = reduced(regime, backward_too=verdict == "unique")
     try:
         return _solve(_with_uneven_blocks_joined(reduction.regime), reduction, verdict)
     except RankFailure:
@@ -159,7 +159,8 @@ def _solve(regime: Regime, reduction: Reduction, verdict: Verdict) -> ClosedForm
         if regime.system.has_lagged_expectations
         else [v for b in drivers if b.states for v in b.variables]
     )
-    law = LawOfMotion({}, kept)
+    with_roots = (b for b in regime.blocks if not all(f.is_zero_root for f in b.factors))
+    law = LawOfMotion({}, kept, (v for block in with_roots for v in block.variables))
     stages = []
     is_short = True
     for block in (*drivers, *(block for block in regime.blocks if block not in drivers)):
@@ -172,7 +173,10 @@ def _solve(regime: Regime, reduction: Reduction, verdict: Verdict) -> ClosedForm
             stage.modes = match_coefficients(block, stage.guess, law, glossary)
             # A solution reads best with all its coefficients written out, or only the plainest.
             is_short = is_short and all(
-                _is_short(c, glossary) for rule in rules.values() for c in rule.values()
+                _is_short(c, glossary)
+                for variable, rule in rules.items()
+                if variable.name not in regime.system.model.asides
+                for c in rule.values()
             )
         longest = _LONGEST_INLINE if is_short else 2
         stage.rules = {
@@ -215,6 +219,12 @@ def _finished(variable: Process, rule: Form, glossary: Glossary, longest: int) -
                 written_out = shorten(written_out, glossary)
             if glossary.tidy.size(written_out) <= max(longest, glossary.tidy.size(value)):
                 return written_out
+        if len(value.top) > 1 and (full := glossary.in_parameters(value)).weight < 25 * longest:
+            return min(
+                value,
+                shorten(full, glossary),
+                key=lambda v: glossary.tidy.size(v) + longest * (v is value) / 2,
+            )
         return value
 
     atoms = sorted(rule, key=lambda atom: reading_order(atom, glossary, [variable]))

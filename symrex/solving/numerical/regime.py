@@ -2,7 +2,8 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -10,6 +11,7 @@ from itertools import islice
 
 from symrex.algebra.forms import Series
 from symrex.algebra.points import Point
+from symrex.algebra.scalar import Scalar
 from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem
@@ -47,6 +49,11 @@ class Regime:
     def is_given(self) -> bool:
         """Whether the user gave every value, so that nothing was sampled."""
         return not self.system.model.parameters.unset
+
+    def has_values_for(self, scalars: Iterable[Scalar]) -> bool:
+        parameters = self.system.model.parameters
+        facts, unset = parameters.facts(), parameters.unset
+        return not unset or all(facts.expanded(s).names.isdisjoint(unset) for s in scalars)
 
     @cached_property
     def _roots(self) -> dict[tuple[object, ...], list[Root]]:
@@ -200,6 +207,10 @@ def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
         at_point(matrix_form(system), point, system)  # raises where a coefficient has no value
         check_sums_converge(system, point)
         return _with_own_radius(Regime(system, tuple(blocks), point))
+    if parameters.hints and _is_usable(system, point := parameters.point(parameters.hints)):
+        hinted = Regime(system, tuple(blocks), point)
+        if hinted.reference.verdict == "unique":
+            return hinted
     seen: list[Regime] = []
     for daring in range(3):
         drawn = parameters.typical_points(random.Random(daring), daring, draws=10 * _SAMPLES)
@@ -218,7 +229,30 @@ def choose_regime(system: LinearSystem, blocks: Sequence[Block]) -> Regime:
         return not any(surpluses), sum(surpluses) == 0, frequency[regime.counts]
 
     ranked = sorted(seen, key=merit, reverse=True)
-    return next((r for r in ranked[:5] if r.reference.verdict == "unique"), ranked[0])
+    return _at_usual_values(
+        next((r for r in ranked[:5] if r.reference.verdict == "unique"), ranked[0])
+    )
+
+
+def _at_usual_values(regime: Regime) -> Regime:
+    """Figures are drawn at the regime's point, and formulas take their signs from it."""
+    system = regime.system
+
+    def sides(point: Point) -> list[str]:
+        factors = (factor for block in regime.blocks for factor in block.factors)
+        return [
+            root.side for f in factors for root in roots_at(f, point, regime.radius, _QUICK_BITS)
+        ]
+
+    own = sides(regime.point)
+    point = system.model.parameters.usual_point(
+        regime.point, lambda p: _is_usable(system, p) and sides(p) == own
+    )
+    moved = regime if point is regime.point else replace(regime, point=point)
+    with suppress(InputError):  # round values can make a system singular
+        if moved.reference.verdict == regime.reference.verdict:
+            return moved
+    return regime
 
 
 def _with_own_radius(regime: Regime) -> Regime:

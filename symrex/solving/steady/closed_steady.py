@@ -1,6 +1,7 @@
 """The steady state in symbols, as far as elimination gets within its time."""
 
 import random
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -27,6 +28,8 @@ from symrex.solving.steady.kinks import smooth_branches
 from symrex.solving.steady.search import Levels, NoSteadyStateError, steady_levels
 
 _SECONDS = 4.0
+_FEW = 10
+_PLAIN = 4.5  # symbols for each unknown
 
 
 def marked(look: Look, accent: str, otherwise: str, taken: set[Look]) -> Look:
@@ -43,7 +46,8 @@ def _witness_levels(model: Model) -> Levels:
     if not parameters.unset:
         return steady_levels(model, parameters.point(), BITS)
     best, failure = None, None
-    for point in islice(parameters.typical_points(random.Random(0), 0, 200), 6):
+    points = list(islice(parameters.typical_points(random.Random(0), 0, 200), 6))
+    for point in (*map(parameters.usual_point, points[:1]), *points):
         try:
             levels = steady_levels(model, point)
         except NoSteadyStateError as error:
@@ -86,6 +90,7 @@ class SteadyState:
         self.branches = smooth_branches(
             model, self.levels.values if self.levels else _stated(model)
         )
+        self.unbranched = model
         self.model = model = self.branches.model
         self.has_values = self.is_whole and not model.parameters.unset
         names = (*model.variables, *model.exogenous)
@@ -103,6 +108,7 @@ class SteadyState:
         self.found: list[Found] = []
         self.values: dict[Name, Scalar] = {}
         self.short: dict[Name, Scalar] = {}
+        self.taken: dict[Name, Scalar] = {}  # levels that were chosen, not found
         self.open = list(self.bars.values())
         self.unmet = self.levels.unmet if self.levels and self.levels.is_given else ()
         self.unused_rows = [row for row in range(len(model.equations)) if row not in self.unmet]
@@ -155,10 +161,9 @@ class SteadyState:
                 for row, e in enumerate(stated)
                 if row not in self.unmet
             }
-            stocks = [self.bars[name] for name in model.predetermined]
-            unknowns = [self.bars[name] for name in model.variables]
-            search = Elimination(self.powers, self.write, equations, unknowns, self.witness, stocks)
-            search.run(self.is_whole)
+            search = self._best_search(equations)
+            if not self.is_whole:
+                search = self._with_starts(equations, search)
         except InputError:  # a function that the balls cannot evaluate, or the time is up
             return
         definitions = search.values | model.parameters.defined
@@ -171,6 +176,56 @@ class SteadyState:
             self.found, self.values, self.short = search.found, search.values, search.short
             self.open = [*search.open, *(self.bars[name] for name in model.exogenous)]
             self.unused_rows = [row for row in equations if not holds.get(row)]
+
+    def _with_starts(self, equations: dict[int, Scalar], search: Elimination) -> Elimination:
+        """A level that an open model does not fix may be set to zero or one, as inflation is."""
+        starts = {bar: self.model.starts.get(name) for name, bar in self.bars.items()}
+        levels = {bar: Scalar.of(v) for bar, v in starts.items() if v is not None and v in (0, 1)}
+        is_fixed = {
+            bar: self.powers.expanded(Scalar.of(bar), search.values).names.isdisjoint(self.open)
+            for bar in levels
+        }
+        self.taken = {bar: level for bar, level in levels.items() if not is_fixed[bar]}
+        if not self.taken:
+            return search
+        equations |= {row: self.powers.substitute(e, self.taken) for row, e in equations.items()}
+        search = self._best_search(equations)
+        search.open = [bar for bar in search.open if bar not in self.taken]
+        search.values |= self.taken
+        search.short |= self.taken
+        return search
+
+    def _best_search(self, equations: dict[int, Scalar]) -> Elimination:
+        """By ratios; or by substitution, if that goes further or is clearly shorter."""
+        model = self.model
+        unknowns = [self.bars[name] for name in model.variables]
+
+        def run(stocks: Iterable[Name], keeps_stocks: bool) -> Elimination:
+            bars = [self.bars[name] for name in stocks]
+            search = Elimination(
+                self.powers, self.write, equations, unknowns, self.witness, bars, keeps_stocks
+            )
+            search.run(self.is_whole)
+            return search
+
+        def cost(search: Elimination) -> float:
+            named_sums = sum(self.bars[name] in search.open for name in model.asides)
+            return sum(self.write.size(found.value) for found in search.found) * (1 + named_sums)
+
+        first = run(model.predetermined, False)
+        if (
+            not self.is_whole
+            or len(unknowns) > _FEW
+            or (not first.open and cost(first) < _PLAIN * len(unknowns))
+        ):
+            return first
+        parts = (part for equation in model.equations for part in tree.walk(equation.relation))
+        lagged = {p.name for p in parts if isinstance(p, tree.Variable) and p.date.offset < 0}
+        with suppress(InputError, ZeroDivisionError), limits.time_budget(_SECONDS / 4):
+            second = run((n for n in model.variables if n in (*lagged, *model.predetermined)), True)
+            if (len(second.open), cost(second)) < (len(first.open), 0.85 * cost(first)):
+                return second
+        return first
 
     def _taken_as_positive(self) -> frozenset[Name]:
         """All but the variables that are zero at rest, start at or below it, or stand only in exp."""

@@ -30,6 +30,7 @@ class Elimination:
     """With a `witness`, the solution found is the one at that point.
 
     `values` refer to one another, never in a circle. `open` has the unknowns that are left.
+    `keeps_stocks` substitutes everything else out first, as one does for overlapping generations.
     """
 
     def __init__(
@@ -40,7 +41,9 @@ class Elimination:
         unknowns: Sequence[Name],
         witness: Valuation | None = None,
         stocks: Sequence[Name] = (),
+        keeps_stocks: bool = False,
     ) -> None:
+        self._keeps_stocks = keeps_stocks
         self.powers, self.write, self.witness = powers, write, witness
         self.open = list(unknowns)
         self.found: list[Found] = []
@@ -52,13 +55,28 @@ class Elimination:
 
     def run(self, is_whole: bool = True) -> None:
         """A system that is not whole gives only what needs no choice among its unknowns."""
-        while self._take_single() or (is_whole and self._postpone()) or self._take_best(is_whole):
+        while (
+            self._take_single()
+            or (is_whole and self._postpone())
+            or self._take_best(is_whole)
+            or self._unfold()
+        ):
             pass
         last = (
             Found(f.row, f.name, self.powers.expanded(f.value, self.short))
             for f in reversed(self._last)
         )
         self.found += last
+
+    def _unfold(self) -> bool:
+        """A value that kept its symbol may hide a cancellation."""
+        changed = {
+            row: self._essential(self.powers.expanded(equation, self.values))
+            for row, equation in self.pending.items()
+            if self.open and equation.names & self.values.keys() and equation.weight <= _LONGEST
+        }
+        self.pending |= changed
+        return bool(changed)
 
     def _unknowns(self, scalar: Scalar) -> list[Name]:
         return [name for name in self.open if name in scalar.names]
@@ -89,6 +107,13 @@ class Elimination:
     def _roots(self, equation: Scalar, name: Name) -> Iterator[Scalar | None]:
         """The first is the principal root. Only a witness can ask for another."""
         yield isolated(self.powers, equation, name)
+        if len(pair := self._unknowns(equation)) == 2:  # an index may equal all that it averages
+            other = Scalar.of(pair[pair[0] == name])
+            yield (
+                other
+                if self.powers.is_zero(self.powers.substitute(equation, {name: other}))
+                else None
+            )
         if not self.witness:
             return
         if self.witness.sign(Scalar.of(name)) < 0 and not _is_in_kernel(equation, name):
@@ -118,7 +143,7 @@ class Elimination:
             row, name, value = min(options, key=lambda option: option[2].weight)
             self.found.append(Found(row, name, value))
             is_short = self.write.size(value) <= _SHORT and not any(
-                n.stands_for for n in value.names
+                isinstance(g, Kernel) or g.stands_for for g in value.used
             )
             self.short |= {name: value} if is_short else {}
             self._settle(row, name, value, is_substituted=is_short or not self.witness)
@@ -128,7 +153,11 @@ class Elimination:
         """An unknown that only one equation holds is worked out last."""
         for name in reversed(self.open):
             rows = [row for row, equation in self.pending.items() if name in equation.names]
-            if len(rows) == 1 and (value := self._isolated(rows[0], name)) is not None:
+            if (
+                len(rows) == 1
+                and not (self._keeps_stocks and name in self._stocks)
+                and (value := self._isolated(rows[0], name)) is not None
+            ):
                 self._last.append(Found(rows[0], name, value))
                 self._settle(rows[0], name, value, is_substituted=False)
                 return True
@@ -150,15 +179,19 @@ class Elimination:
             )
             # Textbooks give output per unit of capital, but capital per hour.
             is_small = (name in self._stocks) != any(isinstance(g, Kernel) for g in value.used)
+            if self._keeps_stocks:
+                is_linear = not _is_in_kernel(self.pending[option[0]], name)
+                return name in self._stocks, not is_linear, len(self._unknowns(value)), value.weight
             return (
                 not self._ratio_to(value),
                 not is_product,
                 len(self._unknowns(value)),
                 is_small,
                 value.weight,
+                -self.open.index(name) * _is_lone(value),
             )
 
-        for most in (2, 3, 99) if is_whole else (2,):
+        for most in (99,) if self._keeps_stocks else (2, 3, 99) if is_whole else (2,):
             if options := [o for o in self._options(most) if is_whole or self._ratio_to(o[2])]:
                 row, name, value = min(options, key=merit)
                 self._take(row, name, value)
@@ -166,7 +199,7 @@ class Elimination:
         return False
 
     def _take(self, row: int, name: Name, value: Scalar) -> None:
-        other = self._ratio_to(value)
+        other = None if self._keeps_stocks else self._ratio_to(value)
         if other and self.witness and self.write.size(share := value / Scalar.of(other)) > _SHORT:
             ratio = Name(f"{name}/{other}")
             assert isinstance(name.stands_for, Node) and isinstance(other.stands_for, Node)
@@ -174,10 +207,14 @@ class Elimination:
             self.witness.assign(ratio, self.witness(share))
             self.values[ratio] = share
             self.found.append(Found(row, ratio, share))
-            value = Scalar.of(ratio) * Scalar.of(other)
+            is_plain = self.write.size(share) < 2 * _SHORT and all(
+                isinstance(g, Name) for g in share.used
+            )
+            value = value if is_plain else Scalar.of(ratio) * Scalar.of(other)
             self._stocks.append(other)
         else:
             self.found.append(Found(row, name, value))
+            self.short |= {name: value} if _is_lone(value) else {}
         self._settle(row, name, value, is_substituted=True)
 
     def _settle(self, row: int, name: Name, value: Scalar, is_substituted: bool) -> None:
@@ -190,6 +227,14 @@ class Elimination:
                     self.powers.substitute(equation, {name: value}) if is_substituted else equation
                 )
                 self.pending[other] = self._essential(changed)
+
+
+def _is_lone(value: Scalar) -> bool:
+    return (
+        len(value.used) == 1
+        and isinstance(value.used[0], Name)
+        and value == Scalar.of(value.used[0])
+    )
 
 
 def _is_in_kernel(scalar: Scalar, name: Name) -> bool:

@@ -21,20 +21,20 @@ class Roles:
     chosen: list[Variable]  # all that is set at t, the new stock first
 
 
-def roles_of(model: Model, purpose: str) -> Roles:
-    def misfit(reason: str) -> InputError:
-        return InputError(
-            f"{purpose} does not fit this model: {reason}.",
-            fix="The linear approximation needs no option.",
-        )
-
-    dates = [
+def dates_used(model: Model) -> list[set[tuple[Name, int]]]:
+    """For each equation, its variables, each with the date at which it is set."""
+    return [
         {
             (x.name, x.offset - (x.name in model.predetermined))
             for x in gradient(residual(e.relation))
         }
         for e in model.equations
     ]
+
+
+def drivers_of(model: Model) -> dict[Name, int]:
+    """The row of each variable that moves by itself, in an order in which they can be worked out."""
+    dates = dates_used(model)
     drivers: dict[Name, int] = {}
     for _ in model.variables:
         for row, used in enumerate(dates):
@@ -47,6 +47,17 @@ def roles_of(model: Model, purpose: str) -> Roles:
             )
             if len(others) == 1 and is_pushed and not has_expectation:
                 drivers[others.pop()] = row
+    return drivers
+
+
+def roles_of(model: Model, purpose: str) -> Roles:
+    def misfit(reason: str) -> InputError:
+        return InputError(
+            f"{purpose} does not fit this model: {reason}.",
+            fix="The linear approximation needs no option.",
+        )
+
+    dates, drivers = dates_used(model), drivers_of(model)
     rows = [row for row in range(len(dates)) if row not in drivers.values()]
     own = [name for name in model.variables if name not in drivers]
     eulers = [row for row in rows if any(date > 0 for _, date in dates[row])]

@@ -6,11 +6,15 @@ from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.normal import Normalizer, with_index
+from symrex.algebra.power_writing import PowerWriter
+from symrex.algebra.powers import Powers
+from symrex.algebra.scalar import Scalar
 from symrex.algebra.sums import as_date
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Variable
 from symrex.errors import InputError, LimitError
 from symrex.model.model import Model
+from symrex.model.optimization import typical_sign
 from symrex.notation.rex import Equation
 
 
@@ -25,6 +29,7 @@ def with_recursive_sums(model: Model) -> tuple[Model, list[NamedSum]]:
     letter = unused_letter("SVZ", model.letters)
     named: list[NamedSum] = []
     recursions: list[Equation] = []
+    by_meaning: dict[tuple[Scalar, Node, int], Name] = {}
 
     def rule(node: Node) -> Node | None:
         if isinstance(node, tree.Operator):
@@ -54,7 +59,12 @@ def with_recursive_sums(model: Model) -> tuple[Model, list[NamedSum]]:
         terms = []
         for factors in _products(body, node.index):
             outside, ratio, moving, step = _sorted(factors, node)
-            name = subscripted(letter, len(named) + 1)
+            scalar = Powers(typical_sign).read(moving)
+            if (key := (scalar, ratio, step)) in by_meaning:
+                terms.append(tree.multiply(outside, Variable(by_meaning[key])))
+                continue
+            moving = min(moving, PowerWriter(Tidier(typical_sign))(scalar), key=tree.size)
+            name = by_meaning[key] = subscripted(letter, len(named) + 1)
             later = Variable(name, Date(step))
             rest = tree.multiply(ratio, tree.Expect(Date(), later) if step > 0 else later)
             now = with_index(moving, node.index, Date())
@@ -88,7 +98,10 @@ def with_recursive_sums(model: Model) -> tuple[Model, list[NamedSum]]:
         for e in model.equations
     ]
     variables = (*model.variables, *(item.name for item in named))
-    return replace(model, equations=(*equations, *recursions), variables=variables), named
+    asides = model.asides.union(item.name for item in named)
+    return replace(
+        model, equations=(*equations, *recursions), variables=variables, asides=asides
+    ), named
 
 
 def _kinds(node: Node, index: Name) -> set[str]:
