@@ -39,7 +39,6 @@ def slips_of(part):
 
 def fails_on_solution(closed, relation):
     """By the closed form's own numbers, with no help from the checker. None if they cannot tell."""
-    value = closed.glossary.generic
 
     def one_back(atom):
         if isinstance(atom, Dated) and atom.process in closed.rules and atom.date > -3:
@@ -53,8 +52,10 @@ def fails_on_solution(closed, relation):
             return None
         for _ in range(6):
             form = form.expand(one_back)
-        if all(name in value for name in form.names):
-            return any(abs(complex(value(c))) > 1e-12 for c in form.values())
+        # The document states its values, so that a slip must show at those too.
+        points = (closed.glossary.generic, closed.glossary.given)
+        if all(name in value for value in points for name in form.names):
+            return all(any(abs(complex(at(c))) > 1e-12 for c in form.values()) for at in points)
     return None
 
 
@@ -87,6 +88,8 @@ def mutants(derivation, count, seed):
         if not options or not count:
             continue
         old, new = rng.choice(options)
+        if sum(part is old for part in tree.walk(right.right)) > 1:
+            continue  # the same node in two places would make two slips
         wrong = replace(
             right,
             sides=(

@@ -1,6 +1,11 @@
 """Nonlinear scalars back to trees, with the pieces of each power put together again."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
+from math import gcd, lcm, prod
+
+from flint import fmpz
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -10,6 +15,8 @@ from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node
 
 _E = Scalar.of(Name("#e"))  # the base of exp
+_HIGHEST_COUNT = 12
+_LARGEST_PLAIN = 4
 
 
 def bases_of(scalar: Scalar) -> tuple[Scalar, dict[Scalar, Scalar]]:
@@ -62,11 +69,16 @@ class PowerWriter:
         """The longest sum may take in the rest, or give up one of its terms' monomials."""
         sums = [f for f, n in scalar.factors()[1] if n == 1 and len(f.top) > 1 and not _is_plain(f)]
         if not sums:
-            return [self._product(scalar), *self._over_sums(scalar)]
+            return [*self._as_one_power(scalar)] or [
+                self._product(scalar),
+                *self._over_sums(scalar),
+            ]
         inner = max(sums, key=lambda factor: len(factor.top))
         outer, groups = scalar / inner, grouped_by(inner, _is_special)
         options = []
         divisors = [ONE, *list(groups)[:5], outer**-1, outer.denominator]
+        if (number := abs(outer.factors()[0])).denominator > _LARGEST_PLAIN:  # from decimals
+            divisors += [key / number for key in list(groups)[:3]]
         divisors += [
             key * outer.denominator for key in groups if len(groups) < 4 and _is_plain(outer)
         ]
@@ -76,6 +88,24 @@ class PowerWriter:
                     self._product(outer * divisor * sign, self._sum(groups, divisor * sign))
                 )
         return options
+
+    def _as_one_power(self, scalar: Scalar) -> Iterator[Node]:
+        """A number with roots in it, as the solution of K^0.64 = 2.5 is: 2.5^1.5625."""
+        number, exponents = bases_of(scalar)
+        if scalar.names or number.constant is None or number.constant <= 0:
+            return
+        shares = defaultdict[int, Fraction](Fraction)
+        for base, exponent in (*exponents.items(), (number, ONE)):
+            if base.constant is None or exponent.constant is None or base.constant <= 0:
+                return
+            for part, side in ((base.constant.numerator, 1), (base.constant.denominator, -1)):
+                for prime, count in fmpz(part).factor_smooth(16):
+                    shares[int(prime)] += exponent.constant * side * int(count)
+        order = lcm(*(share.denominator for share in shares.values()))
+        unit = Fraction(gcd(*(int(share * order) for share in shares.values())), order)
+        if order > 1 and all(abs(share / unit) < _HIGHEST_COUNT for share in shares.values()):
+            inside = prod(Fraction(prime) ** int(share / unit) for prime, share in shares.items())
+            yield self._raised(Scalar.of(inside), Scalar.of(unit))
 
     def _over_sums(self, scalar: Scalar) -> Iterator[Node]:
         """A sum below the line may take in what stands above it."""

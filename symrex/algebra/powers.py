@@ -6,6 +6,7 @@ so a zero is a proof wherever those factors keep the signs that they have at the
 """
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping
 from fractions import Fraction
 from math import floor, lcm
@@ -155,10 +156,13 @@ class Powers:
         """Substitute until none of the names is left. The values must not refer to each other in a circle."""
         while not scalar.names.isdisjoint(values):
             scalar = self.substitute(scalar, values)
-        return scalar
+        joined = with_roots_joined(scalar)
+        return joined if len(joined.used) < len(scalar.used) else scalar
 
     def is_zero(self, scalar: Scalar) -> bool:
         """Roots of one base are put to a common order first, so that sqrt(x) = (x^(1/4))^2."""
+        if not with_roots_joined(scalar.numerator):
+            return True
         roots: dict[Scalar, dict[Generator, Fraction]] = {}
         for g in scalar.used:
             if (share := _root_share(g)) and share.denominator <= _SMALL_ROOT:
@@ -323,6 +327,28 @@ class Powers:
 def _root_share(generator: Generator) -> Fraction | None:
     is_power = isinstance(generator, Kernel) and generator.function == "power"
     return generator.arguments[1].constant if is_power else None  # type: ignore[union-attr]
+
+
+def with_roots_joined(scalar: Scalar) -> Scalar:
+    """With one root of each base in a term: 2^(9/70) 2^(3/10) is 2^(3/7)."""
+    if not any(map(_root_share, scalar.used)):
+        return scalar
+    if len(scalar.bottom) > 1:
+        return with_roots_joined(scalar.numerator) / with_roots_joined(scalar.denominator)
+    ((divisor, below),) = scalar.denominator.monomials()
+    terms = []
+    for count, above in scalar.monomials():
+        term, shares = Scalar.of(Fraction(count, divisor)), defaultdict[Scalar, Fraction](Fraction)
+        for generator, n in (*above.items(), *((g, -n) for g, n in below.items())):
+            if isinstance(generator, Kernel) and (share := _root_share(generator)):
+                shares[generator.arguments[0]] += share * n
+            else:
+                term *= Scalar.of(generator) ** n
+        for base, share in shares.items():
+            root = Scalar.of(Kernel("power", base, Scalar.of(share % 1))) if share % 1 else ONE
+            term *= base ** floor(share) * root
+        terms.append(term)
+    return total(terms)
 
 
 def _counted(share: Fraction, kernel: Callable[[Scalar], Kernel], unit: Scalar) -> Scalar:

@@ -8,6 +8,7 @@ from flint import fmpz_mpoly
 
 from symrex import limits
 from symrex.algebra import tree
+from symrex.algebra.decimals import exact_decimal, in_decimals
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import HALF, Generator, Kernel, Scalar, factored
 from symrex.algebra.tree import Node, size
@@ -32,7 +33,9 @@ class Tidier:
         late: Callable[[str], bool] = lambda _: False,
         levels: Container[str] = (),
         may_change_sign: Callable[[Scalar], bool] = lambda _: False,
+        has_decimals: bool = False,
     ) -> None:
+        self._has_decimals = has_decimals
         self._may_change_sign = may_change_sign
         self._doubts: dict[Node, bool] = {}
         self.sign = sign
@@ -51,7 +54,8 @@ class Tidier:
     def as_factor(self, scalar: Scalar) -> Node:
         key = str(scalar)
         if key not in self._written:
-            self._written[key] = self._write(scalar.over(scalar.used))
+            written = self._write(scalar.over(scalar.used))
+            self._written[key] = in_decimals(written) if self._has_decimals else written
         return self._written[key]
 
     def size(self, scalar: Scalar) -> float:
@@ -81,6 +85,8 @@ class Tidier:
             if whole and len(rest) + len(whole) <= len(scalar.top):
                 fraction = self._quotient(scalar.sibling(rest, scalar.bottom))
                 split = _ordered_sum([self._group(scalar.sibling(whole)), fraction])
+                if all(isinstance(term, tree.Negate) for term in tree.terms_of(split)):
+                    split = tree.Negate(_opposite(split))
                 is_irreducible = len(factored(scalar.top)[1]) == 1
                 best = split if size(split) < size(best) + (0.5 if is_irreducible else -1) else best
         return best
@@ -294,13 +300,7 @@ def _is_whole_power(generator: Generator) -> bool:
 
 def _decimal(value: Fraction) -> Node:
     """A number as a simple fraction, or as a decimal where that is exact and shorter."""
-    if value.denominator > 8:
-        for places in range(1, 13):
-            if (scaled := abs(value) * 10**places).denominator == 1:
-                digits = str(scaled.numerator).rjust(places + 1, "0")
-                written = tree.Number(abs(value), f"{digits[:-places]}.{digits[-places:]}")
-                return tree.Negate(written) if value < 0 else written
-    return tree.number(value)
+    return (value.denominator > 8 and exact_decimal(value)) or tree.number(value)
 
 
 def _splits(poly: fmpz_mpoly) -> Iterator[tuple[fmpz_mpoly, fmpz_mpoly]]:

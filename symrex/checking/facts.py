@@ -66,6 +66,7 @@ class Task:
     open_lines: frozenset[int] = frozenset()  # those nearby that were left undecided
     revised: int = 0  # the last statement that gave a symbol another value
     work_before: int = 0  # what the algebra had done when the task was set
+    in_numbers: Fact | None = None  # the formula of which the goal may be the value
 
     @property
     def setting(self) -> Setting:
@@ -110,6 +111,7 @@ class Attempt:
     conditions: tuple[str, ...] = ()
     style: str = ""
     most_facts: int = 22
+    may_blame: bool = True  # whether its failure may lead to a correction
     pieces: tuple[
         Term, ...
     ] = ()  # what a correction may draw on, beyond the lines that it rests on

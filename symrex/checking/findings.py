@@ -9,6 +9,7 @@ from symrex.algebra.written.calculus import NoClosedForm
 from symrex.checking import referee
 from symrex.checking.facts import Attempt, Proof, Task
 from symrex.checking.moves import (
+    cited,
     differentiate,
     iterate,
     linearize,
@@ -35,6 +36,7 @@ MOVES: tuple[Move, ...] = (
     roots.attempts,
     iterate.attempts,
     solve.attempts,
+    cited.attempts,
 )
 _WORK_OF_AN_ATTEMPT, _WORK_OF_A_TASK = 60_000, 150_000  # in products of terms
 
@@ -77,8 +79,9 @@ def find(task: Task, moves: Iterable[Move] = MOVES) -> Finding:
             continue
         if finding.proof:
             break
-        finding.trials += [trial] * (trial.sieve is not None)
-        finding.obstacles += filter(None, [trial.obstacle])
+        if attempt.may_blame:
+            finding.trials += [trial] * (trial.sieve is not None)
+            finding.obstacles += filter(None, [trial.obstacle])
     return finding
 
 

@@ -4,6 +4,7 @@ from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ZERO, Spelling, Term
 from symrex.checking.facts import Proof, Task, is_value
 from symrex.checking.ledger import Ledger, root
+from symrex.checking.moves.roots import names_a_root
 from symrex.checking.reading.statements import Statement, names_in
 
 _COUNTERS = ("t", "j", "i", "s", "k", "n", "h", "T", "J", "N", "\\tau")
@@ -61,6 +62,8 @@ def evident_role(ledger: Ledger, statement: Statement, new: frozenset[Spelling])
             else True
         )
         return "assumption" if is_range and not is_chained and bool(relation.gap.symbols) else ""
+    if names_a_root(statement):
+        return ""
     for side in (relation.left, relation.right)[0 if is_first else 1 :]:
         if (
             side.op in ("symbol", "apply")
@@ -135,6 +138,8 @@ def cannot_follow(task: Task, new: frozenset[Spelling]) -> bool:
     statement, gap = task.statement, task.goal.gap
     if task.is_bound_to_follow or statement.is_implied or not gap.ops.isdisjoint(("derivative",)):
         return False
+    if names_a_root(statement):
+        return False
     if is_beyond_blame(task) and statement.prose.is_naming:
         return True
     known = {root(name) for fact in task.facts for name in names_in(fact.relation.gap)}
@@ -169,6 +174,8 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
         return "definition"
     if statement.is_aside:
         return "case"
+    if names_a_root(statement) and any(f.relation.left.op == "apply" for f in task.facts[:4]):
+        return ""
     cue = statement.prose.cue
     strangers = {
         name

@@ -9,6 +9,7 @@ from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import NOW, ONE, TIME, ZERO, Relation, Spelling, Term
 from symrex.checking.facts import Fact, Task, is_value
+from symrex.checking.in_numbers import in_numbers
 from symrex.checking.ledger import Ledger, facts_of, root, subject_of
 from symrex.checking.moves.functions import abbreviations
 from symrex.checking.reading.cues import CONDITIONAL
@@ -233,6 +234,7 @@ class Support:
             frozenset(self.ledger.undecided.intersection(nearby)),
             self.ledger.revised,
             algebra.work,
+            in_numbers(self.ledger, goal),
         )
 
     def _floors(self, number: int) -> tuple[tuple[str, int], ...]:

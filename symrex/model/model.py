@@ -54,6 +54,12 @@ class Model:
     def is_linear(self) -> bool:
         return all(degree(equation.relation) < 2 for equation in self.equations)
 
+    @cached_property
+    def has_decimals(self) -> bool:
+        """Whether its equations hold numbers with a decimal point, as its formulas then should."""
+        parts = (part for equation in self.equations for part in tree.walk(equation.relation))
+        return any(isinstance(part, tree.Number) and "." in part.text for part in parts)
+
     @property
     def is_certain(self) -> bool:
         """Whether nothing is random, and the user wrote no expectation."""

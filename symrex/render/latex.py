@@ -86,7 +86,8 @@ def to_latex(document: Document, files: Attachments, fragment: bool = False) -> 
     body = body_of(document, files, _FRAGMENT_EMS if fragment else _PAGE_EMS, starred=fragment)
     if fragment:
         packages = "amsmath,graphicx" if "\\includegraphics{" in body else "amsmath"
-        return f"% Needs \\usepackage{{{packages}}}.\n{body}"
+        head = f"% Needs \\usepackage{{{packages}}}.\n\\begingroup\\allowdisplaybreaks"
+        return f"{head}\n{body}\\endgroup\n"
     if document.title:
         body = (
             f"\\begin{{center}}\\Large\\bfseries {escaped(document.title)}\\end{{center}}\n\n{body}"

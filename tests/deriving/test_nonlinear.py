@@ -41,7 +41,9 @@ def relations(derivation):
 def test_the_growth_model_as_the_textbook_prints_it():
     derivation = derived("growth")
     steps = relations(derivation)
-    assert "C_t^(-gamma) = beta E_t[C_{t+1}^(-gamma) (alpha Y_{t+1}/K_{t+1} + 1 - delta)]" in steps
+    assert (
+        "C_t^(-gamma) = beta E_t[C_{t+1}^(-gamma) (alpha (Y_{t+1}/K_{t+1}) + 1 - delta)]" in steps
+    )
     assert "K_ss = (alpha beta/(1 - beta (1 - delta)))^(1/(1 - alpha))" in steps
     assert "s_C_K C_t + K_{t+1} = s_Y_K Y_t + (1 - delta) K_t" in steps
     assert any("(1 - beta (1 - delta)) (K_{t+1} - E_t Y_{t+1})" in s for s in steps)

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 from symrex.algebra.proving.elimination import pivots
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import Index, Relation, Term
 from symrex.checking.facts import Attempt, Fact, Task
 from symrex.checking.moves import match
+from symrex.checking.reading.statements import Statement
 
 
 def _radicals(term: Term) -> list[Term]:
@@ -28,8 +30,9 @@ def conjugate(relation: Relation) -> Relation | None:
 
 
 def _either(view: "partial[Term]", goal: Relation) -> list[Relation]:
+    goal = goal.map(view)
     other = conjugate(goal)
-    return [] if other is None else [terms.equation(view(terms.multiply(goal.gap, other.gap)))]
+    return [] if other is None else [terms.equation(terms.multiply(goal.gap, other.gap))]
 
 
 def _bare(symbol: Term) -> Term:
@@ -91,7 +94,13 @@ def attempts(task: Task) -> Iterator[Attempt]:
         return
     if sums := list(_vieta(task)):
         yield Attempt("root", [*sums, *task.facts], needs="root")
-    if conjugate(goal) is None or task.is_claim or task.statement.head is not None:
+    named = _formula_of_a_root(task)
+    written = {goal.right: named.relation.right} if named else {}
+    if (
+        conjugate(goal.map(partial(_renamed, written))) is None
+        or task.is_claim
+        or task.statement.head is not None
+    ):
         return
     if any(_is_same_root(goal, fact.relation) for fact in task.facts[:3]):
         return
@@ -105,15 +114,40 @@ def attempts(task: Task) -> Iterator[Attempt]:
         if not _radicals(fact.relation.gap)
     ]
     known = {symbol for fact in facts for symbol in fact.relation.gap.symbols}
-    for table in dict.fromkeys(
-        [
-            (),
-            tuple(
-                (s, _bare(s)) for s in goal.left.symbols if _bare(s) in known and _bare(s) is not s
-            ),
-        ]
-    ):
-        view = partial(_renamed, dict(table))
+    letters = tuple((s, _bare(s)) for s in goal.left.symbols if _bare(s) in known - {s})
+    tables = [(), letters]
+    if names_a_root(task.statement):
+        polynomials = (f.relation.left for f in facts if f.relation.left.op == "apply")
+        tables += [((goal.left, head.parts[0]),) for head in islice(polynomials, 1)]
+    for table in dict.fromkeys(tables):
+        view = partial(_renamed, dict(table) | written)
         yield Attempt(
-            "root", facts, "for one choice of root", view, partial(_either, view), needs="root"
+            "root",
+            facts,
+            "for one choice of root",
+            view,
+            partial(_either, view),
+            needs="root",
+            may_blame=not named,
         )
+
+
+def names_a_root(statement: Statement) -> bool:
+    """Whether the prose presents its formula as a root, under a name of its own."""
+    return statement.prose.says("roots?\\b") and any(
+        relation.left.op == "symbol" and conjugate(relation) for relation in statement.relations[:1]
+    )
+
+
+def _formula_of_a_root(task: Task) -> Fact | None:
+    """Of the root that a coefficient is set equal to, unless that one is known to be unstable."""
+    name = task.goal.right
+    if task.goal.left.op != "symbol" or name.op != "symbol":
+        return None
+    own = [fact for fact in (*task.facts, *task.orders) if name in fact.relation.sides]
+    for relation in (fact.relation for fact in own):
+        bound = relation.right if relation.left is name else relation.left
+        is_above = relation.is_equation or (relation.sign[0] == ">") == (relation.left is name)
+        if is_above and bound.op == "number" and bound.value >= 1:
+            return None
+    return next((f for f in own if f.relation.left is name and conjugate(f.relation)), None)

@@ -52,7 +52,7 @@ class Sieve:
         self._twins: set[int] = set()
         self.goal = self.gap(goal)
         self.is_goal_dated = (
-            self._is_dated(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
+            self._has_variables(essence(algebra, self.goal)[0]) if 0 < len(self.goal) < 40 else True
         )
         inner = (
             p
@@ -95,6 +95,12 @@ class Sieve:
 
     def _is_dated(self, poly: Poly) -> bool:
         return any(map(self._moves, self.point.unknowns(poly)))
+
+    def _has_variables(self, poly: Poly) -> bool:
+        """An innovation is none: nothing can be solved for it."""
+        atoms, is_shock = self.algebra.atoms, self.algebra.setting.is_shock
+        moving = (atoms[n].term for n in self.point.unknowns(poly) if self._moves(n))
+        return any(term.op != "symbol" or not is_shock(term) for term in moving)
 
     def _introduce(self, poly: Poly) -> list[int]:
         """Gives its unknowns values, and returns those that no equation holds yet."""
@@ -188,6 +194,9 @@ class Sieve:
         """Whether it makes a variable the same at two dates, as rival laws of motion do."""
         if len(row) < 3 or not self._is_dated(row):
             return False
+        own_variables = list(filter(self._is_variable, self.point.unknowns(row)))
+        if [self.algebra.atoms[n].term.op for n in own_variables] == ["expect"]:
+            return False  # a forecast may well be a constant
         latest: dict[object, int] = {}
         for number, value in self.point.values.items():
             term = self.algebra.atoms[number].term

@@ -129,7 +129,11 @@ class _Steps:
             parameters.point(parameters.usual_point(point).values | parameters.values)
         )
         self.given = Valuation(parameters.point())
-        tidy = Tidier(self.typical.sign, may_change_sign=lambda p: not parameters.customary.sign(p))
+        tidy = Tidier(
+            self.typical.sign,
+            may_change_sign=lambda p: not parameters.customary.sign(p),
+            has_decimals=model.has_decimals,
+        )
         self.writer = FormWriter(
             tidy, lambda: Name(unused_letter("kjs", model.letters), is_index=True)
         )

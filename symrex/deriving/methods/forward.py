@@ -11,6 +11,7 @@ from symrex.deriving.sheet.forward_sums import (
     with_sums_closed,
 )
 from symrex.deriving.sheet.work import Work
+from symrex.deriving.sheet.writing import below_one
 from symrex.solving.closed_form.solution import ClosedForm, Stage
 
 TITLE = "Forward substitution"
@@ -60,7 +61,7 @@ def solve(work: Work, stage: Stage) -> None:
         sheet.state(limit, "assumption")
     sheet.say(
         "With {} and no bubble, the last term vanishes as {} grows. That leaves",
-        tree.Relation((tree.Call("abs", (writer.tidy(a),)), tree.ONE), ("<",)),
+        below_one(writer.tidy(a)),
         steps,
     )
     summed = solved_forward(

@@ -175,7 +175,7 @@ def _find_coefficients(
     elif roots and roots.factors and len(unknowns) > 1:
         sheet.say("The other conditions are then linear, and give")
     elif states:
-        sheet.say("So" if roots and roots.factors else "The conditions have one solution:")
+        sheet.say("That is," if roots and roots.factors else "The conditions have one solution:")
     else:
         sheet.say(by_number(conditions, "Solving it gives", "Solving these linear equations gives"))
     sheet.confirm([steps[name] for name in unknowns], conditions)

@@ -17,7 +17,7 @@ from symrex.deriving.sheet.document import Detail, Step
 from symrex.deriving.sheet.numbers_beside import write_numbers
 from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.worksheet import Worksheet
-from symrex.deriving.sheet.writing import by_number
+from symrex.deriving.sheet.writing import below_one, by_number
 from symrex.errors import InputError
 from symrex.model.model import Model
 from symrex.solving.as_written.findings import findings_for_laws
@@ -217,7 +217,7 @@ def _write_ratio(
     weight = write(ratio.slope)
     sheet.say(
         "Iterate forward. If {} and the ratio stays bounded, the geometric series gives",
-        tree.Relation((tree.Call("abs", (weight,)), tree.ONE), ("<",)),
+        below_one(weight),
     )
     return [*shares, sheet.conclude(constant, is_fixed, [forward])]
 

@@ -121,7 +121,7 @@ def write_steady_state(
             and not (is_free and name in steady.levels.free)
         )
         if numbers := list(shown):
-            sheet.say("At the given values {}.", numbers)
+            sheet.say("{} {}.", sheet.at_values, numbers)
     elif not all(
         model.parameters.sign(steady.expanded(Scalar.of(steady.bars[n]))) for n in steady.logged
     ):

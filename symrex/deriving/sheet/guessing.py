@@ -55,8 +55,10 @@ def take_expectations(work: Work, stage: Stage, guess: Guess, guesses: list[Step
     inputs = [step for step in inputs if step not in map(work.rules.get, guess)]
     if atoms:
         using = sentence(", using {}", sheet.visible(inputs)) if inputs else ""
-        verb = "forward" if sheet.model.is_certain else "to the dates needed and take expectations"
-        sheet.say("Move {} {}{}:", guesses, verb, using)
+        is_next = all((atom.date, atom.information) == (1, 0) for atom in atoms)
+        whither = "one period ahead" if is_next else "to the dates needed"
+        expecting = " and take expectations" * (not sheet.model.is_certain)
+        sheet.say("Move {} {}{}{}:", guesses, whither, expecting, using)
     steps = []
     for atom in atoms:
         full, brief = (

@@ -19,7 +19,14 @@ def explain_verdict(work: Work) -> None:
         states = [writer.atom(state) for state in block.states]
         stable = counted(regime.spare(block) + len(states), "stable root")
         named = sentence(" ({})", states) if states else ""
-        sheet.say("That makes {} for {}{}.", stable, counted(len(states), "lagged state"), named)
+        sheet.say(
+            "The model has {} for {}{}."
+            if len(regime.blocks) == 1
+            else "This part of the model has {} for {}{}.",
+            stable,
+            counted(len(states), "lagged state"),
+            named,
+        )
     sheet.section("The verdict")
     reference = regime.reference
     spare = reference.stable - reference.states

@@ -11,7 +11,8 @@ from symrex.deriving.sheet.worksheet import Worksheet
 
 _PIECE = re.compile(
     r"(?P<start>[Tt])he (?P<kind>equation|constraint) on line (?P<line>\d+)"
-    r"|(?<!\w)'[^']*'|(?P<word>[^\W\d]\w*)(?P<date>_\{t[-+]\d+\})?"
+    r"|(?<!\w)'[^']*'|\bwrite .*"  # what is to be typed stays as it is typed
+    r"|(?P<word>[^\W\d]\w*)(?P<date>_\{t[-+]\d+\})?"
 )
 _ALSO_ENGLISH = ("a", "A", "I")
 _AFTER_A_NAME = re.compile(r"[,.;]| (?:is|are|has|and|or)\b")
@@ -48,5 +49,11 @@ def _name(sheet: Worksheet, match: re.Match[str]) -> Sentence:
         if word == f"{name}_t" or (word == name and match["date"]):
             offset = int(match["date"][3:-1]) if match["date"] else 0
             return (tree.Variable(name, tree.Date(offset)),)
-    names = (*dated, *model.parameters.names, *model.parameters.defined, tree.TIME)
+    names = (
+        *model.origins.values(),
+        *dated,
+        *model.parameters.names,
+        *model.parameters.defined,
+        tree.TIME,
+    )
     return tuple(tree.Symbol(name) for name in names if name == word and not match["date"])[:1]

@@ -11,6 +11,7 @@ from symrex.deriving.sheet.document import Sentence
 from symrex.deriving.sheet.worksheet import Worksheet, listed
 from symrex.deriving.sheet.writing import decimal
 from symrex.model.parameters import Parameters, symbols_in
+from symrex.notation.printing import plain
 
 _LONGEST_NUMBER = 4  # digits; a longer one is worth rounding
 _NOTHING = 1e-40
@@ -35,9 +36,11 @@ def write_numbers(sheet: Worksheet, relations: Sequence[Relation], given: Valuat
         names = sheet.facts.expanded_names(symbols_in([relation.right]))
         if not _is_plain(relation) and names.isdisjoint(unset):
             with suppress(_NoRealValue, ZeroDivisionError):
-                lines.append(Relation((relation.left, _rounded(relation.right, given)), ("~",)))
+                rounded = _rounded(relation.right, given)
+                if plain(rounded) != plain(relation.right):
+                    lines.append(Relation((relation.left, rounded), ("~",)))
     if lines:
-        sheet.say("At the given values,")
+        sheet.say("{},", sheet.at_values)
         sheet.illustrate(lines)
 
 
@@ -45,8 +48,18 @@ def _is_plain(relation: Relation) -> bool:
     return not any(
         (isinstance(part, tree.Symbol) and not part.name.is_index)
         or (isinstance(part, tree.Number) and len(part.text or str(part.value)) > _LONGEST_NUMBER)
+        or (
+            isinstance(part, tree.Divide | tree.Call)
+            and _is_constant(part)
+            and not _is_simple_fraction(part)
+        )
         for part in tree.walk(relation.right)
     )
+
+
+def _is_simple_fraction(node: Node) -> bool:
+    parts = list(tree.children(node)) if isinstance(node, tree.Divide) else []
+    return bool(parts) and all(isinstance(p, tree.Number) and p.value < 10 for p in parts)
 
 
 def _is_constant(node: Node) -> bool:

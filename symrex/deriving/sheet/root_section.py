@@ -4,6 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from symrex.algebra import tree
+from symrex.algebra.decimals import decimal_unit
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar, product
 from symrex.algebra.tree import Node, Relation
@@ -16,6 +17,7 @@ from symrex.deriving.sheet.writing import (
     complex_decimal,
     counted,
     decimal,
+    positive_first,
 )
 from symrex.solving.blocks import ROOT, Block, Factor
 from symrex.solving.closed_form.conditions import is_settled_by_assumptions, scaled, sign_conditions
@@ -93,13 +95,14 @@ class RootSection:
         tidy = self.writer.tidy
         if scalar.degree(self.unknown) > 1 and len(scalar.top) > 1:
             return tidy.polynomial(scalar, self.unknown)
-        return min((tidy(scalar), tidy.polynomial(scalar, self.unknown)), key=tree.size)
+        by_powers = positive_first(tidy.polynomial(scalar, self.unknown))
+        return min((tidy(scalar), by_powers), key=tree.size)
 
     def _linear_factor(self, factor: Factor, unknown: Name) -> Node:
         """With the unknown written once, so that the root can be read off."""
         tidy = self.writer.tidy
         rest, slope = factor.at(Scalar.of(unknown)).numerator.coefficients(unknown)
-        sign = self.writer.glossary.generic.sign(slope) or 1
+        sign = (self.writer.glossary.generic.sign(slope) or 1) / decimal_unit((rest, slope))
         term, rest = tidy.times(slope * sign, tree.Symbol(unknown)), rest * sign
         if self.writer.glossary.generic.sign(rest) > 0:
             return tree.add(term, tidy(rest))
@@ -255,14 +258,14 @@ class RootSection:
             value, side = rows[1][1].value, self._standing(rows[1][1])
             digits = _digits(rows[1][1])
             sheet.say(
-                "At the given values they are complex, {} and its conjugate. Their modulus is {},"
-                " so both are {}.",
+                "{} they are complex, {} and its conjugate. Their modulus is {}, so both are {}.",
+                sheet.at_values,
                 complex_decimal(value, digits),
                 decimal(abs(value), digits),
                 side,
             )
         elif len(rows) > 3 or any(root.value.imag for _, root in rows):
-            sheet.say("At the given values they are:")
+            sheet.say("{} they are:", sheet.at_values)
             cells = (
                 (
                     label,
@@ -275,7 +278,7 @@ class RootSection:
             sheet.table("lrrl", ("Root", "Value", "Modulus", ""), cells)
         elif rows:
             sheet.say(
-                "At the given values {}.", [self._described(label, root) for label, root in rows]
+                "{} {}.", sheet.at_values, [self._described(label, root) for label, root in rows]
             )
 
     def _standing(self, root: Root) -> str:

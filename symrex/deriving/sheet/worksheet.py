@@ -141,6 +141,11 @@ class Worksheet:
         yield
         self._is_shown = before
 
+    @property
+    def at_values(self) -> str:
+        """What leads up to numbers."""
+        return "At the given values" if self.model.parameters.values else "Numerically"
+
     def position(self) -> int:
         """Where the next item will stand, for `detail_since`."""
         self.document.items.append(Paragraph(()))

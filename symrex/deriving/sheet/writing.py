@@ -160,6 +160,12 @@ class Writer(FormWriter):
         return Form((atom, form[atom]) for atom in atoms)
 
 
+def below_one(weight: Node) -> Relation:
+    """In modulus, unless it is a number."""
+    size = weight if isinstance(weight, tree.Number) else tree.Call("abs", (weight,))
+    return Relation((size, tree.ONE), ("<",))
+
+
 def positive_first(node: Node) -> Node:
     """A sum that starts with its first term that has no minus sign."""
     terms = list(tree.terms_of(node))

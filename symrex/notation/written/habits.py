@@ -95,11 +95,15 @@ class _Survey:
         self.lone_primes: Counter[Family] = Counter()
         self.dotted: set[Family] = set()
         self.dated: set[str] = set()
+        self.beside_dates: set[Family] = set()  # primed, in a formula that dates by subscripts
 
     def formula(self, formula: Tokens) -> None:
+        uses = [(use, tokens) for tokens in _sequences(formula) for use in _uses(tokens)]
+        if any(use.is_dated and use.base not in ("E", "\\mathbb{E}") for use, _ in uses):
+            self.beside_dates.update(use.family for use, _ in uses if use.primes)
+        for use, tokens in uses:
+            self.use(use, tokens)
         for tokens in _sequences(formula):
-            for use in _uses(tokens):
-                self.use(use, tokens)
             for n, token in enumerate(tokens):
                 self.token(token, tokens[n + 1 : n + 4])
 
@@ -209,6 +213,7 @@ class _Survey:
                 f
                 for f, n in self.lone_primes.items()
                 if n and f not in habits.functions and f[0] not in (*PARAMETERS, "\\gamma")
+                if f not in self.beside_dates or f[0] in self.dated  # else it is a new value
             }
         if self.dated:
             habits.index_letters.add("T")

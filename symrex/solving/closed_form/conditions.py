@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from symrex.algebra.decimals import decimal_unit
 from symrex.algebra.scalar import ONE, Scalar, product
 from symrex.model.parameters import Parameters
 from symrex.solving.blocks import Factor
@@ -29,7 +30,7 @@ class SignCondition:
 def scaled(factor: Factor, glossary: Glossary) -> Factor:
     """The multiple of a factor that is shortest to print, with a positive leading coefficient."""
     lead = factor.coefficients[-1]
-    divisors = [ONE * (glossary.generic.sign(lead) or 1)]
+    divisors = [Scalar.of(decimal_unit(factor.coefficients)) * (glossary.generic.sign(lead) or 1)]
     parameters = glossary.regime.system.model.parameters
     # Dividing by something that may change sign would split the region in two for no reason.
     if (

@@ -101,12 +101,15 @@ class Glossary:
                 valuation.assign(name, acb(1))
 
     def _tidier(self) -> Tidier:
-        parameters = self.regime.system.model.parameters
+        model = self.regime.system.model
+        parameters = model.parameters
 
         def may_change_sign(poly: Scalar) -> bool:
             return poly.names.isdisjoint(self.entries) and not parameters.customary.sign(poly)
 
-        return Tidier(self.generic.sign, self._is_late, self.levels, may_change_sign)
+        return Tidier(
+            self.generic.sign, self._is_late, self.levels, may_change_sign, model.has_decimals
+        )
 
     def _is_late(self, name: str) -> bool:
         return name in self.entries or name == self._letters.get("root")

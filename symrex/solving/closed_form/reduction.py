@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
+from symrex.algebra.decimals import decimal_unit
 from symrex.algebra.forms import Dated, Form, Process, Series
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.points import Valuation
@@ -104,7 +105,8 @@ def in_lowest_terms(form: Form, given: Valuation) -> Form:
     common = reduce(lambda a, b: a / (a / b).numerator, present)
     divisors = [ONE, common, *(form[atom] for atom in form.atoms[:1])]
     usable = (d for d in divisors if not all(n in given for n in d.names) or given.is_nonzero(d))
-    return min((form / divisor for divisor in usable), key=_length)
+    shortest = min((form / divisor for divisor in usable), key=_length)
+    return shortest / Scalar.of(decimal_unit(shortest.values()))
 
 
 def _length(*forms: Form) -> float:
@@ -212,7 +214,7 @@ def _with_composites(regime: Regime) -> tuple[Regime, tuple[Assignment, ...]]:
     """Name the long coefficients, unless the names would hide that a polynomial factors."""
     system = regime.system
     generic = Valuation(regime.generic_point)
-    tidy = Tidier(generic.sign)
+    tidy = Tidier(generic.sign, has_decimals=system.model.has_decimals)
     letter = unused_letter(("A", "C", "K", "b", "a"), system.letters)
     names: dict[Scalar, Name] = {}
     forms = list(system.forms)

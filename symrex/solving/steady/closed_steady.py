@@ -104,7 +104,7 @@ class SteadyState:
             )
         sign = self.witness.sign if self.witness else self._typical_sign
         self.powers = Powers(sign)
-        self.write = PowerWriter(Tidier(sign))
+        self.write = PowerWriter(Tidier(sign, has_decimals=model.has_decimals))
         self.found: list[Found] = []
         self.values: dict[Name, Scalar] = {}
         self.short: dict[Name, Scalar] = {}
