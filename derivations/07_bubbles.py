@@ -19,4 +19,4 @@ m_t = p_t + y_t - alpha (E_{t-1} p_{t+1} - E_{t-1} p_t)
 p_t = E_{t-1} p_t + delta (y_t - ystar)
 m_t = mbar + eps_t
 """
-results = [symrex.derive(model, show="bubbles") for model in (ASSET, CAGAN)]
+results = [symrex.derive(model, show="bubbles", brief=True) for model in (ASSET, CAGAN)]

@@ -12,4 +12,4 @@ assume: r > 0
 values: r = 0.04
 p_t = (E_t p_{t+1} + d_t)/(1 + r)
 """
-results = [symrex.derive(MODEL, announce="d: 1 -> 1.2", ahead=20)]
+results = [symrex.derive(MODEL, announce="d: 1 -> 1.2", ahead=20, brief=True)]

@@ -19,4 +19,7 @@ values: gamma = 0.05, beta = 0.95, g = 0.02
 c_t = gamma sum_{k=0}^inf beta^k E_t y_{t+k}
 y_t = (1 + g) y_{t-1} + eps_t
 """
-results = [symrex.derive(MONEY, change={"rho": 0.9}), symrex.derive(TAX_CUT, change={"g": -1})]
+results = [
+    symrex.derive(MONEY, change={"rho": 0.9}, brief=True),
+    symrex.derive(TAX_CUT, change={"g": -1}, brief=True),
+]

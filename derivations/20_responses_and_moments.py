@@ -5,4 +5,7 @@ The response at any horizon, the variances and covariances, and the autocovarian
 
 import symrex
 
-results = [symrex.derive(model, show="irf, moments", plot="irf") for model in ("forward", "saddle")]
+results = [
+    symrex.derive(model, show="irf, moments", plot="irf", brief=True)
+    for model in ("forward", "saddle")
+]

@@ -16,5 +16,5 @@ log(A_t) = rho log(A_{t-1}) + eps_t
 """
 results = [
     symrex.derive(KNOWN, method="exact"),
-    symrex.derive("growth", show="global", title="The growth model"),
+    symrex.derive("growth", show="global", title="The growth model", brief=True),
 ]

@@ -15,7 +15,14 @@ from symrex.errors import InputError
 from symrex.loading.models import examples_folder, load_model
 from symrex.model.model import did_you_mean
 from symrex.render.attachments import Attachments
-from symrex.render.book import Chapter, book_html, book_latex, book_markdown, book_text
+from symrex.render.book import (
+    Chapter,
+    book_html,
+    book_latex,
+    book_markdown,
+    book_text,
+    with_checks_last,
+)
 
 _TITLE = "Rational-expectations models, worked"
 
@@ -25,10 +32,12 @@ class Book(Printable):
 
     def __init__(self, chapters: dict[str, list[Any]], texts: dict[str, tuple[str, str]]) -> None:
         self.chapters = chapters
-        self._chapters = [
-            Chapter(*texts[name], [part._document for part in parts])
-            for name, parts in chapters.items()
-        ]
+        self._chapters = with_checks_last(
+            [
+                Chapter(*texts[name], [part._document for part in parts])
+                for name, parts in chapters.items()
+            ]
+        )
 
     @property
     def passed(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from symrex.deriving.sheet.document import Document, Heading, Paragraph
 from symrex.render import html, latex
 from symrex.render.attachments import Attachments
+from symrex.render.book_checks import gathered_checks, without_checks
 from symrex.render.markdown import escaped, to_markdown
 from symrex.render.terminal import to_text
 
@@ -17,11 +18,28 @@ class Chapter:
     documents: Sequence[Document]
 
 
+def with_checks_last(chapters: Sequence[Chapter]) -> list[Chapter]:
+    """Several chapters end with one on the checks of all."""
+    if len(chapters) < 2:
+        return list(chapters)
+    numbered = {
+        f"{number}.{part}": document
+        for number, chapter in enumerate(chapters, 1)
+        for part, document in enumerate(chapter.documents, 1)
+    }
+    summary = "The numbers are those of the chapter, and of the derivation within it."
+    return [
+        *(replace(c, documents=list(map(without_checks, c.documents))) for c in chapters),
+        Chapter("The checks", summary, [gathered_checks(numbered)]),
+    ]
+
+
 def _nested(document: Document) -> Document:
     """The document as a part of a chapter: its title is a heading, and its own headings go a level down."""
     items = [
         replace(item, level=item.level + 1) if isinstance(item, Heading) else item
-        for item in document.items
+        for position, item in enumerate(document.items)
+        if position or not isinstance(item, Heading)  # the title opens the first section
     ]
     return Document(
         "", [Heading(document.title or "Derivation"), *items], document.steps, document.checks
@@ -38,19 +56,19 @@ def book_latex(title: str, chapters: Sequence[Chapter], files: Attachments) -> s
             body += "% symrex: reset\n"  # tells the checker that a new model starts
             body += latex.body_of(_nested(document), files, salt=f"{number}.{part}")
     if len(chapters) > 1:
-        cover = f"\\title{{{latex.escaped(title)}}}\\author{{}}\\date{{}}\\maketitle\n"
+        cover = f"\\begin{{center}}\\LARGE\\bfseries {latex.escaped(title)}\\end{{center}}\n"
         body = f"{cover}\\tableofcontents\\clearpage\n{body}"
     return (
         f"{latex.preamble(body, 'report')}{_CHAPTERS}\\begin{{document}}\n{body}\\end{{document}}\n"
     )
 
 
-_CHAPTERS = r"""\setcounter{tocdepth}{1}
+_CHAPTERS = r"""\setcounter{tocdepth}{0}
 \makeatletter
 \renewcommand{\chapter}{\par\penalty-300\vspace{5ex plus 8ex}\secdef\@chapter\@schapter}
 \renewcommand{\@makechapterhead}[1]{{\Large\bfseries\thechapter\quad #1\par}\nobreak\vspace{1.5ex}}
 \renewcommand{\@makeschapterhead}[1]{{\Large\bfseries #1\par}\nobreak\vspace{1.5ex}}
-\renewcommand{\l@section}{\@dottedtocline{1}{1.5em}{3em}}
+\renewcommand{\l@chapter}{\vspace{0.6ex}\@dottedtocline{0}{0pt}{2em}}
 \renewcommand{\@pnumwidth}{2em}
 \makeatother
 \IfFileExists{hyperref.sty}{\usepackage[hidelinks]{hyperref}}{}

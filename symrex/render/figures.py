@@ -39,10 +39,10 @@ def inches(figure: Figure) -> tuple[float, float]:
     if len(figure.panels) == 1:
         panel = figure.panels[0]
         return (
-            (4.6 if panel.is_square else 5.2, 2.9) if panel.window or panel.shading else (3.6, 2.3)
+            (4.3 if panel.is_square else 4.9, 2.6) if panel.window or panel.shading else (3.6, 2.0)
         )
     rows, columns = _shape(figure)
-    return min(6.3, 2.7 * columns), 1.75 * rows + 0.3
+    return min(6.3, 2.7 * columns), 1.5 * rows + 0.3
 
 
 def _shape(figure: Figure) -> tuple[int, int]:

@@ -190,7 +190,7 @@ class _Writer:
         )
 
     def table(self, table: Table) -> str:
-        share = 0.5 if self.room >= _PAGE_EMS else 0.4
+        share = 0.62 if self.room >= _PAGE_EMS else 0.4
         columns = table.alignment.replace("p", f"p{{{share}\\linewidth}}")
         rows = [" & ".join(map(self.sentence, table.header)) + r" \\ \hline"]
         for row in table.rows:

@@ -116,12 +116,16 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
             sheet.deduce(tree.equation(tree.Expect(node.information, left), tree.ZERO), [steps[-1]])
         variance = moments.of(error, error)
         shown = writer.tidy(variance)
-        sheet.say(
-            "So it has mean zero, and is uncorrelated with all that was known at {}, earlier errors included."
-            " Adding a known term can therefore only raise the error's variance, which is {}.",
-            writer.date(known),
-            shown,
-        )
+        if "forecast_error_variance" in work.results:
+            sheet.say("Its variance is {}.", shown)
+        else:
+            sheet.say(
+                "So it has mean zero, and is uncorrelated with all that was known at {}, earlier"
+                " errors included. Adding a known term can therefore only raise the error's"
+                " variance, which is {}.",
+                writer.date(known),
+                shown,
+            )
         work.results.setdefault("forecast_error_variance", {})[plain(node)] = variance
     if value and tree.size(earlier := writer.form(forecast(known - 1))) < 40:
         sheet.say("A period earlier, the forecast of this forecast was that of the outcome itself:")

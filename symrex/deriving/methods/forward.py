@@ -69,3 +69,5 @@ def solve(work: Work, stage: Stage) -> None:
     )
     closed = with_sums_closed(work, stage, summed, Form.of(Dated(y)))
     work.accept(stage, [closed])
+    if work.rules[y] is closed and not work.is_result_shown:
+        sheet.withhold(closed)

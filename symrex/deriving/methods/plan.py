@@ -17,7 +17,7 @@ from symrex.deriving.methods import (
     undetermined,
 )
 from symrex.deriving.sheet.document import Detail
-from symrex.deriving.sheet.forward_sums import forcing
+from symrex.deriving.sheet.forward_sums import forcing, is_first_order
 from symrex.deriving.sheet.no_solution import explain_verdict
 from symrex.deriving.sheet.notices import write_notice
 from symrex.deriving.sheet.result import Preface
@@ -205,7 +205,13 @@ def _work_all(work: Work) -> None:
             for stage in closed.stages:  # so that no method leans on another's result
                 for variable in stage.guess:
                     work.rules.pop(variable, None)
-            work_through(work, method, is_one_of_many=True)
+            is_plain = name == "matrix" and all(
+                is_first_order(s, 0) for s in closed.stages if s.guess
+            )
+            if is_plain:
+                sheet.say("With one variable and no lag, it repeats the forward substitution.")
+            with sheet.shown_if(not is_plain):
+                work_through(work, method, is_one_of_many=True)
             results.append({v: work.rules[v] for stage in closed.stages for v in stage.guess})
     with sheet.shown_if(False):
         for other in results[1:]:

@@ -86,6 +86,9 @@ def _in_own_coefficient(
         return None
     names = {variable: min(rule[state].names) for variable, rule in stage.guess.items()}
     own = names.pop(state.process)
+    if names and any(sheet.residual(step).names.isdisjoint(names.values()) for step in conditions):
+        sheet.detail_since(start, Detail(summary))
+        return None  # one condition gives the coefficient outright
     roots = [root for factor in block.factors for root in work.glossary.roots(factor)]
     system = sheet.linear_in(conditions, list(names.values()), own)
     solved = _solved_in_turn(work, system, list(names.values()), roots)

@@ -20,6 +20,8 @@ from symrex.model.problems.slopes import Covers, is_dated_sum
 from symrex.model.problems.substitution import with_variable
 from symrex.model.timing import unknown_at
 
+_SLACK = 2  # a condition that is solved for a variable may be this much longer
+
 
 class Conditions:
     """Reads and rewrites the nonlinear equations of one model."""
@@ -88,10 +90,10 @@ class Conditions:
         """The shortest of its multiples; a linear one is solved for a variable."""
         old = self.gap(relation)
         with suppress(InputError, ZeroDivisionError):
-            if degree(relation) < 2 and self.is_multiple(
-                new := self._solved(relation, control), old
-            ):
-                return new
+            if degree(relation) < 2:
+                new = self._solved(relation, control)
+                if tree.size(new) <= tree.size(relation) + _SLACK and self.is_multiple(new, old):
+                    return new
             options = [r for r in self._options(relation) if self.is_multiple(r, old)]
             return min((relation, *options), key=lambda r: _effort(r) - 0.7 * (r is relation))
         return relation

@@ -6,7 +6,7 @@ from math import ceil, log10
 from symrex.algebra import tree
 from symrex.deriving.sheet.document import Check
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
-from symrex.deriving.sheet.writing import counted
+from symrex.deriving.sheet.writing import counted, uncapitalized
 from symrex.solving.as_written.findings import Finding
 from symrex.solving.closed_form.crosscheck import TOLERANCE, Comparison, CrossCheck
 from symrex.solving.closed_form.solution import ClosedForm
@@ -27,9 +27,7 @@ def write_check_summary(sheet: Worksheet) -> None:
         gaps = [float(c.detail[4:]) for c in own if c.detail.startswith("gap ")]
         size = sentence(", to within {}", _power_above(max(gaps))) if gaps else ""
         claims = [
-            c.claim[0].lower()
-            + c.claim[1:]
-            + f" ({c.detail})" * (standing == "undecided" and c.detail > "")
+            uncapitalized(c.claim) + f" ({c.detail})" * (standing == "undecided" and c.detail > "")
             for c in own
         ]
         if own:

@@ -10,7 +10,7 @@ from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Check, Sentence, Standing, Step
 from symrex.deriving.sheet.inequalities import customs_of, inequality, solved_for_policy
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
-from symrex.deriving.sheet.writing import Writer, as_inequality, counted, decimal
+from symrex.deriving.sheet.writing import Writer, as_inequality, below_one, counted, decimal
 from symrex.solving.blocks import ROOT, Factor
 from symrex.solving.closed_form.binding import binding, policy_coefficients
 from symrex.solving.closed_form.conditions import is_settled_by_assumptions, scaled, sign_conditions
@@ -172,6 +172,12 @@ def _write_growth_conditions(sheet: Worksheet, writer: Writer, closed: ClosedFor
         return
     kept = [f for block in regime.blocks for f in block.factors if regime.stable(f)]
     fastest = max(kept, key=lambda f: abs(regime.roots(f)[regime.stable(f) - 1].value))
+    factors = (factor for block in regime.blocks for factor in block.factors)
+    discarded = [factor for factor in factors if regime.stable(factor) < factor.degree]
+    if len(kept) == len(discarded) == fastest.degree == discarded[0].degree == 1:
+        ratio = writer.tidy(fastest.rational_root / discarded[0].rational_root)
+        sheet.say("The formulas hold wherever {}.", below_one(ratio))
+        return
     growth = writer.tidy(fastest.rational_root) if fastest.degree == 1 else "the largest kept root"
     sheet.say(
         "The formulas hold wherever the discarded roots, and no others, exceed {} in modulus.",

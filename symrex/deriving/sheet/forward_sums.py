@@ -204,7 +204,9 @@ def with_sums_closed(
         if unspecified
         else [sequence_of(work, dated(v), writer.index(), False, stage.law) for v in drivers]
     )
-    if sequences and all(
+    if known := [work.forecasts[v] for v in drivers if work.forecasts.keys() >= set(drivers)]:
+        sheet.say("With the forecasts {}, the sums are geometric:", known)
+    elif sequences and all(
         s.formula is not None
         and not s.start
         and len(s.recurrence.pieces) <= 2
@@ -214,8 +216,8 @@ def with_sums_closed(
         for sequence in sequences:
             name_roots(work, sequence)
         sheet.say("By {}, the forecasts are", sheet.visible(inputs))
-        for sequence in sequences:
-            write_formula(work, sequence)
+        for driver, sequence in zip(drivers, sequences, strict=True):
+            work.forecasts[driver] = write_formula(work, sequence)
         sheet.say("so the sums are geometric, and")
     elif drivers:
         sheet.say(

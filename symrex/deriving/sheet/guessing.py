@@ -109,7 +109,7 @@ def match_coefficients(
         is_shown = len(equations) == 1 < len(atoms) and tree.size(collected) <= _LONGEST_SHOWN
         with sheet.shown_if(is_shown):
             sheet.say("Substitute into {}:", sheet.visible(equations))
-            substituted = sheet.deduce(collected, [equation, *known, *inputs])
+            substituted = sheet.restate(collected, equation, [*known, *inputs])
         gaps = [atom for atom in atoms if atom in sheet.residual(substituted)]
         if gaps and not conditions:
             _ask_for_equal_coefficients(work, equations, states, is_shown)

@@ -104,7 +104,8 @@ def defined_by(step: Step) -> Name | None:
 def _recall_definitions(document: Document, before: list[Step]) -> None:
     """Each box is followed by those formulas for its names that were left out with the details."""
     shown = document.displayed()
-    left_out = {name: s for s in before if s not in shown and (name := defined_by(s))}
+    explained = set(map(defined_by, shown))
+    left_out = {name: s for s in before if (name := defined_by(s)) and name not in explained}
     for box in [item for item in document.items if isinstance(item, Display) and item.is_boxed]:
         waiting = [name for step in box.steps for name in symbols_of(step.relation)]
         position = next(n for n, item in enumerate(document.items) if item is box) + 1

@@ -6,6 +6,7 @@ from symrex.deriving.sheet.notices import write_notice
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import by_number, counted, in_words
+from symrex.solving.numerical.hints import DOUBTFUL_CURE
 
 
 def explain_verdict(work: Work) -> None:
@@ -57,4 +58,4 @@ def explain_verdict(work: Work) -> None:
             "The rank condition fails", "checked numerically", f"{reference.rank_digits} digits"
         )
     if hint := replace(regime, system=closed.reduction.original).hint:
-        write_notice(sheet, hint)
+        write_notice(sheet, hint.partition(DOUBTFUL_CURE)[0])

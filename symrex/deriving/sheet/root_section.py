@@ -102,9 +102,10 @@ class RootSection:
         """With the unknown written once, so that the root can be read off."""
         tidy = self.writer.tidy
         rest, slope = factor.at(Scalar.of(unknown)).numerator.coefficients(unknown)
-        sign = (self.writer.glossary.generic.sign(slope) or 1) / decimal_unit((rest, slope))
+        is_negative = isinstance(tidy.as_factor(slope), tree.Negate)
+        sign = (-1 if is_negative else 1) / decimal_unit((rest, slope))
         term, rest = tidy.times(slope * sign, tree.Symbol(unknown)), rest * sign
-        if self.writer.glossary.generic.sign(rest) > 0:
+        if not isinstance(tidy.as_factor(rest), tree.Negate):
             return tree.add(term, tidy(rest))
         return tree.Add((term, tree.Negate(tidy(-rest))))
 
@@ -348,7 +349,7 @@ class RootSection:
                 unstable,
             )
         elif not count and unstable:
-            sheet.say("Every such path {}, so none can be part of the solution.", why)
+            sheet.say("A path with {} {}, so the solution holds no such term.", either, why)
         elif unstable:
             tally = f": {counted(count, 'root')} for {counted(count, 'lagged state')}" * (count > 1)
             sheet.say("A solution with {} {}, so keep {}{}.", either, why, stable, tally)

@@ -43,6 +43,9 @@ def write_solution(work: Work, is_result: bool = True) -> None:
     wanted = [v for v in rules if v not in restated and (v.name in own or v in lagged)] or list(
         rules
     )
+    if not is_result and len(typed) == len(rules):  # the model is its own solution
+        _verify(work)
+        return
     sheet.section("The first-order solution" if model.origins else "The solution")
     derived = {v for stage in closed.stages if stage.guess for v in stage.rules}
     later = [v for v in wanted if known[v] not in sheet.shown_steps() and v not in derived]
@@ -78,9 +81,13 @@ def write_solution(work: Work, is_result: bool = True) -> None:
             "with {} given by {}.", list(map(writer.variable, others)), [known[v] for v in others]
         )
     write_numbers(sheet, list(boxed.values()) if is_result else [], work.glossary.given)
+    _verify(work)
+
+
+def _verify(work: Work) -> None:
     for equation in work.equations:
-        sheet.require(equation, list({**work.rules, **work.named_rules}.values()))
-    sheet.check("The solution satisfies the model", "proved", "exact algebra")
+        work.sheet.require(equation, list({**work.rules, **work.named_rules}.values()))
+    work.sheet.check("The solution satisfies the model", "proved", "exact algebra")
 
 
 def _moves_by_itself(variable: Process, rule: Form, in_use: set[Process]) -> bool:

@@ -37,6 +37,7 @@ class Work:
         self.follows_exact = preface is not None and preface.detail is not None
         self.rules: dict[Process, Step] = {}
         self.named_rules: dict[Process, Step] = {}  # the same, with no coefficient written out
+        self.forecasts: dict[Process, Step] = {}  # of drivers at any horizon, once they are shown
         self.root_sections: dict[Block, RootSection] = {}
         self.results: dict[str, Any] = {}
         self.is_result_shown = (

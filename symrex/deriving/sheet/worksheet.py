@@ -4,6 +4,7 @@ The worksheet knows only what has been written on it. It reads every relation fr
 will be printed, and takes nothing over from the solver.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
@@ -145,6 +146,16 @@ class Worksheet:
     def at_values(self) -> str:
         """What leads up to numbers."""
         return "At the given values" if self.model.parameters.values else "Numerically"
+
+    def withhold(self, step: Step) -> None:
+        """Take the last line off the page, since the box will show it, and end its sentence."""
+        *_, lead, last = self.document.items
+        if isinstance(lead, Paragraph) and last == Display([step]):
+            *start, end = lead.sentence
+            assert isinstance(end, str)
+            clause, count = re.subn("(, and|, so|:)$", ".", end)
+            ending = clause if count else f"{end} the solution."
+            self.document.items[-2:] = [Paragraph((*start, ending))]
 
     def position(self) -> int:
         """Where the next item will stand, for `detail_since`."""
@@ -349,11 +360,14 @@ class Worksheet:
         self._require(is_proved, relation)
         return self._write(relation, "proved", premises, label)
 
-    def restate(self, relation: Relation, source: Step) -> Step:
-        """The same equation with its terms rewritten, so that each implies the other."""
+    def restate(self, relation: Relation, source: Step, using: Sequence[Step] = ()) -> Step:
+        """The same equation with its terms rewritten, so that each implies the other.
+
+        The rewriting may draw on the steps in `using`.
+        """
         gap = self.form(relation.left) - self.form(relation.right) - self.residual(source)
-        self._require(self.implies([], gap), relation)
-        return self._write(relation, "proved", [source])
+        self._require(self.implies(using, gap), relation)
+        return self._write(relation, "proved", [source, *using])
 
     def match(self, relation: Relation, source: Step, atom: Atom, label: Node | None) -> Step:
         """The condition that the two sides of `source` have the same coefficient on one atom."""

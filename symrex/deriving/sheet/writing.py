@@ -160,6 +160,11 @@ class Writer(FormWriter):
         return Form((atom, form[atom]) for atom in atoms)
 
 
+def uncapitalized(text: str) -> str:
+    """For the middle of a sentence. An abbreviation such as QZ stays."""
+    return text if text[1:2].isupper() else text[:1].lower() + text[1:]
+
+
 def below_one(weight: Node) -> Relation:
     """In modulus, unless it is a number."""
     size = weight if isinstance(weight, tree.Number) else tree.Call("abs", (weight,))

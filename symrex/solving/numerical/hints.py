@@ -18,6 +18,7 @@ from symrex.solving.numerical.singular import SUSPECT, nearness_to_singular
 from symrex.solving.numerical.wording import in_list
 from symrex_numeric import Solution
 
+DOUBTFUL_CURE = "The cause may be a value or a sign. If it is a date"
 _MOST_TRIALS = 80
 _MOST_SUGGESTIONS = 2
 _EFFORT = 4_000  # equations set up, over all trials
@@ -139,7 +140,4 @@ def _advice(model: Model, cures: list[tuple[Change, ...]], trials: _Trials) -> l
     options = "; or else ".join(worded(model, cure) for cure in cures)
     if all(change.is_likely for change in cures[0]):
         return [f"This change of timing was tried, and gives a unique solution: {options}."]
-    return [
-        "The cause may be a value or a sign. If it is a date, this was tried and gives a unique"
-        f" solution: {options}."
-    ]
+    return [f"{DOUBTFUL_CURE}, this was tried and gives a unique solution: {options}."]
