@@ -38,5 +38,5 @@ x_t = rho x_{t-1} + eps_t
 """
 results = [
     *map(symrex.derive, (ASSET, CAGAN, MONOPOLIST, INCOME)),
-    symrex.derive(REDUCED, show="arma"),
+    symrex.derive(REDUCED, show="arma", brief=True),
 ]

@@ -172,3 +172,33 @@ def test_ranges_in_the_prose_are_listed_once_as_assumptions():
 def test_the_display_after_an_objective_is_its_constraint():
     text = r"$$\max_{c_t} E_0 \sum_{t=0}^\infty \beta^t \log c_t$$ $$c_t + k_{t+1} = k_t^\alpha$$"
     assert verdicts(text) == ["given", "given"]
+
+
+def test_a_prime_beside_dates_is_a_new_value():
+    text = r"""
+    Let $y_t = (1 + g) y_{t-1} + \varepsilon_t$, and suppose that $c_t = (1 + g') y_t$. Then
+    \[ E_t y_{t+1} = (1 + g) y_t. \]
+    """
+    assert symrex.check(text).lines[-1]["verdict"] == "proved"
+
+
+@pytest.mark.parametrize(
+    ("root", "kept", "verdicts"),
+    [
+        ("1 - 4ab", 1, ["proved"] * 3),
+        ("1 - 4ab", 2, ["proved", "proved", "undecided"]),
+        ("1 + 4ab", 1, ["wrong", "proved", "proved"]),
+    ],
+)
+def test_roots_under_a_name_of_their_own(root, kept, verdicts):
+    text = rf"""
+    Suppose that
+    \[ P(\psi) = a\psi^2 - \psi + b = 0. \]
+    The quadratic formula gives its roots:
+    \[ \mu_1 = \frac{{1 - \sqrt{{{root}}}}}{{2a}} \]
+    \[ \mu_2 = \frac{{1 + \sqrt{{1 - 4ab}}}}{{2a}} \]
+    Assume $\mu_2 > 1$. So
+    \[ \psi = \mu_{kept} \]
+    """
+    lines = [line for line in symrex.check(text).lines if line["line"] in (5, 6, 8)]
+    assert [line["verdict"] for line in lines] == verdicts

@@ -116,7 +116,11 @@ def attempts(task: Task) -> Iterator[Attempt]:
     known = {symbol for fact in facts for symbol in fact.relation.gap.symbols}
     letters = tuple((s, _bare(s)) for s in goal.left.symbols if _bare(s) in known - {s})
     tables = [(), letters]
-    if names_a_root(task.statement):
+    lefts = (f.relation.left for f in task.facts[:3] if conjugate(f.relation))
+    is_second = goal.left.op == "symbol" and any(
+        left.op == "symbol" and _bare(left) is _bare(goal.left) for left in lefts
+    )
+    if is_second or names_a_root(task.statement):
         polynomials = (f.relation.left for f in facts if f.relation.left.op == "apply")
         tables += [((goal.left, head.parts[0]),) for head in islice(polynomials, 1)]
     for table in dict.fromkeys(tables):
