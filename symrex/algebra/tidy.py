@@ -281,10 +281,10 @@ def split_off(scalar: Scalar, name: Generator) -> tuple[Scalar, Scalar, Scalar] 
 
 
 def _with_conjugates_joined(factors: list[tuple[Scalar, int]]) -> list[tuple[Scalar, int]]:
-    """(1 - rho)(1 + rho) is known to everyone as 1 - rho^2."""
+    """(1 - rho)(1 + rho) is known to everyone as 1 - rho^2, and so on for higher powers."""
     joined: list[tuple[Scalar, int]] = []
     for factor, count in factors:
-        pairs = (p for p in joined if p[1] == count and len(p[0].top) == len(factor.top) == 2)
+        pairs = (p for p in joined if p[1] == count and min(len(p[0].top), len(factor.top)) == 2)
         twin = next((pair for pair in pairs if len((pair[0] * factor).top) == 2), None)
         joined = [pair for pair in joined if pair is not twin]
         joined.append((twin[0] * factor if twin else factor, count))

@@ -109,7 +109,9 @@ def body_of(
         match item:
             case Heading(title, level):
                 command = (
-                    "sub" * min(2, level - 1 + starred) + "section" + "*" * (starred or level > 1)
+                    "sub" * min(2, level - 1 + starred)
+                    + "section"
+                    + "*" * (starred or level > 1 or title.startswith("Appendix "))
                 )
                 text += f"\n\\{command}{{{escaped(title)}}}\n"
             case Paragraph(sentence):

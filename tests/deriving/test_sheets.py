@@ -232,7 +232,7 @@ def test_long_algebra_is_an_appendix_unless_its_method_was_asked_for():
 
 
 def test_a_closed_form_out_of_reach_falls_back_on_fewer_symbols(monkeypatch):
-    monkeypatch.setattr(symrex.limits, "POLYNOMIAL_TERMS", 500)
+    monkeypatch.setattr(symrex.limits, "TERM_PRODUCTS", 2000)
     derivation = symrex.derive("nk_hybrid")
     assert "out of reach" in words(derivation)
     assert derivation.passed

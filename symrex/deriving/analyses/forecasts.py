@@ -2,11 +2,11 @@
 
 from symrex.algebra import tree
 from symrex.algebra.forms import Dated, Form
+from symrex.algebra.scalar import Scalar, total
 from symrex.algebra.tree import Date, Node, Relation
 from symrex.deriving.analyses.responses import gap_of
 from symrex.deriving.analyses.second_moments import SecondMoments
 from symrex.deriving.sheet.check_section import record_gap
-from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.horizons import name_roots, sequence_of, write_formula, write_recurrence
 from symrex.deriving.sheet.work import Work
 from symrex.errors import InputError
@@ -35,8 +35,10 @@ def write_forecasts(work: Work, moments: SecondMoments, wanted: tuple[Node, ...]
             )
         if position:
             work.sheet.new_paragraph()
-        write = _write_at_horizon if drifts.pop() else _write_at_date
-        gaps.append(write(work, moments, node, outcome))
+        if drifts.pop():
+            gaps.append(_write_at_horizon(work, moments, node, outcome))
+        else:
+            gaps.append(_write_at_date(work, moments, node, outcome, wanted))
     if not work.closed.system.model.exogenous:
         record_gap(work.sheet, "Same forecasts as QZ", max(gaps))
 
@@ -71,7 +73,9 @@ def _write_at_horizon(
     return gap_of(work, [step], index, sequence.start)
 
 
-def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcome: Form) -> float:
+def _write_at_date(
+    work: Work, moments: SecondMoments, node: tree.Expect, outcome: Form, wanted: tuple[Node, ...]
+) -> float:
     sheet, writer, rules = work.sheet, work.writer, work.closed.rules
     known, premises = node.information.offset, work.inputs(outcome)
     law = LawOfMotion(rules, rules)
@@ -102,7 +106,8 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
         if one_step.keys() != value.keys() and tree.size(writer.form(one_step)) < 25
         else [value]
     )
-    steps: list[Step] = [work.deduce(tree.equation(node, *map(writer.form, sides)), premises)]
+    with sheet.boxed():
+        steps = [work.deduce(tree.equation(node, *map(writer.form, sides)), premises)]
     work.where()
     work.results.setdefault("forecast", {})[plain(node)] = value
     error = work.short(LawOfMotion(rules).news(outcome, known))
@@ -115,7 +120,7 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
         with sheet.shown_if(False):
             sheet.deduce(tree.equation(tree.Expect(node.information, left), tree.ZERO), [steps[-1]])
         variance = moments.of(error, error)
-        shown = writer.tidy(variance)
+        shown = min([writer.tidy(variance), *_as_squares(work, error, variance)], key=tree.size)
         if "forecast_error_variance" in work.results:
             sheet.say("Its variance is {}.", shown)
         else:
@@ -127,7 +132,9 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
                 shown,
             )
         work.results.setdefault("forecast_error_variance", {})[plain(node)] = variance
-    if value and tree.size(earlier := writer.form(forecast(known - 1))) < 40:
+    # The law of iterated projections ties it to the same forecast from a period before.
+    is_tied = tree.Expect(Date(known - 1), node.body) in wanted
+    if value and is_tied and tree.size(earlier := writer.form(forecast(known - 1))) < 40:
         sheet.say("A period earlier, the forecast of this forecast was that of the outcome itself:")
         before = Date(known - 1)
         steps.append(
@@ -138,3 +145,12 @@ def _write_at_date(work: Work, moments: SecondMoments, node: tree.Expect, outcom
         )
     work.where()
     return gap_of(work, steps)
+
+
+def _as_squares(work: Work, error: Form, variance: Scalar) -> list[Node]:
+    """The error's weights squared, if it is made of one shock, whose dates are uncorrelated."""
+    squares = total(weight**2 for weight in error.values())
+    if len({atom.process for atom in error.atoms}) > 1 or len((variance / squares).top) > 1:
+        return []
+    terms = sorted((work.writer.tidy(weight**2) for weight in error.values()), key=tree.size)
+    return [tree.multiply(tree.add(*terms), work.writer.tidy(variance / squares))]

@@ -107,9 +107,10 @@ def write_moments(work: Work, moments: SecondMoments) -> None:
     )
     results = work.results
     first = len(sheet.document.steps)
-    results["variance"] = {
-        v.name: write(writer.tidy(s), s, numeric[0, at[v], at[v]]) for v, s in variances.items()
-    }
+    with sheet.boxed():
+        results["variance"] = {
+            v.name: write(writer.tidy(s), s, numeric[0, at[v], at[v]]) for v, s in variances.items()
+        }
     for (v, w), scalar in pairs.items():
         results.setdefault("covariance", {}).setdefault(v.name, {})[w.name] = write(
             writer.tidy(scalar), scalar, numeric[0, at[v], at[w]]

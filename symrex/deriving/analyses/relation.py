@@ -262,7 +262,11 @@ class _Steps:
             return source, sentence(
                 "Combine {}{} with {}", sheet.visible([source]), dates, sheet.visible([last])
             )
-        names = [process.name for process in gone]
+        names: list[object] = []
+        for process in gone:  # by name, unless it stays at another date
+            own = [a for a in before.atoms if a.process == process and a not in after]
+            stays = any(atom.process == process for atom in after.atoms)
+            names += map(writer.atom, own) if stays else [process.name]
         cited = sheet.visible([source]), sheet.visible([last])
         return source, sentence(
             "Use {}{} to eliminate {} from {}", cited[0], dates, names, cited[1]

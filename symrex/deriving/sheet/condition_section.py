@@ -72,8 +72,9 @@ def write_conditions(
     for factor in factors:
         if factor not in polynomials and any(root.side == "on" for root in regime.roots(factor)):
             block = next(block for block in regime.blocks if factor in block.factors)
-            names = [writer.variable(v) for v in block.variables]
-            sheet.say("The root on the unit circle in {} counts as stable.", names)
+            own, *others = block.variables
+            place = "" if others else sentence(" in {}", writer.variable(own))
+            sheet.say("The root on the unit circle{} counts as stable.", place)
     claim = "The root count"
     if not unsettled:
         sheet.document.checks.append(

@@ -349,10 +349,12 @@ class RootSection:
                 unstable,
             )
         elif not count and unstable:
-            sheet.say("A path with {} {}, so the solution holds no such term.", either, why)
+            sheet.say(
+                "A path with the root {} {}, so the solution holds no such term.", either, why
+            )
         elif unstable:
             tally = f": {counted(count, 'root')} for {counted(count, 'lagged state')}" * (count > 1)
-            sheet.say("A solution with {} {}, so keep {}{}.", either, why, stable, tally)
+            sheet.say("A solution with the root {} {}, so keep {}{}.", either, why, stable, tally)
         elif count:
             sheet.say(
                 "That makes {} for {}.",

@@ -1,6 +1,7 @@
 """From normal forms back to trees, in the user's own notation."""
 
 from collections.abc import Callable, Sequence, Sized
+from dataclasses import replace
 from fractions import Fraction
 
 from symrex.algebra import tree
@@ -56,7 +57,14 @@ class FormWriter:
         return tree.add(*(self.term(atom, coefficient) for atom, coefficient in form.items()))
 
     def grouped(self, form: Form) -> Node:
-        terms = [(self.atom(atom), form[atom]) for atom in form.atoms]
+        nodes = {atom: self.atom(atom) for atom in form.atoms}
+        for atom, node in list(nodes.items()):
+            now = Dated(atom.process)
+            is_plain = isinstance(atom, Series) and atom.weight.is_one and atom.information == 0
+            if is_plain and isinstance(node, tree.Sum) and form.coefficient(now) == -form[atom]:
+                nodes[atom] = replace(node, first=tree.ONE)  # its first term cancels
+                del nodes[now]
+        terms = [(node, form[atom]) for atom, node in nodes.items()]
         is_first = next(iter(form), None) is None
         return self.combination(terms, form.coefficient(None), is_first)
 
@@ -135,7 +143,9 @@ class FormWriter:
             inner = (Form.of(None) if own is None else change(own)).coefficient(atom)
             if inner.names.isdisjoint(unknowns):
                 known += coefficient * inner
-            elif len(inner.top) == 1 and len(coefficient.top) == 1:
+            elif len(inner.top) == len(coefficient.top) == 1 or (
+                coefficient.constant and not inner.bottom.is_one() and inner.bottom.is_constant()
+            ):
                 terms.append(self.tidy(coefficient * inner))
             else:
                 terms.append(self.tidy.times(coefficient, self.tidy.as_factor(inner)))

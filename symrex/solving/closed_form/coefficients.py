@@ -92,6 +92,10 @@ def _explicit(matrix: Grid, right: Sequence[Scalar], glossary: Glossary) -> list
     variants = [(written_out[:-1], written_out[-1], 0.0)]
     if written_out != [*map(list, matrix), list(right)]:
         variants.append(([list(row) for row in matrix], list(right), 12.0))
+    # With all written out, a factor such as the gap between a root and a persistence may come out.
+    in_full = [list(map(glossary.in_parameters, row)) for row in (*matrix, right)]
+    if len(matrix) <= 2 and in_full != written_out:
+        variants.append((in_full[:-1], in_full[-1], 0.0))
     best: tuple[float, list[Scalar]] | None = None
     for rows, sides, handicap in variants:
         terms = (
