@@ -76,6 +76,7 @@ class Model:
             *self.variables,
             *self.shocks,
             *self.exogenous,
+            *(multiplier.name for optimum in self.optima for multiplier in optimum.multipliers),
             *parameters.names,
             *parameters.defined,
         )
@@ -142,7 +143,7 @@ def build_model(
         _check_count(text, variables, dated)
     notices = list(text.notices)
     if any(isinstance(part, tree.Operator) for r in relations for part in tree.walk(r)):
-        notices.append("L is read as the lag operator. Give it a value to make it a parameter.")
+        notices.append("L is read as the lag operator, since it has no value.")
     spreads = {family_spelling(f"sigma_{name}") for name in (*shocks, *exogenous, "zeta")}
     parameters = _parameters(text, overrides, undated, spreads, notices)
     return Model(

@@ -6,8 +6,9 @@ from symrex.algebra import tree
 from symrex.algebra.points import Point
 from symrex.deriving.methods.plan import worked
 from symrex.deriving.sheet.check_section import record_comparisons
-from symrex.deriving.sheet.document import Detail, Display, Document, Heading, Paragraph
+from symrex.deriving.sheet.document import Detail, Display, Document, Heading, Item, Paragraph
 from symrex.deriving.sheet.result import Preface
+from symrex.deriving.sheet.solution_box import CONDITIONALLY
 from symrex.deriving.sheet.work import Work
 from symrex.model.system import linear_system
 from symrex.solving.closed_form.crosscheck import cross_check
@@ -47,7 +48,17 @@ def write_regime(work: Work, number: int, case: Case, point: Point) -> None:
         *algebra,
         steps,
         Paragraph(()),
-        *own.items[box + 1 :],
+        *map(_in_this_case, own.items[box + 1 :]),
     ]
     document.steps += own.steps[len(stated) :]
     document.checks += [replace(c, claim=f"{c.claim}, in case {number}") for c in own.checks]
+
+
+def _in_this_case(item: Item) -> Item:
+    """The conditions of the case have been stated already."""
+    if not isinstance(item, Paragraph):
+        return item
+    runs = (
+        r.replace(CONDITIONALLY, "In this case") if isinstance(r, str) else r for r in item.sentence
+    )
+    return Paragraph(tuple(runs))

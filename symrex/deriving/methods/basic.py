@@ -38,12 +38,14 @@ def solve(work: Work, stage: Stage) -> None:
     equations = work.equations_of(block)
 
     work.sheet.new_paragraph()
-    sheet.say("Solve {} for the current values:", sheet.visible(equations))
     current = solve_for_current(block, list(block.forms), work.glossary)
-    solved = [
-        sheet.deduce(writer.grouped_rule(v, writer.ordered(rule)), equations)
-        for v, rule in current.items()
-    ]
+    solved = equations
+    if [Form.of(Dated(v)) - rule for v, rule in current.items()] != list(block.forms):
+        sheet.say("Solve {} for the current values:", sheet.visible(equations))
+        solved = [
+            sheet.deduce(writer.grouped_rule(v, writer.ordered(rule)), equations)
+            for v, rule in current.items()
+        ]
 
     work.sheet.new_paragraph()
     forecasts: list[Step] = []

@@ -48,7 +48,8 @@ def offer_exact_solution(
         return {}
     with suppress(InputError, ZeroDivisionError), limits.time_budget(_SECONDS):
         search = ExactSearch(model)
-        way = _way(search, tries_all=False) if search.ahead or model.optima else None
+        is_buried = bool(search.stocks) and len(search.static) > 2  # a law of motion in pieces
+        way = _way(search, tries_all=False) if search.ahead or model.optima or is_buried else None
     if way is None or not search.chosen:
         return {}
     if max(map(search.write.size, _shown_rules(search, way).values())) > _LONGEST_OFFERED:

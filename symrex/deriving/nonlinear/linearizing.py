@@ -13,6 +13,7 @@ from symrex.deriving.nonlinear import rules
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.writing import positive_first
 from symrex.errors import InputError, LimitError
+from symrex.solving.steady.elimination import aggregated
 from symrex.solving.steady.expansion import Expander, Expansion, Slopes, split_terms
 
 _SHORT_FACTOR = 3.3
@@ -86,7 +87,7 @@ class Linearizer:
             scale = -scale
         raw, final = (
             [self._groups({x: way(c / scale) for x, c in side.items()}) for side in sides]
-            for way in (lambda value: value, self.simplest)
+            for way in (self._as_share, self.simplest)
         )
         has_logs = any(x.name in self.steady.logged for x in whole.slopes)
         expansion, used = self._term_by_term(terms, plain_parts) if has_logs else (None, [])
@@ -166,7 +167,9 @@ class Linearizer:
     def simplest(self, value: Scalar) -> Scalar:
         """The value, or the same in the parameters alone if the steady state makes that short."""
         if value not in self._simplest:
-            self._simplest[value] = self._in_parameters(value) or self._with_sums_simplified(value)
+            self._simplest[value] = self._as_share(
+                self._in_parameters(value) or self._with_sums_simplified(value)
+            )
         return self._simplest[value]
 
     def _in_parameters(self, value: Scalar) -> Scalar | None:
@@ -185,6 +188,17 @@ class Linearizer:
         allowed = _LONGEST_SHARE + 2 * (len(last.names) < 3) if is_share else _LONGEST_PLAIN
         longest = max(self.write.size(value), allowed * is_plain)
         return last if last.weight < 150 and self.write.size(last) <= longest else None
+
+    def _as_share(self, value: Scalar) -> Scalar:
+        """The sum inside a CES aggregate is a power of that aggregate."""
+        steady, options = self.steady, [value]
+        for name, level in steady.values.items():
+            for base, exponent in aggregated(level).items():
+                rest = level / steady.powers.raised(base, exponent)
+                power = steady.powers.raised(Scalar.of(name) / rest, ONE / exponent)
+                spelled_out = steady.powers.substitute(value, {name: level})
+                options.append(spelled_out * base / power)
+        return min(options, key=self.write.size)
 
     def _with_sums_simplified(self, value: Scalar) -> Scalar:
         """One bracket may have a short value, as the gross return has, though the whole has none."""

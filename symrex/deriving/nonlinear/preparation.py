@@ -80,7 +80,7 @@ def prepare(
     exact = offer_exact_solution(sheet, steps, model) if not (is_for_relation or sums) else {}
     end = sheet.position() if exact and not ExactSearch(simple).stocks else None
     section, steps = _steady_sections(sheet, steps, steady, sums)
-    start = sheet.position() if exact else None
+    start = sheet.position() if exact and (model.optima or ExactSearch(simple).ahead) else None
     section.open()
     linear, definitions, steps = linear_model(section, steps)
     results = _results(section.steady, [equation.relation for equation in linear.equations]) | exact

@@ -10,6 +10,7 @@ from symrex.algebra.tree import Node
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.horizons import name_roots, sequence_of, write_formula
 from symrex.deriving.sheet.work import Work
+from symrex.deriving.sheet.worksheet import sentence
 from symrex.solving.blocks import ROOT, Block
 from symrex.solving.closed_form.glossary import Glossary
 from symrex.solving.closed_form.guess import is_unspecified
@@ -205,24 +206,25 @@ def with_sums_closed(
         else [sequence_of(work, dated(v), writer.index(), False, stage.law) for v in drivers]
     )
     if known := [work.forecasts[v] for v in drivers if work.forecasts.keys() >= set(drivers)]:
-        sheet.say("With the forecasts {}, the sums are geometric:", known)
+        sheet.say("With the forecasts {}, the sums have closed forms:", known)
     elif sequences and all(
         s.formula is not None
-        and not s.start
+        and s.start <= 2
         and len(s.recurrence.pieces) <= 2
         and all(p.polynomial.degree(ROOT) == 1 for p in s.recurrence.pieces)
         for s in sequences
     ):
         for sequence in sequences:
             name_roots(work, sequence)
-        sheet.say("By {}, the forecasts are", sheet.visible(inputs))
+        start = max(sequence.start for sequence in sequences)
+        bound = tree.Relation((tree.Symbol(writer.index()), tree.number(start)), (">=",))
+        reach = sentence(" for {}", bound) if start else ""
+        sheet.say("By {}, the forecasts{} are", sheet.visible(inputs), reach)
         for driver, sequence in zip(drivers, sequences, strict=True):
             work.forecasts[driver] = write_formula(work, sequence)
-        sheet.say("so the sums are geometric, and")
+        sheet.say("so the sums have closed forms, and")
     elif drivers:
-        sheet.say(
-            "With the forecasts that {} imply, the sums are geometric:", sheet.visible(inputs)
-        )
+        sheet.say("With the forecasts from {}, the sums have closed forms:", sheet.visible(inputs))
     else:
         dated_parts = (p for p in tree.walk(summed.relation.right) if isinstance(p, tree.Variable))
         are_shocks = {part.name in sheet.model.shocks for part in dated_parts}

@@ -10,11 +10,13 @@ from symrex.algebra.forms import Atom, Dated, Form, Process
 from symrex.algebra.scalar import Scalar, total
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.condition_section import open_factors
+from symrex.deriving.sheet.fewer_lags import with_fewer_lags
 from symrex.deriving.sheet.numbers_beside import write_numbers
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.writing import Writer
 from symrex.solving.closed_form.shorten import shorten
 
+CONDITIONALLY = "Under the conditions below"
 _OPENINGS = {
     "unique": "The only stable solution is",
     "growth": (
@@ -31,8 +33,10 @@ def write_solution(work: Work, is_result: bool = True) -> None:
     sheet, writer, closed, known = work.sheet, work.writer, work.closed, dict(work.rules)
     rules = closed.rules
     model = closed.system.model
+    fewer = {v: found for v in rules if (found := with_fewer_lags(work, v))}
+    rules = rules | {v: rule for v, (rule, _) in fewer.items()}
     lagged = {atom.process for rule in rules.values() for atom in rule.atoms}
-    typed = [v for v in rules if known[v] in work.stated]
+    typed = [v for v in rules if known[v] in work.stated and v not in fewer]
     # The driving processes are cited, and what the model defines from them is repeated.
     restated = [
         v
@@ -44,11 +48,13 @@ def write_solution(work: Work, is_result: bool = True) -> None:
         rules
     )
     if not is_result and len(typed) == len(rules):  # the model is its own solution
+        sheet.drop_empty_section()
         _verify(work)
         return
     sheet.section("The first-order solution" if model.origins else "The solution")
     derived = {v for stage in closed.stages if stage.guess for v in stage.rules}
-    later = [v for v in wanted if known[v] not in sheet.shown_steps() and v not in derived]
+    shown = sheet.shown_steps()
+    later = [v for v in wanted if (known[v] not in shown or v in fewer) and v not in derived]
     if later and not work.follows_exact:
         rows = [
             work.equations[row]
@@ -63,16 +69,19 @@ def write_solution(work: Work, is_result: bool = True) -> None:
     if closed.selection == "unique" and all(stage.block.is_backward for stage in closed.stages):
         opening = "The solution is"
     elif closed.selection == "unique" and not closed.regime.is_given and open_factors(closed):
-        opening = f"Under the conditions below, {opening.lower()}"
+        opening = f"{CONDITIONALLY}, {opening.lower()}"
     sheet.say(opening)
-    boxed = {variable: _shortest_rule(work, variable) for variable in wanted}
+    boxed = {variable: _shortest_rule(work, variable, rules[variable]) for variable in wanted}
     work.introduce_for(*boxed.values())
     is_result = is_result or bool(derived)
     states = {variable: _solved_states(work, rules[variable]) for variable in wanted}
     with sheet.boxed() if is_result else nullcontext():
         for variable, relation in boxed.items():
-            if stocks := [known[v] for v in states[variable]]:
-                sheet.deduce(relation, [known[variable], *stocks])
+            used = [known[v] for v in states[variable]] + (
+                fewer[variable][1] if variable in fewer else []
+            )
+            if used:
+                sheet.deduce(relation, [known[variable], *used])
             else:
                 work.rules[variable] = sheet.restate(relation, known[variable])
     work.where()
@@ -101,10 +110,10 @@ def _solved_states(work: Work, rule: Form) -> list[Process]:
     return [v for v in current if v.is_predetermined or work.rules[v] not in work.stated]
 
 
-def _shortest_rule(work: Work, variable: Process) -> Relation:
+def _shortest_rule(work: Work, variable: Process, rule: Form) -> Relation:
     """In levels, in news, or with states measured from their means, whichever is clearly shorter."""
     writer, rules = work.writer, work.closed.rules
-    rule, tidy = rules[variable], writer.tidy
+    tidy = writer.tidy
     for stock in _solved_states(work, rule):
         rule = work.short(rule + (rules[stock] - Form.of(Dated(stock))) * rule[Dated(stock)])
     in_levels = tree.equation(

@@ -147,6 +147,14 @@ class Worksheet:
         """What leads up to numbers."""
         return "At the given values" if self.model.parameters.values else "Numerically"
 
+    def drop_empty_section(self) -> None:
+        items = self.document.items
+        filled = (
+            n for n, i in enumerate(items) if i != Paragraph(()) and not isinstance(i, Detail)
+        )
+        if isinstance(items[last := max(filled)], Heading):
+            del items[last]
+
     def withhold(self, step: Step) -> None:
         """Take the last line off the page, since the box will show it, and end its sentence."""
         *_, lead, last = self.document.items

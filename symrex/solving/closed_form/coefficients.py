@@ -92,10 +92,6 @@ def _explicit(matrix: Grid, right: Sequence[Scalar], glossary: Glossary) -> list
     variants = [(written_out[:-1], written_out[-1], 0.0)]
     if written_out != [*map(list, matrix), list(right)]:
         variants.append(([list(row) for row in matrix], list(right), 12.0))
-    # With all written out, a factor such as the gap between a root and a persistence may come out.
-    in_full = [list(map(glossary.in_parameters, row)) for row in (*matrix, right)]
-    if len(matrix) <= 2 and in_full != written_out:
-        variants.append((in_full[:-1], in_full[-1], 0.0))
     best: tuple[float, list[Scalar]] | None = None
     for rows, sides, handicap in variants:
         terms = (
@@ -125,10 +121,20 @@ def abbreviated(entry: Scalar, glossary: Glossary) -> Scalar:
     return glossary.abbreviation(entry, "entry") if is_long else entry
 
 
+def _with_plain_denominator(value: Scalar, glossary: Glossary) -> Scalar:
+    """With earlier coefficients written out, it may be just the gap between two roots."""
+    below = value.denominator
+    if below.weight > _HEAVY or (plain := glossary.in_parameters(below)).weight > _HEAVY:
+        return value
+    is_shorter = plain != below and glossary.tidy.size(plain) < glossary.tidy.size(below) - 3
+    return value * below / plain if is_shorter else value
+
+
 def _with_denominators_named(
     values: list[Scalar], glossary: Glossary, label: Name | None
 ) -> list[Scalar]:
     """A long factor below the line gets a name if several coefficients share it."""
+    values = [_with_plain_denominator(value, glossary) for value in values]
     below = [dict(value.denominator.factors()[1]) for value in values]
     shared = {f for factors in below for f in factors if sum(f in others for others in below) > 1}
     for factor in sorted(shared, key=str):

@@ -8,8 +8,8 @@ from symrex.algebra import tree
 from symrex.algebra.isolation import isolated, vanishing_factors
 from symrex.algebra.names import Name
 from symrex.algebra.points import Valuation
-from symrex.algebra.power_writing import PowerWriter
-from symrex.algebra.powers import Powers, kernel_of, terms_in
+from symrex.algebra.power_writing import PowerWriter, bases_of
+from symrex.algebra.powers import Powers, grouped_by, kernel_of, names_of, terms_in
 from symrex.algebra.scalar import HALF, Kernel, Scalar
 from symrex.algebra.tree import Node
 
@@ -59,6 +59,7 @@ class Elimination:
             self._take_single()
             or (is_whole and self._postpone())
             or self._take_best(is_whole)
+            or (not is_whole and self._take_aggregate())
             or self._unfold()
         ):
             pass
@@ -163,6 +164,17 @@ class Elimination:
                 return True
         return False
 
+    def _take_aggregate(self) -> bool:
+        """A power of a weighted sum of others, as CES output is, gives their shares a short form."""
+        for row, name, value in self._options(99):
+            for base in aggregated(value):
+                weights = grouped_by(base, lambda g: bool(names_of(g).intersection(self.open)))
+                if len(weights) > 1 and all(self.powers.sign(w) > 0 for w in weights.values()):
+                    self.found.append(Found(row, name, value))
+                    self._settle(row, name, value, is_substituted=False)
+                    return True
+        return False
+
     def _ratio_to(self, value: Scalar) -> Name | None:
         others = self._unknowns(value)
         return (
@@ -227,6 +239,12 @@ class Elimination:
                     self.powers.substitute(equation, {name: value}) if is_substituted else equation
                 )
                 self.pending[other] = self._essential(changed)
+
+
+def aggregated(value: Scalar) -> dict[Scalar, Scalar]:
+    """The sums in it that are raised to a symbolic power, with those powers."""
+    exponents = bases_of(value)[1]
+    return {base: e for base, e in exponents.items() if len(base.top) > 1 and e.constant is None}
 
 
 def _is_lone(value: Scalar) -> bool:
