@@ -1,13 +1,17 @@
 import json
 import random
+from fractions import Fraction
 
 import pytest
 import sympy
 from typer.testing import CliRunner
 
 import symrex
-from helpers import expression
+from helpers import expression, residuals
+from symrex.algebra.names import Name
+from symrex.algebra.points import Point, Valuation
 from symrex.cli import app
+from symrex.solving.relation_check import relation_gap
 
 PRICING = """
 q_t = (1 - beta theta) sum_{k=0}^inf (beta theta)^k E_t[mc_{t+k} + p_{t+k}]
@@ -95,3 +99,12 @@ def test_a_random_chain_gives_the_product_of_its_links(seed):
     term = f"v{len(links)}_{{t{sum(lag for _, lag in links):+}}}"
     derivation = symrex.derive("\n".join(lines), for_="v0_t", in_=term)
     assert derivation.results["relation"] == {term: sympy.prod(w for w, _ in links)}
+
+
+@pytest.mark.parametrize(("weight", "holds"), [("a b", True), ("a", False)])
+def test_the_numeric_check_can_fail(weight, holds):
+    *equations, relation = residuals(
+        "x_t = a E_t y_{t+1}", "y_t = b z_t + eps_t", f"x_t = {weight} E_t z_{{t+1}}"
+    )
+    value = Valuation(Point({Name("a"): Fraction(2), Name("b"): Fraction(3)}))
+    assert (relation_gap(equations, relation, value) < 1e-10) == holds

@@ -301,3 +301,24 @@ def test_a_bubble_bursts_to_zero():
 def test_a_figure_with_no_values_takes_the_usual_ones():
     model = "pi_t = beta E_t pi_{t+1} + u_t; u_t = rho u_{t-1} + eps_t"
     assert "beta = 0.99" in words(symrex.derive(model, plot="irf"))
+
+
+def test_a_backward_model_is_shown_in_the_lags_of_fewer_variables():
+    model = "pi_t = pi_{t-1} + a y_{t-1} + eps_t; y_t = -c pi_t; assume: 0 < a < 1, 0 < c < 1"
+    assert boxed(derived(model))[0] == "pi_t = (1 - a c) pi_{t-1} + eps_t"
+
+
+def test_a_present_value_starts_where_its_terms_do():
+    model = "exogenous: d; p_t = beta E_t[p_{t+1} + d_{t+1}]"
+    assert boxed(derived(model)) == ["p_t = sum_{k=1}^{inf} beta^(k) E_t d_{t+k}"]
+
+
+def test_the_weights_of_a_ces_aggregate_are_shares():
+    (line,) = boxed(symrex.linearize("Y_t = (a K_t^v + (1 - a) N_t^v)^(1/v)"))
+    assert line == "Y_t = a (K_ss/Y_ss)^(v) K_t + (1 - a) (N_ss/Y_ss)^(v) N_t"
+
+
+def test_a_root_does_not_take_the_letter_of_a_multiplier():
+    derivation = derived(BANK.format("E_0 sum_{t=0}^inf beta^t ").replace("omega", "lambda"))
+    assert "mu_t" in words(derivation)
+    assert "mu_1" not in derivation.where

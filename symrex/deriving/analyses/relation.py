@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symrex.algebra import tree
+from symrex.algebra.calculus import residual
 from symrex.algebra.forms import Atom, Dated, Form, Series
 from symrex.algebra.names import Name, unused_letter
 from symrex.algebra.points import Valuation
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Relation
-from symrex.deriving.sheet.check_section import write_check_summary
+from symrex.deriving.sheet.check_section import record_gap, write_check_summary
 from symrex.deriving.sheet.document import Detail, Document, Sentence, Step
 from symrex.deriving.sheet.numbers_beside import write_numbers
 from symrex.deriving.sheet.opening import state_model
@@ -24,6 +25,7 @@ from symrex.model.system import linear_system
 from symrex.notation.printing import plain
 from symrex.solving.closed_form.motion import LawOfMotion
 from symrex.solving.closed_form.reduction import in_lowest_terms
+from symrex.solving.relation_check import relation_gap
 from symrex.solving.relations import (
     Combination,
     Instance,
@@ -94,6 +96,10 @@ def relation_derived(model: Model, wanted: Wanted, preface: Preface | None) -> P
     steps = state_model(sheet, linear_system(model), preface)
     relation, results = _Steps(sheet, steps, wanted).write(combination)
     sheet.section("Checks")
+    equations = [sheet.residual(step) for step in steps]
+    value = Valuation(generic_point(model.parameters))
+    if (gap := relation_gap(equations, sheet.form(residual(relation)), value)) is not None:
+        record_gap(sheet, "The relation holds along random paths that obey the equations", gap)
     write_check_summary(sheet)
     preface = preface or Preface(Document(""))
     definitions = preface.definitions or {
