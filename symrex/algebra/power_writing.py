@@ -17,6 +17,7 @@ from symrex.algebra.tree import Date, Node
 _E = Scalar.of(Name("#e"))  # the base of exp
 _HIGHEST_COUNT = 12
 _LARGEST_PLAIN = 4
+_SHORT_EXPONENT = 2.5
 
 
 def bases_of(scalar: Scalar) -> tuple[Scalar, dict[Scalar, Scalar]]:
@@ -157,11 +158,17 @@ class PowerWriter:
                     )
             else:
                 above.append(self._raised(base, exponent))
-        constants = [self._raised(base, exponent) for exponent, base in shared.items()]
+        constants = [
+            self._raised(base**-1, -exponent)
+            if base.top.is_one() and base.names
+            else self._raised(base, exponent)
+            for exponent, base in shared.items()
+        ]
         written = self.tidy.as_factor(coefficient)
         sign = tree.number(-1 if isinstance(written, tree.Negate) else 1)
         written = written.body if isinstance(written, tree.Negate) else written
-        above, below = constants + sorted(above, key=_position), sorted(below, key=_position)
+        above = _with_shared_exponents(constants + sorted(above, key=_position))
+        below = sorted(below, key=_position)
         if not below:
             return tree.multiply(sign, written, *above, last)
         top, bottom = (
@@ -212,6 +219,21 @@ class PowerWriter:
         if generator.function == "element":
             return self.tidy(base)
         return tree.Call(generator.function, tuple(map(self, generator.arguments)))
+
+
+def _with_shared_exponents(factors: list[Node]) -> list[Node]:
+    """A long exponent is written once, over the product of its bases."""
+    bases: dict[Node, list[Node]] = {}
+    for factor in factors:
+        if isinstance(factor, tree.Power) and tree.size(factor.exponent) > _SHORT_EXPONENT:
+            bases.setdefault(factor.exponent, []).append(factor.base)
+    joined = (
+        tree.Power(tree.multiply(*bases[f.exponent]), f.exponent)
+        if isinstance(f, tree.Power) and f.exponent in bases
+        else f
+        for f in factors
+    )
+    return list(dict.fromkeys(joined))
 
 
 def _opposite(exponents: dict[Scalar, Scalar], base: Scalar) -> Scalar | None:

@@ -268,12 +268,12 @@ class _Determinacy:
             if is_solvable
             else relations
         )
-        for position, group in enumerate(
-            [relations] if solved == relations or not is_boxed else [relations, solved]
-        ):
+        terms = [{_terms(r) for r in group} for group in (relations, solved)]
+        groups = [relations] if terms[0] == terms[1] or not is_boxed else [relations, solved]
+        for position, group in enumerate(groups):
             if position:
                 sheet.say("that is,")
-            with sheet.boxed() if is_boxed and group == solved else nullcontext():
+            with sheet.boxed() if is_boxed and group is groups[-1] else nullcontext():
                 for relation in group:
                     sheet.state(relation, "criterion")
 
@@ -382,3 +382,8 @@ def _lies_in(case: Case, point: Point) -> bool | None:
     except ZeroDivisionError:
         return None
     return all(value > 0 for value in values) if all(values) else None
+
+
+def _terms(relation: Relation) -> tuple[frozenset[Node], ...]:
+    """What is left of it if the order of terms does not count."""
+    return tuple(frozenset(tree.terms_of(side)) for side in relation.sides)

@@ -21,6 +21,7 @@ from symrex.deriving.sheet.worksheet import Worksheet, sentence
 from symrex.deriving.sheet.writing import FormWriter, atom_tree, by_number
 from symrex.errors import InputError, Place
 from symrex.model.model import Model
+from symrex.model.orientation import orientation
 from symrex.model.system import linear_system
 from symrex.notation.printing import plain
 from symrex.solving.closed_form.motion import LawOfMotion
@@ -136,7 +137,7 @@ class _Steps:
         )
         self.given = Valuation(parameters.point())
         tidy = Tidier(
-            self.typical.sign,
+            orientation(model, self.typical.sign),
             may_change_sign=lambda p: not parameters.customary.sign(p),
             has_decimals=model.has_decimals,
         )

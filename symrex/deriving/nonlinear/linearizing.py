@@ -67,7 +67,7 @@ class Linearizer:
             raise InputError(
                 "To first order no variable is left in this equation.", source.relation.place
             )
-        plain_parts, parts = parts, self._balanced(parts, whole)
+        plain_parts, parts = parts, self._balanced(source.relation, parts, whole)
         sides = _collected(parts)
         scales = self._scales(parts)
 
@@ -131,11 +131,13 @@ class Linearizer:
             for a, b in pairs
         )
 
-    def _balanced(self, parts: list[list[Expansion]], whole: Expansion) -> list[list[Expansion]]:
+    def _balanced(
+        self, relation: Relation, parts: list[list[Expansion]], whole: Expansion
+    ) -> list[list[Expansion]]:
         """Two single terms are equal at rest, so each may be divided by its own level."""
-        if not self.steady.logged or [len(side) for side in parts] != [1, 1]:
+        if not self.steady.logged or tree.Add in map(type, relation.sides):
             return parts
-        (left,), (right,) = parts
+        left, right = map(self.expander.of, relation.sides)
         if not left.level or not right.level or self.steady.is_zero(whole.level):
             return parts
         if (witness := self.steady.witness) and self.steady.unmet:

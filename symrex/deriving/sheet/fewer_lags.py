@@ -12,8 +12,10 @@ def with_fewer_lags(work: Work, variable: Process) -> tuple[Form, list[Step]] | 
     """
     closed = work.closed
     stage = next((s for s in closed.stages if variable in s.rules), None)
-    if stage is None or not stage.block.is_backward:
+    if stage is None:
         return None
+    if not stage.block.is_backward:
+        return _in_current_state(work, variable)
     rule, used = closed.rules[variable], []
 
     def variables(form: Form) -> set[Process]:
@@ -37,3 +39,22 @@ def with_fewer_lags(work: Work, variable: Process) -> tuple[Form, list[Step]] | 
         if variables(option) < variables(rule):
             rule, used = work.short(option), [*used, step]
     return (rule, used) if used else None
+
+
+def _in_current_state(work: Work, variable: Process) -> tuple[Form, list[Step]] | None:
+    """A rule that is a multiple of a state's typed law of motion answers to that state alone."""
+    rules = work.closed.rules
+    own = rules[variable]
+    for state in (a.process for a in own.atoms if a.process in rules and a.process != variable):
+        law = Form.of(Dated(state)) - rules[state]
+        typed = [step for step in work.stated if work.sheet.residual(step) == law]
+        if (
+            typed
+            and len(own) > 1
+            and own.keys() == rules[state].keys()
+            and not state.is_predetermined
+        ):
+            weight = own[own.atoms[0]] / rules[state][own.atoms[0]]
+            if work.sheet.facts.vanishes(own - rules[state] * weight):
+                return work.short(Form.of(Dated(state), weight)), typed
+    return None

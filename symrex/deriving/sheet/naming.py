@@ -16,6 +16,7 @@ _LETTERS = ("Omega", "Gamma", "Xi", "Theta", "Phi", "Psi", "Upsilon")
 _MOST_NAMES = 4
 _SHORTEST = 5  # symbols in a composite that is worth a name,
 _LEAST_SAVING = 12  # and how many the name must save in all
+_OFTEN = 12  # uses that make a shorter one worth it too
 _LONGEST_INLINED = 45
 _AS_STATED = ("given", "condition", "criterion", "assumption")
 
@@ -30,7 +31,9 @@ def name_repeated(document: Document, parameters: Collection[Name]) -> None:
         savings = {
             part: (count - 1) * (tree.size(part) - 1)
             for part, count in counts.items()
-            if count > 1 and tree.size(part) >= _SHORTEST and _is_composite(part, parameters)
+            if count > 1
+            and tree.size(part) >= _SHORTEST - (count >= _OFTEN)
+            and _is_composite(part, parameters)
         }
         if not savings or savings[best := max(savings, key=savings.__getitem__)] < _LEAST_SAVING:
             return

@@ -74,7 +74,7 @@ def write_solution(work: Work, is_result: bool = True) -> None:
     boxed = {variable: _shortest_rule(work, variable, rules[variable]) for variable in wanted}
     work.introduce_for(*boxed.values())
     is_result = is_result or bool(derived)
-    states = {variable: _solved_states(work, rules[variable]) for variable in wanted}
+    states = {variable: _solved_states(work, closed.rules[variable]) for variable in wanted}
     with sheet.boxed() if is_result else nullcontext():
         for variable, relation in boxed.items():
             used = [known[v] for v in states[variable]] + (
@@ -114,7 +114,7 @@ def _shortest_rule(work: Work, variable: Process, rule: Form) -> Relation:
     """In levels, in news, or with states measured from their means, whichever is clearly shorter."""
     writer, rules = work.writer, work.closed.rules
     tidy = writer.tidy
-    for stock in _solved_states(work, rule):
+    for stock in _solved_states(work, rules[variable]):
         rule = work.short(rule + (rules[stock] - Form.of(Dated(stock))) * rule[Dated(stock)])
     in_levels = tree.equation(
         writer.variable(variable), _in_news(writer, rule) or writer.grouped(rule)

@@ -14,7 +14,7 @@ from symrex.algebra.points import Point, Valuation
 from symrex.algebra.radicals import quadratic_roots, square_part
 from symrex.algebra.scalar import ONE, ZERO, Scalar, product, total
 from symrex.algebra.tidy import Tidier, factored_size
-from symrex.model.customs import typical_values
+from symrex.model.orientation import orientation
 from symrex.solving.blocks import Factor, drivers_among
 from symrex.solving.numerical.regime import Regime, roots_at
 
@@ -108,16 +108,7 @@ class Glossary:
         def may_change_sign(poly: Scalar) -> bool:
             return poly.names.isdisjoint(self.entries) and not parameters.customary.sign(poly)
 
-        def sign(poly: Scalar) -> int:
-            """Where only the chance of a sample would tell, 1 - a - b is not turned round."""
-            known = (
-                n in self.entries or n in parameters.values or typical_values(n) for n in poly.names
-            )
-            is_anonymous = poly.names <= parameters.names.keys() and not any(known)
-            is_open = is_anonymous and not parameters.customary.sign(poly)
-            has_number = any(not powers for _, powers in poly.monomials())
-            return 0 if is_open and has_number else self.generic.sign(poly)
-
+        sign = orientation(model, self.generic.sign)
         return Tidier(sign, self._is_late, self.levels, may_change_sign, model.has_decimals)
 
     def _is_late(self, name: str) -> bool:

@@ -69,7 +69,13 @@ def _copy_from_lag(
             values = {_name_of(rule[atom]): rule[state] * ratio for rule in guess.values()}
             if all(glossary.seems_zero(condition.substitute(values)) for condition in conditions):
                 for name, value in values.items():
-                    glossary.define(name, value)
+                    glossary.define(
+                        name,
+                        plain
+                        if glossary.tidy.size(plain := glossary.written_out(value))
+                        <= glossary.tidy.size(value) + 2
+                        else value,
+                    )
                 return True
     return False
 

@@ -63,11 +63,23 @@ def reduced(regime: Regime, backward_too: bool = False) -> Reduction:
                 uses[position] |= {row, *uses[row]} if form != forms[position] else set()
                 forms[position] = form
             waiting += [part for part in _parts(block) if len(part.variables) > 1]
+
+    def is_mixed(form: Form) -> bool:
+        """Whether its subject has a sum over a parameter, as gathering leaves (sigma + phi)/sigma."""
+        weight = form[form.atoms[0]]
+        return len(weight.top) > 1 and len(weight.bottom) == 1 and bool(weight.denominator.names)
+
     forms = [
-        form if form == old or row in eliminated.values() else in_lowest_terms(form, given)
+        form
+        if (form == old and not is_mixed(form)) or row in eliminated.values()
+        else in_lowest_terms(form, given)
         for row, (form, old) in enumerate(zip(forms, system.forms, strict=True))
     ]
-    plain = _regime_of(replace(system, forms=tuple(forms)), regime) if eliminated else regime
+    plain = (
+        _regime_of(replace(system, forms=tuple(forms)), regime)
+        if forms != list(system.forms)
+        else regime
+    )
     plain, written_out = _with_definitions_used(plain)
     named, composites = _with_composites(plain)
     return Reduction(system, named, eliminated, composites, written_out, uses)

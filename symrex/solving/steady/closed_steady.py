@@ -25,6 +25,7 @@ from symrex.solving.steady.blame import TrendError
 from symrex.solving.steady.elimination import Elimination, Found
 from symrex.solving.steady.first_order import logged_names
 from symrex.solving.steady.kinks import smooth_branches
+from symrex.solving.steady.roles import dates_used
 from symrex.solving.steady.search import Levels, NoSteadyStateError, steady_levels
 
 _SECONDS = 4.0
@@ -199,11 +200,24 @@ class SteadyState:
         """By ratios; or by substitution, if that goes further or is clearly shorter."""
         model = self.model
         unknowns = [self.bars[name] for name in model.variables]
+        flows = {
+            row: self.bars[name]
+            for row, dated in enumerate(dates_used(model))
+            for name, date in dated
+            if date == -1 and (name, 0) in dated and name in self.bars
+        }
 
         def run(stocks: Iterable[Name], keeps_stocks: bool) -> Elimination:
             bars = [self.bars[name] for name in stocks]
             search = Elimination(
-                self.powers, self.write, equations, unknowns, self.witness, bars, keeps_stocks
+                self.powers,
+                self.write,
+                equations,
+                unknowns,
+                self.witness,
+                bars,
+                keeps_stocks,
+                flows,
             )
             search.run(self.is_whole)
             return search

@@ -31,6 +31,7 @@ class Elimination:
 
     `values` refer to one another, never in a circle. `open` has the unknowns that are left.
     `keeps_stocks` substitutes everything else out first, as one does for overlapping generations.
+    `flows` has the equations that accumulate a stock.
     """
 
     def __init__(
@@ -42,8 +43,9 @@ class Elimination:
         witness: Valuation | None = None,
         stocks: Sequence[Name] = (),
         keeps_stocks: bool = False,
+        flows: Mapping[int, Name] | None = None,
     ) -> None:
-        self._keeps_stocks = keeps_stocks
+        self._keeps_stocks, self._flows = keeps_stocks, flows or {}
         self.powers, self.write, self.witness = powers, write, witness
         self.open = list(unknowns)
         self.found: list[Found] = []
@@ -165,14 +167,18 @@ class Elimination:
         return False
 
     def _take_aggregate(self) -> bool:
-        """A power of a weighted sum of others, as CES output is, gives their shares a short form."""
+        """A stock that its inflow gives, or a CES aggregate, gives the shares in it a short form."""
+
+        def is_weighted_sum(base: Scalar) -> bool:
+            weights = grouped_by(base, lambda g: bool(names_of(g).intersection(self.open)))
+            return len(weights) > 1 and all(self.powers.sign(w) > 0 for w in weights.values())
+
         for row, name, value in self._options(99):
-            for base in aggregated(value):
-                weights = grouped_by(base, lambda g: bool(names_of(g).intersection(self.open)))
-                if len(weights) > 1 and all(self.powers.sign(w) > 0 for w in weights.values()):
-                    self.found.append(Found(row, name, value))
-                    self._settle(row, name, value, is_substituted=False)
-                    return True
+            is_stock = name == self._flows.get(row) and len(value.top) == 1
+            if is_stock or any(map(is_weighted_sum, aggregated(value))):
+                self.found.append(Found(row, name, value))
+                self._settle(row, name, value, is_substituted=True)
+                return True
         return False
 
     def _ratio_to(self, value: Scalar) -> Name | None:
@@ -244,7 +250,8 @@ class Elimination:
 def aggregated(value: Scalar) -> dict[Scalar, Scalar]:
     """The sums in it that are raised to a symbolic power, with those powers."""
     exponents = bases_of(value)[1]
-    return {base: e for base, e in exponents.items() if len(base.top) > 1 and e.constant is None}
+    sums = (base for base in exponents if len(base.top) > 1 and base.bottom.is_constant())
+    return {base: exponents[base] for base in sums if exponents[base].constant is None}
 
 
 def _is_lone(value: Scalar) -> bool:
