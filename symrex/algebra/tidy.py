@@ -88,7 +88,11 @@ class Tidier:
                 if all(isinstance(term, tree.Negate) for term in tree.terms_of(split)):
                     split = tree.Negate(_opposite(split))
                 is_irreducible = len(factored(scalar.top)[1]) == 1
-                best = split if size(split) < size(best) + (0.5 if is_irreducible else -1) else best
+                is_straddled = len(whole) > 1 and _has_both_signs(
+                    self._group(scalar.sibling(whole))
+                )
+                leeway = -2 if is_straddled else 0.5 if is_irreducible else -1
+                best = split if size(split) < size(best) + leeway else best
         return best
 
     def _by_levels(self, scalar: Scalar) -> list[Node]:

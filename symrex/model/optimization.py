@@ -33,6 +33,7 @@ class Optimum:
     problem: Problem
     discount: Node
     payoff: Node
+    stated_payoff: Node
     period: Node
     multipliers: list[Variable]
     substituted: list[Equation]
@@ -51,8 +52,8 @@ def typical_sign(scalar: Scalar) -> int:
     def value_of(generator: Generator) -> Fraction:
         if isinstance(generator, Kernel):
             return Fraction(1)
-        if generator.stands_for:
-            return Fraction(3, 7)
+        if generator.stands_for:  # a gross rate is above one
+            return Fraction(8, 7) if generator.look.base in ("R", "Pi") else Fraction(3, 7)
         return Fraction(6) if generator.look.base in ("epsilon", "varepsilon") else Fraction(1, 3)
 
     try:
@@ -175,6 +176,7 @@ def _with_multipliers(
         problem.problem,
         discount,
         payoff,
+        problem.stated_payoff,
         period,
         multipliers,
         problem.substituted,

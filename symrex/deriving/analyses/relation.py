@@ -214,6 +214,19 @@ class _Steps:
             row = min(parts, key=lambda r: self._left_over(total, total + _sum(parts[r])))
             part = parts.pop(row)
             before, total = total, total + _sum(part)
+            if parts and self._left_over(before, total)[0]:  # it removes nothing by itself
+                rows = [row, *parts]
+                total = sum(map(_sum, parts.values()), total)
+                gone = {
+                    a.process.name: None
+                    for a in before.atoms
+                    if a not in total and a not in self.kept
+                }
+                sources = [self.equations[n] for n in sorted(rows)]
+                cited = sheet.visible(sources), list(gone), sheet.visible([last])
+                return [last, *sources], sentence(
+                    "Use {} to eliminate {} from {}, and solve", *cited
+                )
             source, how = self._substitution(self.equations[row], part, before, total, last)
             if not parts:
                 return [last, source], sentence("{}, and solve", how)

@@ -132,7 +132,9 @@ def solve(work: Work, stage: Stage) -> None:
     work.finish(
         stage,
         [*averages.values(), *work.inputs_of(stage)],
-        "In terms of the state variables, this is",
+        "In terms of the state variables, this is"
+        if stage.block.states or work.is_result_shown
+        else "This is",
     )
 
 

@@ -167,12 +167,14 @@ class ExactSearch:
                     yield found
 
     def _pairs(self, tries_all: bool) -> list[tuple[Variable, Variable]]:
-        """Two variables in a constant ratio have the same first-order rule in logs."""
         pairs = [p for p in combinations([*self.chosen, *self.drivers], 2) if p[0] in self.chosen]
-        if self.stocks:
-            pairs = [pair for pair in pairs if pair[0].name in self.stocks]
+        of_stocks = [pair for pair in pairs if pair[0].name in self.stocks] or pairs
         if tries_all:
-            return pairs
+            return list(dict.fromkeys([*of_stocks, *self._alike(pairs)]))
+        return self._alike(of_stocks) or self._alike(pairs)
+
+    def _alike(self, pairs: list[tuple[Variable, Variable]]) -> list[tuple[Variable, Variable]]:
+        """Two variables in a constant ratio have the same first-order rule in logs."""
         with suppress(InputError, StopIteration):
             numbers = solved(next(samples(self.model, 1)))[0]
             P, Q = numbers.solution.P, numbers.solution.Q

@@ -101,7 +101,9 @@ def _state_problem(
         "minimize" if problem.is_minimum else "maximize",
     )
     value = tree.Variable(Name(unused_letter("UVWJ", model.letters)))
-    sheet.state(tree.equation(value, _lifetime(optimum, optimum.payoff, model)), "definition")
+    sheet.state(
+        tree.equation(value, _lifetime(optimum, optimum.stated_payoff, model)), "definition"
+    )
     known = [steps[c.relation] for c in problem.constraints if c.relation in steps]
     if new := [c for c in problem.constraints if c.relation not in steps]:
         sheet.say("subject to")
@@ -121,7 +123,9 @@ def _write_conditions(
     for condition in optimum.conditions:
         relation, slope = condition.relation, algebra.read(condition.slope)
         if optimum.equations.get(condition.control) == relation:  # it is final as it stands
-            kept = (m for m in optimum.multipliers if m not in optimum.eliminated)
+            kept = [m for m in optimum.multipliers if m not in optimum.eliminated]
+            is_static = len(optimum.conditions) == 1 and optimum.discount == tree.ZERO
+            kept += [condition.control] * is_static
             relation = reduce(
                 algebra.solved_for, kept, algebra.simplified(relation, condition.control)
             )

@@ -99,15 +99,12 @@ class Conditions:
         return relation
 
     def solved_for(self, relation: Relation, variable: Variable) -> Relation:
-        """If it stands once outside any expectation, and with a constant weight."""
+        """If it stands once, outside any expectation, and with a weight that cannot vanish."""
         gap, name = self.gap(relation), dated_name(variable)
-        if (
-            tree.Expect in map(type, tree.walk(relation))
-            or gap.degree(name) != 1
-            or name in gap.denominator.names
-        ):
+        is_inside = any(isinstance(g, Kernel) and name in g.names for g in gap.used)
+        if tree.Expect in map(type, tree.walk(relation)) or gap.degree(name) != 1 or is_inside:
             return relation
-        rest, slope = gap.coefficients(name)
+        rest, slope = gap.numerator.coefficients(name)
         value = -rest / slope
         options = [
             self.write(value),

@@ -1,7 +1,7 @@
 """Sets a notice about the input as a sentence of the sheet, which knows no file and no line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -14,8 +14,22 @@ _PIECE = re.compile(
     r"|(?<!\w)'[^']*'|\bwrite .*"  # what is to be typed stays as it is typed
     r"|(?P<word>[^\W\d]\w*)(?P<date>_\{t[-+]\d+\})?"
 )
+_ABOUT_A_LINE = re.compile(r"The equation on line (\d+) (.*)")
 _ALSO_ENGLISH = ("a", "A", "I")
 _AFTER_A_NAME = re.compile(r"[,.;]| (?:is|are|has|and|or)\b")
+
+
+def joined(notices: Sequence[str]) -> Iterator[str]:
+    """A notice that says the same of another equation is cut short."""
+    said = set()
+    for notice in notices:
+        match = _ABOUT_A_LINE.fullmatch(notice)
+        yield (
+            f"The same goes for the equation on line {match[1]}."
+            if match and match[2] in said
+            else notice
+        )
+        said |= {match[2]} if match else set()
 
 
 def write_notice(sheet: Worksheet, text: str) -> None:

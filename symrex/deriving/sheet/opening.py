@@ -6,7 +6,7 @@ from typing import NamedTuple
 from symrex.algebra import tree
 from symrex.algebra.forms import Dated, Form, Series
 from symrex.deriving.sheet.document import Step
-from symrex.deriving.sheet.notices import write_notice
+from symrex.deriving.sheet.notices import joined, write_notice
 from symrex.deriving.sheet.numbers_beside import given_values
 from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.worksheet import Worksheet, sentence
@@ -174,7 +174,7 @@ def write_roles(sheet: Worksheet, model: Model, notices: Sequence[str]) -> None:
         sheet.say(subject + " predetermined, that is, set at date {}.", stocks, tree.TIME)
     if model.parameters.assumptions:
         sheet.say("We assume {}.", list(model.parameters.assumptions))
-    for notice in notices:
+    for notice in joined(notices):
         is_said = notice.endswith(" is predetermined.")
         if not is_said and not (model.is_certain and notice == FUTURE_NOTICE):
             write_notice(sheet, notice)

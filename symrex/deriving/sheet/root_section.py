@@ -211,7 +211,9 @@ class RootSection:
                 repeated = self.labels(factor)
                 verb = by_number(repeated, "The root {} counts {}.", "The roots {} count {} each.")
                 sheet.say(verb, repeated, counted(factor.multiplicity, "time"))
-        if zeros := sum(f.multiplicity for f in self.block.factors if f.is_zero_root):
+        if self.factors and (
+            zeros := sum(f.multiplicity for f in self.block.factors if f.is_zero_root)
+        ):
             sheet.say(
                 "There {} also {} at zero.", by_number(zeros, "is", "are"), counted(zeros, "root")
             )

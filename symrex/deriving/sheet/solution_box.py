@@ -47,7 +47,9 @@ def write_solution(work: Work, is_result: bool = True) -> None:
     wanted = [v for v in rules if v not in restated and (v.name in own or v in lagged)] or list(
         rules
     )
-    if not is_result and len(typed) == len(rules):  # the model is its own solution
+    if (
+        not is_result and not fewer and set(known.values()) <= set(sheet.shown_steps())
+    ):  # it stands there already
         sheet.drop_empty_section()
         _verify(work)
         return

@@ -37,6 +37,7 @@ class Posed:
     substituted: list[Equation]
     private: list[Equation]
     notices: list[str]
+    stated_payoff: Node  # with no definition written out
 
     @property
     def plans(self) -> bool:
@@ -76,6 +77,11 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
     chosen |= {variable.name for variable in moved}
     horizon = horizon_of(objective, chosen)
     horizon = horizon._replace(payoff=spelled_out(horizon.payoff, chosen))
+    stated = horizon.payoff
+    if substituted and not private:
+        stated = spelled_out(
+            horizon_of(problem.objective, chosen | {*names_in(problem.objective)}).payoff, chosen
+        )
     left = {c: r for c, r in left.items() if chosen.intersection(names_in(r))}
     binding = [
         replace(r, sides=tuple(spelled_out(side, chosen) for side in r.sides))
@@ -101,7 +107,17 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
     controls = list(dict.fromkeys([*controls, *moved]))
     notices = [*horizon.notices, *notices]
     return Posed(
-        problem, horizon, controls, moved, equations, binding, named, substituted, private, notices
+        problem,
+        horizon,
+        controls,
+        moved,
+        equations,
+        binding,
+        named,
+        substituted,
+        private,
+        notices,
+        stated,
     )
 
 

@@ -201,10 +201,10 @@ class SteadyState:
         model = self.model
         unknowns = [self.bars[name] for name in model.variables]
         flows = {
-            row: self.bars[name]
+            row: self.bars[left.name]
             for row, dated in enumerate(dates_used(model))
-            for name, date in dated
-            if date == -1 and (name, 0) in dated and name in self.bars
+            if isinstance(left := model.equations[row].relation.left, tree.Variable)
+            if left.name in self.bars and len({name for name, _ in dated}) < len(dated)
         }
 
         def run(stocks: Iterable[Name], keeps_stocks: bool) -> Elimination:

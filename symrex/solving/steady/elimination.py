@@ -31,7 +31,7 @@ class Elimination:
 
     `values` refer to one another, never in a circle. `open` has the unknowns that are left.
     `keeps_stocks` substitutes everything else out first, as one does for overlapping generations.
-    `flows` has the equations that accumulate a stock.
+    `flows` has the subjects of the equations that hold one variable at two dates.
     """
 
     def __init__(
@@ -167,15 +167,14 @@ class Elimination:
         return False
 
     def _take_aggregate(self) -> bool:
-        """A stock that its inflow gives, or a CES aggregate, gives the shares in it a short form."""
+        """The level of what a dynamic equation gives, or of a CES aggregate, shortens the shares in it."""
 
         def is_weighted_sum(base: Scalar) -> bool:
             weights = grouped_by(base, lambda g: bool(names_of(g).intersection(self.open)))
             return len(weights) > 1 and all(self.powers.sign(w) > 0 for w in weights.values())
 
         for row, name, value in self._options(99):
-            is_stock = name == self._flows.get(row) and len(value.top) == 1
-            if is_stock or any(map(is_weighted_sum, aggregated(value))):
+            if name == self._flows.get(row) or any(map(is_weighted_sum, aggregated(value))):
                 self.found.append(Found(row, name, value))
                 self._settle(row, name, value, is_substituted=True)
                 return True
