@@ -58,6 +58,12 @@ class Tidier:
             self._written[key] = in_decimals(written) if self._has_decimals else written
         return self._written[key]
 
+    def in_fractions(self, scalar: Scalar) -> Node:
+        """For a program, which would read a decimal as a rounded number."""
+        if not self._has_decimals:
+            return self(scalar)
+        return Tidier(self.sign, self._late, self._levels, self._may_change_sign)(scalar)
+
     def size(self, scalar: Scalar) -> float:
         return size(self(scalar))
 

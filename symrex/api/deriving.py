@@ -74,7 +74,7 @@ class Derivation(Printable):
         return self._closed.system.model.text.remarks
 
     def _expression(self, scalar: Scalar) -> "sympy.Expr":
-        return _sympy(self._closed.glossary.tidy(scalar))
+        return _sympy(self._closed.glossary.tidy.in_fractions(scalar))
 
     @property
     def verdict(self) -> str | None:

@@ -17,6 +17,7 @@ from symrex.checking.moves import (
     moments,
     optimize,
     order,
+    ranges,
     rearrange,
     roots,
     solve,
@@ -36,6 +37,7 @@ MOVES: tuple[Move, ...] = (
     roots.attempts,
     iterate.attempts,
     solve.attempts,
+    ranges.attempts,
     cited.attempts,
 )
 _WORK_OF_AN_ATTEMPT, _WORK_OF_A_TASK = 60_000, 150_000  # in products of terms

@@ -110,7 +110,7 @@ def derivation_report(derived: Derived) -> dict[str, Any]:
     glossary, regime, written = closed.glossary, closed.regime, Formulas()
 
     def formula(scalar: Scalar) -> str:
-        return written(glossary.tidy(scalar))
+        return written(glossary.tidy.in_fractions(scalar))
 
     def entry(item: Definition | RootOf) -> dict[str, Any]:
         if isinstance(item, Definition):

@@ -202,3 +202,13 @@ def test_roots_under_a_name_of_their_own(root, kept, verdicts):
     """
     lines = [line for line in symrex.check(text).lines if line["line"] in (5, 6, 8)]
     assert [line["verdict"] for line in lines] == verdicts
+
+
+@pytest.mark.parametrize(("bound", "is_proved"), [("1", True), ("0", False)])
+def test_a_forecast_that_is_stated_from_one_period_on(bound, is_proved):
+    text = rf"""
+    Let $\varepsilon_t$ be white noise, and suppose that \[ m_t = a + \varepsilon_t. \]
+    So the forecasts for $k \geq {bound}$ are
+    \[ E_t m_{{t+k}} = a. \]
+    """
+    assert (symrex.check(text).lines[-1]["verdict"] == "proved") == is_proved

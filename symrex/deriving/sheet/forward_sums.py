@@ -200,9 +200,10 @@ def with_sums_closed(
     unspecified = any(
         is_unspecified(atom, work.glossary) for step in inputs for atom in sheet.residual(step)
     )
+    is_old = any(atom.information for atom in right.atoms if isinstance(atom, Series))
     sequences = (
         []
-        if unspecified
+        if unspecified or is_old
         else [sequence_of(work, dated(v), writer.index(), False, stage.law) for v in drivers]
     )
     if known := [work.forecasts[v] for v in drivers if work.forecasts.keys() >= set(drivers)]:

@@ -126,7 +126,11 @@ def _with_plain_denominator(value: Scalar, glossary: Glossary) -> Scalar:
     below = value.denominator
     if below.weight > _HEAVY or (plain := glossary.in_parameters(below)).weight > _HEAVY:
         return value
-    is_shorter = plain != below and glossary.tidy.size(plain) < glossary.tidy.size(below) - 3
+    is_shorter = (
+        plain != below
+        and plain.names.isdisjoint(glossary.entries)
+        and glossary.tidy.size(plain) < glossary.tidy.size(below) - 3
+    )
     return value * below / plain if is_shorter else value
 
 

@@ -11,6 +11,8 @@ from symrex.solving.closed_form.glossary import Glossary
 from symrex.solving.closed_form.modes import ModeCondition, mode_conditions
 from symrex.solving.closed_form.motion import LawOfMotion
 
+_PLAIN = 12  # the weight of a formula that says more than a multiple of another coefficient
+
 
 def match_coefficients(
     block: Block, guess: dict[Process, Form], law: LawOfMotion, glossary: Glossary
@@ -69,13 +71,9 @@ def _copy_from_lag(
             values = {_name_of(rule[atom]): rule[state] * ratio for rule in guess.values()}
             if all(glossary.seems_zero(condition.substitute(values)) for condition in conditions):
                 for name, value in values.items():
-                    glossary.define(
-                        name,
-                        plain
-                        if glossary.tidy.size(plain := glossary.written_out(value))
-                        <= glossary.tidy.size(value) + 2
-                        else value,
-                    )
+                    plain = glossary.written_out(value)
+                    is_plain = plain.names.isdisjoint(glossary.entries) and plain.weight <= _PLAIN
+                    glossary.define(name, plain if is_plain else value)
                 return True
     return False
 
