@@ -63,6 +63,8 @@ def _times(weight: Fraction, body: Node) -> Node:
     top, bottom = (body.top, body.bottom) if isinstance(body, tree.Divide) else (body, tree.ONE)
     if _is_short(weight):
         return tree.divide(tree.multiply(exact_decimal(weight) or tree.ONE, top), bottom)
+    if bottom == tree.ONE and tree.Power in map(type, tree.walk(top)):
+        return tree.multiply(tree.number(weight), top)
     above, below = tree.number(weight.numerator), tree.number(weight.denominator)
     return tree.divide(tree.multiply(above, top), tree.multiply(below, bottom))
 

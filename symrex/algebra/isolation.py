@@ -28,6 +28,10 @@ def isolated(powers: Powers, poly: Scalar, name: Name) -> Scalar | None:
     exponents = bases_of(first / second)[1]
     if growth := exponent_of_e(exponents):
         return None if exponents else _solved(powers, growth, powers.log(value), name)
+    if len(exponents) == 2:  # one power of a quotient, as (X/(1 + X))^sigma is
+        (above, exponent), (below, opposite) = exponents.items()
+        if exponent == -opposite and exponent.constant is None and name not in exponent.names:
+            return isolated(powers, above - below * powers.raised(value, ONE / exponent), name)
     if len(exponents) != 1:
         return None
     ((base, exponent),) = exponents.items()

@@ -139,6 +139,10 @@ def build_model(
     variables = _by_equation([n for n in dated if n not in (*shocks, *exogenous)], relations)
     if is_whole is None:
         is_whole = len(relations) > 1 or degree(relations[0]) < 2
+    # A problem that stands alone is solved for any paths of what its agent takes as given.
+    taken = [n for n in variables if optima and all(n in o.given for o in optima)]
+    if is_whole and not typed.equations and 0 < len(taken) == len(variables) - len(relations):
+        exogenous, variables = [*exogenous, *taken], [n for n in variables if n not in taken]
     if is_whole or len(relations) > len(variables):
         _check_count(text, variables, dated)
     notices = list(text.notices)

@@ -46,6 +46,7 @@ def derived_from(
         asks_determinacy,
         preface,
         is_result=request.project is None and not request.forecasts,
+        has_sequel=bool(request.show),
     )
     write_conditions(work.sheet, work.writer, work.closed, work.polynomials)
     is_plain = request == Request(is_brief=request.is_brief) and work.closed.selection == "unique"

@@ -53,6 +53,7 @@ def worked(
     is_full_account: bool = False,
     preface: Preface | None = None,
     is_result: bool = True,
+    has_sequel: bool = False,
 ) -> tuple[Work, str]:
     """The derivation up to its boxed solution, and the name of the method that was used.
 
@@ -90,7 +91,8 @@ def worked(
             work_through(work, METHODS[chosen])
         if not asked and not closed.regime.keeps_smallest:
             _mark_as_detail(work, chosen, preface)
-        write_solution(work, is_result)
+        is_as_typed = set(work.rules.values()) <= set(work.stated)
+        write_solution(work, is_result and not (has_sequel and is_as_typed))
     return work, chosen
 
 

@@ -136,7 +136,9 @@ def write_scalar_equation(work: Work, stage: Stage, equation: ScalarEquation) ->
             when,
             equation.variable.name,
         )
-    sign = work.glossary.generic.sign(equation.lead) or 1
+    sign = Scalar.of(work.glossary.generic.sign(equation.lead) or 1)
+    if sheet.model.has_decimals and equation.lead.constant:
+        sign = equation.lead**-1
     return sheet.deduce(
         writer.equation(
             equation.applied(equation.polynomial) * sign, writer.ordered(equation.right) * sign
