@@ -51,7 +51,14 @@ def typical_sign(scalar: Scalar) -> int:
 
     def value_of(generator: Generator) -> Fraction:
         if isinstance(generator, Kernel):
-            return Fraction(1)
+            if generator.function != "power" or any(name.stands_for for name in generator.names):
+                return Fraction(1)
+            base, exponent = (a.evaluate(value_of, Fraction(0)) for a in generator.arguments)
+            return (
+                Fraction(float(base) ** float(exponent))
+                if base > 0 and abs(exponent) < 20
+                else Fraction(1)
+            )
         if generator.stands_for:  # a gross rate is above one
             return Fraction(8, 7) if generator.look.base in ("R", "Pi") else Fraction(3, 7)
         return Fraction(6) if generator.look.base in ("epsilon", "varepsilon") else Fraction(1, 3)

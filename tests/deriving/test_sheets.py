@@ -322,3 +322,43 @@ def test_a_root_does_not_take_the_letter_of_a_multiplier():
     derivation = derived(BANK.format("E_0 sum_{t=0}^inf beta^t ").replace("omega", "lambda"))
     assert "mu_t" in words(derivation)
     assert "mu_1" not in derivation.where
+
+
+def test_a_cake_with_power_utility():
+    derivation = derived("""
+        assume: 0 < beta < 1, sigma > 0
+        maximize: sum_{t=0}^inf beta^t c_t^(1 - sigma)/(1 - sigma)
+        choose: c_t, W_{t+1}
+        subject to: W_{t+1} = W_t - c_t
+    """)
+    assert "W_{t+1} = beta^(1/sigma) W_t" in boxed(derivation)
+
+
+def test_a_problem_that_stands_alone_takes_its_prices_as_given():
+    derivation = derived("""
+        maximize: a log(x_t) + (1 - a) log(z_t)
+        choose: x_t, z_t
+        subject to: x_t + p_t z_t = m_t
+    """)
+    assert boxed(derivation)[0] == "x_t = a m_t"
+
+
+def test_a_forecast_comes_after_the_rule_that_it_rests_on():
+    model = "p_t = a E_t p_{t+1} + d_t; d_t = rho d_{t-1} + eps_t"
+    assert "p_t = 1/(1 - a rho) d_t" in shown(symrex.derive(model, forecast="p_{t+2}"))
+
+
+def test_a_rule_answers_to_the_current_state():
+    model = "values: a = 0.1, b = 0.9; y_t = 0.5 y_{t-1} + a q_{t-1} + eps_t; q_t = b E_t q_{t+1} + a y_t"
+    assert re.fullmatch(r"q_t = [^_]*(mu_1[^_]*)+ y_t", boxed(derived(model))[1])
+
+
+def test_a_difference_is_written_as_it_was_typed():
+    model = "p_t = gamma x_t + (1 - gamma) z_t; q_t = p_t - x_t"
+    derivation = symrex.derive(model, for_="q_t", in_="z_t - x_t")
+    assert boxed(derivation) == ["q_t = (1 - gamma) (z_t - x_t)"]
+
+
+def test_an_open_model_uses_the_steady_state_of_its_stock():
+    derivation = symrex.linearize("N_t = (1 - s) N_{t-1} + m U_t^alpha")
+    assert boxed(derivation) == ["N_t = (1 - s) N_{t-1} + alpha s U_t"]

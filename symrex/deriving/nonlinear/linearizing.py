@@ -199,7 +199,7 @@ class Linearizer:
                 rest = level / steady.powers.raised(base, exponent)
                 power = steady.powers.raised(Scalar.of(name) / rest, ONE / exponent)
                 spelled_out = steady.powers.substitute(value, {name: level})
-                options.append(spelled_out * base / power)
+                options += [spelled_out * base / power, spelled_out / level * Scalar.of(name)]
         return min(options, key=self.write.size)
 
     def _with_sums_simplified(self, value: Scalar) -> Scalar:
@@ -238,7 +238,7 @@ class Linearizer:
             return plain, rules.LOGARITHM
         if not part.level:
             return plain, rules.TAYLOR
-        shares = {x: slope / part.level for x, slope in part.slopes.items()}
+        shares = {x: self._as_share(slope / part.level) for x, slope in part.slopes.items()}
         has_sum = any(isinstance(p, tree.Add) and tree.is_dated(p) for p in tree.walk(node))
         is_power = not has_sum and all(share.names.isdisjoint(bars) for share in shares.values())
         rule = (
@@ -246,7 +246,9 @@ class Linearizer:
             if is_power
             else rules.TAYLOR
         )
-        return self._times(part.level, tree.add(tree.ONE, self._combination(shares))), rule
+        return self._times(
+            self._as_share(part.level), tree.add(tree.ONE, self._combination(shares))
+        ), rule
 
     def _times(self, weight: Scalar, body: Node) -> Node:
         written = self.write(weight)

@@ -14,6 +14,7 @@ from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import by_number, decimal
 from symrex.errors import LimitError
 from symrex.solving.steady.closed_steady import SteadyState
+from symrex.solving.steady.elimination import aggregated
 from symrex.solving.steady.first_order import open_level_notices
 
 
@@ -51,6 +52,10 @@ def _shortest(steady: SteadyState, value: Scalar) -> Scalar:
     return value
 
 
+def _as_typed(steady: SteadyState, equation: Step) -> tree.Relation:
+    return tree.equation(*map(steady.in_levels, equation.relation.sides))
+
+
 def write_steady_state(
     sheet: Worksheet, steady: SteadyState, equations: Sequence[Step]
 ) -> list[Step]:
@@ -72,6 +77,8 @@ def write_steady_state(
         relation = tree.equation(
             write(Scalar.of(found.name)), write(_shortest(steady, found.value))
         )
+        if aggregated(found.value):  # its weights are best left as they were typed
+            relation = min(relation, _as_typed(steady, equations[found.row]), key=tree.size)
         gap = steady.powers.read(relation.left) - steady.powers.read(relation.right)
         steps.append(sheet.conclude(relation, steady.is_zero(gap), [equations[found.row], *steps]))
         steps[-1].sources = tuple(sheet.visible([equations[found.row]]))

@@ -38,7 +38,7 @@ def name_repeated(document: Document, parameters: Collection[Name]) -> None:
         if not savings or savings[best := max(savings, key=savings.__getitem__)] < _LEAST_SAVING:
             return
         name = tree.Symbol(Name(letter))
-        users = [step for step in steps if best in tree.walk(step.relation)]
+        users = [s for s in steps if best in tree.walk(s.relation) and s.relation.right != best]
         for step in users:
             _change(step, {best: name}.get)
         _define_before(document, users[0], Step(tree.equation(name, best), "definition"))

@@ -164,6 +164,7 @@ class Worksheet:
             clause, count = re.subn("(, and|, so|:)$", ".", end)
             ending = clause if count else f"{end} the solution."
             self.document.items[-2:] = [Paragraph((*start, ending))]
+            self._shown.discard(step)
 
     def position(self) -> int:
         """Where the next item will stand, for `detail_since`."""

@@ -131,6 +131,9 @@ class SteadyState:
         return bar
 
     def at_rest(self, node: Node) -> Scalar:
+        return self.powers.read(self.in_levels(node))
+
+    def in_levels(self, node: Node) -> Node:
         def rule(part: Node) -> Node | None:
             if not isinstance(part, tree.Variable):
                 return None
@@ -138,7 +141,7 @@ class SteadyState:
                 return tree.Symbol(self.bars[part.name])
             return tree.number(self.model.starts.get(part.name, Fraction(0)))
 
-        return self.powers.read(tree.rewrite(at_rest(node), rule))
+        return tree.rewrite(at_rest(node), rule)
 
     def expanded(self, scalar: Scalar) -> Scalar:
         return self.powers.expanded(scalar, self.values)
