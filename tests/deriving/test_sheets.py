@@ -232,9 +232,14 @@ def test_long_algebra_is_an_appendix_unless_its_method_was_asked_for():
 
 
 def test_a_closed_form_out_of_reach_falls_back_on_fewer_symbols(monkeypatch):
-    monkeypatch.setattr(symrex.limits, "TERM_PRODUCTS", 2000)
-    derivation = symrex.derive("nk_hybrid")
+    links = [f"x{n}_t = (a_{n} + b_{n} + c_{n}) x{n + 1}_t" for n in range(5)]
+    values = {f"{letter}_{n}": 0.5 for letter in "abc" for n in range(5)} | {"rho": 0.5}
+    model = "; ".join([*links, "x5_t = rho x5_{t-1} + eps_t"])
+    monkeypatch.setattr(symrex.limits, "POLYNOMIAL_TERMS", 100)
+    derivation = symrex.derive(model, values=values)
     assert "out of reach" in words(derivation)
+    assert derivation.solution["x0"] == {"x5": sympy.Rational(243, 32)}
+    assert derivation.solution["x5"]["x5(-1)"] == expression("rho")
     assert derivation.passed
 
 
