@@ -13,7 +13,8 @@ from symrex.api.guard import public
 from symrex.api.printable import Printable
 from symrex.deriving.analyses import request as asked
 from symrex.deriving.analyses.assembly import derived_from
-from symrex.deriving.analyses.relation import Wanted, relation_derived, write_relation_on_solution
+from symrex.deriving.analyses.relation import relation_derived, write_relation_on_solution
+from symrex.deriving.analyses.relation_steps import Wanted
 from symrex.deriving.analyses.request import Words
 from symrex.deriving.methods.plan import known_name
 from symrex.deriving.nonlinear.preparation import Prepared, linearized_only, prepare

@@ -9,8 +9,8 @@ from symrex.auditing.battery import Case
 from symrex.auditing.grading import CAUSES, Grade
 from symrex.auditing.trials import Trial
 from symrex.deriving.sheet.document import Document, Figure, Heading, Paragraph, Table
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.plots import Curve, Panel
-from symrex.deriving.sheet.worksheet import sentence
 
 
 def _table(alignment: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:

@@ -14,9 +14,9 @@ from symrex.deriving.analyses.responses import own_variables
 from symrex.deriving.sheet.check_section import record_gap
 from symrex.deriving.sheet.horizons import means
 from symrex.deriving.sheet.inference import by_substitution
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.plots import Curve, Panel
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import decimal
 from symrex.errors import InputError, NonlinearError
 from symrex.model.model import Model

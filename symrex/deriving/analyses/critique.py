@@ -14,9 +14,9 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.analyses.responses import own_variables
 from symrex.deriving.sheet.check_section import record_gap
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.plots import Curve, Panel
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import complex_decimal, decimal
 from symrex.errors import InputError
 from symrex.solving.blocks import drivers_among

@@ -1,13 +1,10 @@
 """The conditions for a unique stable solution, as inequalities in the parameters."""
 
-import random
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
-from dataclasses import replace
-from itertools import chain, islice
+from contextlib import nullcontext
+from itertools import chain
 
 from symrex.algebra import tree
-from symrex.algebra.points import Point
 from symrex.algebra.scalar import ONE, Scalar, product
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.analyses.regimes import write_regime
@@ -17,24 +14,25 @@ from symrex.deriving.analyses.root_tests import (
     write_quadratic_test,
     write_routh_test,
 )
+from symrex.deriving.analyses.verdict_samples import (
+    Samples,
+    lies_in,
+    rank_failures,
+    sampled_verdicts,
+)
 from symrex.deriving.sheet.document import Sentence
 from symrex.deriving.sheet.inequalities import customs_of, inequality, solved_for_policy
+from symrex.deriving.sheet.page import listed, sentence
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import listed, sentence
 from symrex.deriving.sheet.writing import by_number, counted
-from symrex.errors import InputError
-from symrex.model.matrices import at_point, matrix_form
-from symrex.model.parameters import Parameters
 from symrex.solving.blocks import Block, Factor, drivers_among
 from symrex.solving.closed_form.binding import policy_coefficients, threshold
 from symrex.solving.closed_form.conditions import scaled
 from symrex.solving.closed_form.determinacy import Case, Simplifier, cases_for_total
-from symrex.solving.numerical.floating import by_qz
 
 _HIGHEST_DEGREE = 3
 _LONG = 16
 _MOST_SOLVED = 3  # regimes
-Samples = list[tuple[Point, str]]
 
 
 def write_determinacy(work: Work) -> None:
@@ -138,8 +136,8 @@ class _Determinacy:
     def _write_regions(self) -> None:
         sheet, simplifier = self.sheet, Simplifier(self.parameters)
         cases = self._cases(simplifier)
-        samples = _sampled_verdicts(self.work, self.drivers, self.parameters)
-        failures = _rank_failures(cases["unique"], samples)
+        samples = sampled_verdicts(self.work, self.drivers, self.parameters)
+        failures = rank_failures(cases["unique"], samples)
         cases["unique"] = [case for case in cases["unique"] if case not in failures]
         self.work.results["determinacy"] = {
             v: [list(case) for case in found] for v, found in cases.items()
@@ -150,8 +148,8 @@ class _Determinacy:
             sheet.say("{}", customs)
             simplifier = Simplifier(self.parameters.customary)
             cases = self._cases(simplifier)
-            samples = _sampled_verdicts(self.work, self.drivers, simplifier.parameters)
-            failures = _rank_failures(cases["unique"], samples)
+            samples = sampled_verdicts(self.work, self.drivers, simplifier.parameters)
+            failures = rank_failures(cases["unique"], samples)
             cases["unique"] = [case for case in cases["unique"] if case not in failures]
             self._check(cases["unique"], samples)
         self._write_cases(cases["unique"], simplifier, "The solution is unique", is_main=True)
@@ -185,12 +183,12 @@ class _Determinacy:
         seen, others = {regime.counts}, []
         for number, case in enumerate(cases, 1):
             point = next(
-                (p for p, verdict in samples if verdict == "unique" and _lies_in(case, p)), None
+                (p for p, verdict in samples if verdict == "unique" and lies_in(case, p)), None
             )
             if point and (counts := regime.counts_at(point)) not in seen:
                 seen.add(counts)
                 others.append((number, case, point))
-        own = [number for number, case in enumerate(cases, 1) if _lies_in(case, regime.point)]
+        own = [number for number, case in enumerate(cases, 1) if lies_in(case, regime.point)]
         if others and own:
             self.sheet.say("The solution above is that of case {}.", own[0])
         for other in others:
@@ -298,9 +296,9 @@ class _Determinacy:
         sheet.say("A unique solution then needs")
         self._state([positive], simplifier, is_boxed=True)
         self.work.results["determinacy_needs"] = positive
-        samples = _sampled_verdicts(self.work, self.drivers, parameters)
-        inside = [verdict for point, verdict in samples if _lies_in((positive,), point)]
-        outside = [verdict for point, verdict in samples if _lies_in((positive,), point) is False]
+        samples = sampled_verdicts(self.work, self.drivers, parameters)
+        inside = [verdict for point, verdict in samples if lies_in((positive,), point)]
+        outside = [verdict for point, verdict in samples if lies_in((positive,), point) is False]
         if inside:
             failures = len(inside) - inside.count("unique")
             outcome = (
@@ -320,7 +318,7 @@ class _Determinacy:
 
     def _check(self, unique: list[Case], samples: Samples) -> None:
         sorted_by_cases = [
-            ([_lies_in(case, point) for case in unique], verdict) for point, verdict in samples
+            ([lies_in(case, point) for case in unique], verdict) for point, verdict in samples
         ]
         outcomes = [
             any(inside) == (verdict == "unique")
@@ -335,53 +333,6 @@ class _Determinacy:
                 "failed" if wrong else "checked numerically",
                 f"{wrong} differ" if wrong else "",
             )
-
-
-def _rank_failures(cases: list[Case], samples: Samples) -> list[Case]:
-    return [
-        case for case in cases if {v for point, v in samples if _lies_in(case, point)} == {"none"}
-    ]
-
-
-def _sampled_verdicts(work: Work, drivers: Sequence[Block], parameters: Parameters) -> Samples:
-    """QZ's verdict at random admissible points, far from the given values too."""
-    regime = work.closed.regime
-    if any(abs(r.value) > 1 for block in drivers for f in block.factors for r in regime.roots(f)):
-        return []
-    system, rng = regime.system, random.Random(4)
-    fixed = {
-        name
-        for block in drivers
-        for form in block.forms
-        for c in form.values()
-        for name in system.model.parameters.facts().expanded(c).names
-    }
-    kept = {
-        n: v
-        for n, v in regime.point.values.items()
-        if n in fixed or n not in system.model.parameters.names
-    }
-    free = replace(parameters, values=kept)
-    matrices, found = matrix_form(system), []
-    for point in chain(
-        *(islice(free.typical_points(rng, daring, 300), 40) for daring in (0, 1, 2, 2, 2))
-    ):
-        with suppress(InputError):
-            solution = by_qz(at_point(matrices, point, system))
-            if solution is not None and not any(
-                1e-12 < abs(abs(root) - 1) < 1e-4 for root in solution.roots
-            ):
-                found.append((point, str(solution.verdict)))
-    return found
-
-
-def _lies_in(case: Case, point: Point) -> bool | None:
-    """None on the boundary."""
-    try:
-        values = list(map(point, case))
-    except ZeroDivisionError:
-        return None
-    return all(value > 0 for value in values) if all(values) else None
 
 
 def _terms(relation: Relation) -> tuple[frozenset[Node], ...]:

@@ -13,9 +13,9 @@ from symrex.algebra.names import Name
 from symrex.algebra.scalar import Generator, Kernel, Scalar
 from symrex.deriving.analyses.referee import Referee
 from symrex.deriving.analyses.responses import own_variables
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.plots import Curve, Panel, Shading
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import decimal
 from symrex.errors import InputError, Place
 from symrex_numeric.results import UNIT_TOLERANCE, Array

@@ -7,8 +7,8 @@ from symrex.algebra.names import Name, subscripted
 from symrex.algebra.scalar import ONE, Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Detail
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.solving.blocks import Factor
 from symrex.solving.closed_form.conditions import scaled
 from symrex.solving.closed_form.determinacy import hurwitz_minors, transformed

@@ -20,10 +20,10 @@ from symrex.deriving.sheet.document import Detail
 from symrex.deriving.sheet.forward_sums import forcing, is_first_order
 from symrex.deriving.sheet.no_solution import explain_verdict
 from symrex.deriving.sheet.notices import write_notice
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.result import Preface
 from symrex.deriving.sheet.solution_box import write_solution
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.errors import InputError
 from symrex.model.matrices import at_point, matrix_form
 from symrex.model.system import LinearSystem

@@ -6,9 +6,10 @@ from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar
 from symrex.deriving.sheet.document import Detail, Step
 from symrex.deriving.sheet.guessing import match_coefficients, state_guess, take_expectations
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.root_section import RootSection
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import Homogeneous, sentence
+from symrex.deriving.sheet.worksheet import Homogeneous
 from symrex.deriving.sheet.writing import by_number
 from symrex.solving.blocks import ROOT
 from symrex.solving.closed_form.glossary import Definition

@@ -7,7 +7,8 @@ from symrex.algebra.tree import Relation
 from symrex.deriving.nonlinear import rules
 from symrex.deriving.nonlinear.linearizing import Linearized, Linearizer
 from symrex.deriving.sheet.document import Detail, Step
-from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.page import sentence
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import by_number
 
 

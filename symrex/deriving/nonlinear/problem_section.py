@@ -12,7 +12,8 @@ from symrex.algebra.tree import Date, Node, Relation
 from symrex.deriving.nonlinear.simplifying import Conditions
 from symrex.deriving.sheet.document import Detail, Step
 from symrex.deriving.sheet.opening import write_equations, write_roles, write_values
-from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.page import sentence
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import by_number, in_words
 from symrex.model.model import Model
 from symrex.model.optimization import Optimum

@@ -5,7 +5,8 @@ from math import ceil, log10
 
 from symrex.algebra import tree
 from symrex.deriving.sheet.document import Check
-from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.page import sentence
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import counted, uncapitalized
 from symrex.solving.as_written.findings import Finding
 from symrex.solving.closed_form.crosscheck import TOLERANCE, Comparison, CrossCheck

@@ -9,7 +9,8 @@ from symrex.algebra.scalar import ONE, Scalar
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Check, Sentence, Standing, Step
 from symrex.deriving.sheet.inequalities import customs_of, inequality, solved_for_policy
-from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.page import sentence
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import Writer, as_inequality, below_one, counted, decimal
 from symrex.solving.blocks import ROOT, Factor
 from symrex.solving.closed_form.binding import binding, policy_coefficients

@@ -16,7 +16,7 @@ def with_fewer_lags(work: Work, variable: Process) -> tuple[Form, list[Step]] | 
         return None
     if not stage.block.is_backward:
         return _in_current_state(work, variable)
-    rule, used = closed.rules[variable], []
+    rule, used = closed.rules[variable], list[Step]()
 
     def variables(form: Form) -> set[Process]:
         return {atom.process for atom in form.atoms if atom.process in closed.rules}
@@ -28,7 +28,8 @@ def with_fewer_lags(work: Work, variable: Process) -> tuple[Form, list[Step]] | 
         ):
             continue
         subject = form.atoms[0]
-        lags = [a for a in rule.atoms if a.process == subject.process and a.date < 0]
+        own = (a for a in rule.atoms if isinstance(a, Dated) and a.process == subject.process)
+        lags = [a for a in own if a.date < 0]
         is_defined = [a for a in form.atoms if a.process == subject.process] == [
             Dated(subject.process)
         ]

@@ -9,8 +9,8 @@ from symrex.algebra.scalar import ONE, Scalar, polynomial, product
 from symrex.algebra.tree import Node
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.horizons import name_roots, sequence_of, write_formula
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.solving.blocks import ROOT, Block
 from symrex.solving.closed_form.glossary import Glossary
 from symrex.solving.closed_form.guess import is_unspecified

@@ -7,8 +7,8 @@ from symrex.algebra.forms import Atom, Dated, Form, Process
 from symrex.algebra.names import Name
 from symrex.algebra.scalar import ONE
 from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.solving.closed_form.motion import LawOfMotion
 from symrex.solving.closed_form.solution import Stage
 

@@ -8,7 +8,7 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Sentence
-from symrex.deriving.sheet.worksheet import sentence
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.writing import as_inequality
 from symrex.model.parameters import Parameters
 from symrex.solving.closed_form.binding import Threshold, threshold

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from symrex.deriving.sheet.notices import write_notice
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.work import Work
-from symrex.deriving.sheet.worksheet import sentence
 from symrex.deriving.sheet.writing import by_number, counted, in_words
 from symrex.solving.numerical.hints import DOUBTFUL_CURE
 

@@ -8,7 +8,8 @@ from symrex.algebra.normal import Normalizer
 from symrex.algebra.points import Valuation
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Sentence
-from symrex.deriving.sheet.worksheet import Worksheet, listed
+from symrex.deriving.sheet.page import listed
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import decimal
 from symrex.model.parameters import Parameters, symbols_in
 from symrex.notation.printing import plain

@@ -8,8 +8,9 @@ from symrex.algebra.forms import Dated, Form, Series
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.notices import joined, write_notice
 from symrex.deriving.sheet.numbers_beside import given_values
+from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.result import Preface
-from symrex.deriving.sheet.worksheet import Worksheet, sentence
+from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import Writer, by_number
 from symrex.model.model import Model
 from symrex.model.system import FUTURE_NOTICE, LinearSystem

@@ -9,8 +9,9 @@ from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar, product
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Detail, Sentence, Step
+from symrex.deriving.sheet.page import listed, sentence
 from symrex.deriving.sheet.root_formulas import root_formulas, without_outer_minus
-from symrex.deriving.sheet.worksheet import Homogeneous, Worksheet, listed, sentence
+from symrex.deriving.sheet.worksheet import Homogeneous, Worksheet
 from symrex.deriving.sheet.writing import (
     Writer,
     by_number,
