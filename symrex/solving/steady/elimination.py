@@ -247,10 +247,11 @@ class Elimination:
 
 
 def aggregated(value: Scalar) -> dict[Scalar, Scalar]:
-    """The sums in it that are raised to a symbolic power, with those powers."""
+    """The sums of levels in it that are raised to a symbolic power, with those powers."""
     exponents = bases_of(value)[1]
     sums = (base for base in exponents if len(base.top) > 1 and base.bottom.is_constant())
-    return {base: exponents[base] for base in sums if exponents[base].constant is None}
+    of_levels = (base for base in sums if sum(bool(name.stands_for) for name in base.names) > 1)
+    return {base: exponents[base] for base in of_levels if exponents[base].constant is None}
 
 
 def _is_lone(value: Scalar) -> bool:
