@@ -49,3 +49,23 @@ def misbehaves(A, B, C, D):
     if len(B) == 4:
         raise SystemExit(1)
     return right(A, B, C, D)
+
+
+def _flags(result):
+    return [int(result.exists), int(result.is_unique)]
+
+
+def as_gensys(g0, g1, c, psi, pi):
+    """Nine results, with two roots seventh and the flags eighth."""
+    found = symrex.sims(g0, g1, c, psi, pi)
+    return found.G1, found.C, found.impact, [], [], [], [0.5, 2], _flags(found), np.zeros(2)
+
+
+def without_a_constant(g0, g1, c, psi, pi):
+    found = symrex.sims(g0, g1, c, psi, pi)
+    return found.G1, None, found.impact, _flags(found)
+
+
+def calls_many_none(g0, g1, c, psi, pi):
+    found = symrex.sims(g0, g1, c, psi, pi)
+    return found.G1, found.C, found.impact, [int(found.verdict == "unique"), 1]

@@ -6,7 +6,9 @@ import json
 import os
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
+from fractions import Fraction
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -19,13 +21,14 @@ from symrex.api.isolated import Failure, each_isolated
 from symrex.api.printable import Printable
 from symrex.api.solving import for_json, save_figure
 from symrex.auditing.battery import battery
-from symrex.auditing.candidates import read_candidate
+from symrex.auditing.candidates import Candidate, read_candidate, with_names_of
 from symrex.auditing.grading import CAUSES, Grade, graded
 from symrex.auditing.trials import Trial, convention_of, tried
 from symrex.deriving.analyses.request import Words, texts
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError, Place
 from symrex.loading.models import Values, load_model
+from symrex.model.model import Model
 from symrex.render import audits
 from symrex.render.output import checked_suffix, write_atomically
 from symrex.solving.numerical.accuracy import MOST_DIGITS
@@ -33,6 +36,7 @@ from symrex.solving.numerical.numbers import solved
 from symrex.solving.numerical.statistics import Statistics
 
 Source = str | os.PathLike[str]
+_NEAR_DIGITS = 2  # with fewer, a steady state is another one, and not an inexact one
 _HORIZONS = 40
 
 
@@ -125,15 +129,60 @@ def audit(
     ] or candidate.variables
     with limits.time_budget(3 * limits.SECONDS):
         loaded = load_model(model, values, logs=logs)
-        numbers, around = solved(loaded, digits=MOST_DIGITS + 4, may_fall_back=True)
-        longest = max(
-            (len(path) for paths in candidate.responses.values() for path in paths.values()),
-            default=_HORIZONS,
-        )
-        statistics = Statistics(
-            numbers, max(1, min(longest, 1000)), levels=around.levels.values if around else None
-        )
-        return Audit(graded(candidate, loaded, statistics, around, digits), loaded.title, digits)
+        candidate = with_names_of(candidate, (*loaded.variables, *loaded.shocks, *loaded.exogenous))
+        grade = _graded_against(loaded, candidate, digits)
+        if grade.worst and grade.digits < digits:
+            grade = _with_their_inputs(
+                grade, loaded, candidate, digits, partial(_reloaded, model, values, logs)
+            )
+        return Audit(grade, loaded.title, digits)
+
+
+def _graded_against(model: Model, candidate: Candidate, bar: int) -> Grade:
+    numbers, around = solved(model, digits=MOST_DIGITS + 4, may_fall_back=True)
+    lengths = (len(path) for paths in candidate.responses.values() for path in paths.values())
+    horizons = max(1, min(max(lengths, default=_HORIZONS), 1000))
+    statistics = Statistics(numbers, horizons, levels=around.levels.values if around else None)
+    return graded(candidate, model, statistics, around, bar)
+
+
+def _reloaded(model: Source, values: Values | None, logs: bool, theirs: dict[str, float]) -> Model:
+    return load_model(model, {**(values or {}), **theirs}, logs=logs)
+
+
+def _with_their_inputs(
+    grade: Grade,
+    model: Model,
+    candidate: Candidate,
+    bar: int,
+    load: Callable[[dict[str, float]], Model],
+) -> Grade:
+    """Dynare saves its values and its steady state. They are the cause if, with them, it is right."""
+    ours = {str(name): value for name, value in model.parameters.values.items()}
+    changed = {
+        name: value
+        for name, value in candidate.parameters.items()
+        if name in ours and abs(value - ours[name]) > 1e-12 * abs(value)
+    }
+    with suppress(InputError):
+        model = load(changed) if changed else model
+        tries = [model] * bool(changed)
+        if (
+            candidate.is_dynare
+            and not model.is_linear
+            and grade.digits >= _NEAR_DIGITS * (not changed)
+        ):
+            tries.append(_at_steady_state(model, candidate.steady_state))
+        if any(_graded_against(other, candidate, bar).digits >= bar for other in tries):
+            return replace(grade, cause="parameters" if changed else "tolerance")
+    notice = f"The file has other values of {', '.join(changed)}, but they do not explain the gap."
+    return replace(grade, notices=(*grade.notices, notice)) if changed else grade
+
+
+def _at_steady_state(model: Model, levels: Mapping[str, float]) -> Model:
+    starts = {name: Fraction(levels[name]) for name in model.variables if name in levels}
+    text = replace(model.text, has_steady_state=True)
+    return replace(model, starts={**model.starts, **starts}, text=text, trusts_steady_state=True)
 
 
 def _imported(name: str) -> Callable[..., Any]:

@@ -1,23 +1,25 @@
 """Reads another solver's result. Nothing is unpickled or run."""
 
 import csv
-import io
 import json
-import re
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from symrex.auditing.tables import number, read_table, rows_of
 from symrex.errors import InputError, LimitError, Place
 from symrex.notation.files import read_text
 from symrex_numeric.results import Array
 
 _LARGEST_BYTES = 500_000_000
+_TEXT_TABLES = (".csv", ".tsv", ".txt")
+_TABLES = ("irf", "rules", "verdict", "steady_state", "variables", "shocks")
+_MATRICES = ("P", "Q", "c", "G1", "C", "impact", "f", "p", "F", "gx", "hx", "eta")
 
 
 @dataclass
@@ -33,12 +35,18 @@ class Candidate:
     verdict: str = "unique"
     is_dynare: bool = False
     is_in_logs: bool = False
+    notices: list[str] = field(default_factory=list)
 
 
 def read_candidate(source: Path | Mapping[str, Any]) -> Candidate:
     place = None if isinstance(source, Mapping) else Place(str(source))
     try:
-        return _from_mapping(source if isinstance(source, Mapping) else _loaded(source))
+        if isinstance(source, Mapping):
+            return _from_mapping(source)
+        candidate = _from_mapping(found := _loaded(source))
+        if source.suffix.lower() in _TEXT_TABLES:
+            candidate.notices = found["notices"]
+        return candidate
     except InputError as error:
         error.place = error.place or place
         raise
@@ -71,7 +79,7 @@ def _loaded(path: Path) -> Mapping[str, Any]:
     suffix = path.suffix.lower()
     if path.is_dir():
         return {
-            file.stem: np.array([list(map(_number, row)) for row in _rows(file)])
+            file.stem: np.array([[number(c) for c in row.cells if c] for row in rows_of(file)])
             for file in sorted(path.glob("*.csv"))
         }
     if path.stat().st_size > _LARGEST_BYTES:
@@ -91,75 +99,62 @@ def _loaded(path: Path) -> Mapping[str, Any]:
             return dict(arrays)
     if suffix == ".json":
         try:
-            return dict(json.loads(read_text(path)[0]))
+            return _unwrapped(json.loads(read_text(path)[0], object_pairs_hook=_without_repeats))
         except json.JSONDecodeError as error:
             raise InputError(
                 f"This is not valid JSON: {error.msg}.", Place(str(path), error.lineno, error.colno)
             ) from None
-    if suffix in (".csv", ".tsv"):
-        return _from_table(path)
+    if suffix in _TEXT_TABLES:
+        return read_table(path)
     raise InputError(
         "A solution is a .mat, .npz, .json or .csv file, or a folder of .csv matrices."
     )
 
 
-def _rows(path: Path) -> list[list[str]]:
-    text = re.sub(r"\Asep=.\n", "", read_text(path)[0])
-    first = text.strip().partition("\n")[0]
-    delimiter = next((mark for mark in "\t;" if mark in first), ",")
-    rows = (
-        [cell.strip() for cell in row]
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) != value:
+            raise InputError(f"The key '{key}' stands twice in one object, with different values.")
+    return found
+
+
+def _unwrapped(content: Any) -> Mapping[str, Any]:
+    """The object itself, if it was saved inside a list or under a key such as "data"."""
+    if isinstance(content, dict) and not {key.lower() for key in content}.isdisjoint(_TABLES):
+        return content
+    parts = (
+        content.values()
+        if isinstance(content, dict)
+        else content
+        if isinstance(content, list)
+        else ()
     )
-    return [row for row in rows if any(row)]
-
-
-def _number(cell: str) -> float:
-    """A comma can stand in a cell only as a decimal comma."""
-    return float(cell.replace("−", "-").replace(",", "."))
-
-
-def _from_table(path: Path) -> Mapping[str, Any]:
-    """Responses, as `symrex solve` writes them; or rules, with a row for each variable."""
-    table, keys = _rows(path), ("shock", "horizon")
-    top = next((n for n, row in enumerate(table) if {*keys} <= {c.lower() for c in row}), None)
-    is_responses = top is not None
-    header, *rows = table[top or 0 :]
-    order = [n for n, cell in enumerate(header) if cell or not (n or is_responses)]
-    if is_responses:
-        order.sort(key=lambda n: keys.index(name) if (name := header[n].lower()) in keys else 2)
-    header, *rows = ([row[n] for n in order if n < len(row)] for row in (header, *rows))
-    tables: dict[str, dict[str, Any]] = {}
-    for line, row in enumerate(rows, 2 + (top or 0)):
-        try:
-            numbers = dict(zip(header[1:], map(_number, row[1 : len(header)]), strict=True))
-        except ValueError:
-            raise InputError(
-                "This row does not have a number under each heading.", Place(str(path), line)
-            ) from None
-        if not is_responses:
-            tables[row[0]] = numbers
-            continue
-        horizon = numbers.pop(header[1])
-        for name, value in numbers.items():
-            tables.setdefault(row[0], {}).setdefault(name, {})[horizon] = value
-    if not is_responses:
-        return {"rules": tables}
-    return {
-        "irf": {
-            shock: {name: [path[h] for h in range(len(path))] for name, path in paths.items()}
-            for shock, paths in tables.items()
-        }
-    }
+    inner = [part for part in parts if isinstance(part, dict | list)]
+    if len(inner) == 1 and not (isinstance(content, dict) and content.keys() & _MATRICES):
+        return _unwrapped(inner[0])
+    if not isinstance(content, dict):
+        raise ValueError("it is not one JSON object")
+    return content
 
 
 def _names(value: Any) -> list[str]:
     return [str(name).strip() for name in np.atleast_1d(value)] if value is not None else []
 
 
+def _response(path: Any, variable: str, shock: str) -> Array:
+    try:
+        return np.array(path, float).ravel()
+    except (ValueError, TypeError):
+        raise InputError(
+            f"The response of {variable} to {shock} is not a list of numbers."
+        ) from None
+
+
 def _from_mapping(found: Mapping[str, Any]) -> Candidate:
     if "oo_" in found:
         return _from_dynare(found)
+    found = {key.lower() if key.lower() in _TABLES else key: part for key, part in found.items()}
     candidate = Candidate(
         variables=_names(found.get("variables")),
         shocks=_names(found.get("shocks")),
@@ -175,13 +170,16 @@ def _from_mapping(found: Mapping[str, Any]) -> Candidate:
         candidate.verdict = "none" if not exists else "unique" if is_unique else "indeterminate"
     if found.get("irf"):
         candidate.responses = {
-            s: {v: np.array(path, float).ravel() for v, path in paths.items()}
+            s: {v: _response(path, v, s) for v, path in paths.items()}
             for s, paths in found["irf"].items()
         }
     elif found.get("rules"):
         _from_rules(candidate, found["rules"])
     else:
-        wanted = ("P", "Q", "c", "G1", "C", "impact", "f", "p", "F", "gx", "hx", "eta")
+        # A saved workspace also holds the solver's inputs, such as Sims's c beside his result C.
+        wanted: Sequence[str] = _MATRICES
+        if "G1" in found and "impact" in found:
+            wanted = ("G1", "impact", "C" if "C" in found or "g0" in found else "c")
         candidate.matrices = {
             name: (
                 np.real_if_close(np.array(found[name], complex), 1e6).astype(
@@ -219,7 +217,10 @@ def _from_rules(candidate: Candidate, rules: Mapping[str, Mapping[str, Any]]) ->
 
 
 def _from_dynare(found: Mapping[str, Any]) -> Candidate:
-    """ghx and ghu have their rows in decision-rule order, with the auxiliary variables among them."""
+    """ghx and ghu have their rows in decision-rule order, with the auxiliary variables among them.
+
+    Under `block` the rows are in the order of declaration, and `state_var` names the columns.
+    """
     model, rule = found["M_"], found["oo_"].get("dr") or {}
     if "ghx" not in rule:
         raise InputError("Dynare left no decision rule in this file.", fix="Run stoch_simul first.")
@@ -227,10 +228,13 @@ def _from_dynare(found: Mapping[str, Any]) -> Candidate:
     order = np.atleast_1d(rule["order_var"]).astype(int) - 1
     first = int(model["nstatic"])
     states = order[first : first + int(model["nspred"])]
+    options = found.get("options_", {})
+    if options.get("block"):
+        order, states = np.arange(len(names)), np.atleast_1d(rule["state_var"]).astype(int) - 1
     P, Q = np.zeros((len(names), len(names))), np.zeros((len(names), len(shocks)))
     P[np.ix_(order, states)] = np.reshape(rule["ghx"], (len(names), len(states)))
     Q[order] = np.reshape(rule["ghu"], Q.shape)
-    is_in_logs = bool(found.get("options_", {}).get("loglinear", False))
+    is_in_logs = bool(options.get("loglinear", False))
     levels = np.atleast_1d(rule["ys"]).astype(float)
     return Candidate(
         matrices={"P": P, "Q": Q},
@@ -248,4 +252,25 @@ def _from_dynare(found: Mapping[str, Any]) -> Candidate:
         ),
         is_dynare=True,
         is_in_logs=is_in_logs,
+    )
+
+
+def with_names_of(candidate: Candidate, known: Sequence[str]) -> Candidate:
+    """With each name that differs from just one of the model's only in letter case written as that."""
+    theirs = {*candidate.variables, *candidate.shocks, *candidate.responses}
+    theirs.update(*candidate.responses.values())
+
+    def own(name: str) -> str:
+        alike = [other for other in known if other.lower() == name.lower()]
+        return alike[0] if len(alike) == 1 and alike[0] not in theirs else name
+
+    return replace(
+        candidate,
+        responses={
+            own(shock): {own(name): path for name, path in paths.items()}
+            for shock, paths in candidate.responses.items()
+        },
+        variables=list(map(own, candidate.variables)),
+        shocks=list(map(own, candidate.shocks)),
+        steady_state={own(name): level for name, level in candidate.steady_state.items()},
     )

@@ -35,6 +35,10 @@ CAUSES = {
     ),
     "constant": "The responses are right, but the constant is lost or wrong.",
     "parameters": "The file was solved at other parameter values.",
+    "tolerance": (
+        "Dynare's steady state is only as exact as its tolerance, and the responses are right for"
+        " that point. Tighten it with steady(tolf=1e-14), or give a steady_state_model block."
+    ),
     "conditioning": (
         "The residual is tiny and the answer is not: the problem is ill-conditioned for this"
         " solver."
@@ -158,12 +162,12 @@ def _residual(found: Responses, statistics: Statistics) -> float | None:
     return max(worst, default=None)
 
 
-def _patterns(theirs: Array, ours: Array) -> Iterator[str]:
-    """The simple ways in which right responses may have been misplaced."""
+def _patterns(theirs: Array, ours: Array, bar: float, levels: list[float] | None) -> Iterator[str]:
+    """The simple ways in which right responses may have been misplaced, if undoing one meets the bar."""
     theirs = np.where(np.isnan(theirs), ours, theirs)
 
     def is_same(one: Array, other: Array) -> bool:
-        return bool(relative_errors(one, other).max(initial=0) < _SAME)
+        return bool(relative_errors(one, other).max(initial=0) < bar)
 
     def is_multiple(one: Array, other: Array) -> bool:
         factor = (one * other).sum() / ((other * other).sum() or 1)
@@ -182,7 +186,14 @@ def _patterns(theirs: Array, ours: Array) -> Iterator[str]:
         yield "ordering"
     if all(is_multiple(a, b) for a, b in zip(theirs, ours, strict=True)):
         yield "shock scaling"
-    if all(is_multiple(a, b) for a, b in pairs):
+
+    def is_in_other_units(one: Array, other: Array, level: float) -> bool:
+        factors = (1, level, 1 / level) if level > 0 else (1,)
+        return any(is_same(one, other * f * percent) for f in factors for percent in (1, 100, 0.01))
+
+    if all(is_multiple(a, b) for a, b in pairs) and (
+        levels is None or all(is_in_other_units(*p, x) for p, x in zip(pairs, levels, strict=True))
+    ):
         yield "units"
 
 
@@ -255,12 +266,6 @@ def _graded(
     residual = _residual(in_our_units, statistics)
 
     def causes() -> Iterator[str]:
-        values = {str(name): value for name, value in model.parameters.values.items()}
-        if any(
-            name in values and abs(value - values[name]) > 1e-9 * abs(value)
-            for name, value in candidate.parameters.items()
-        ):
-            yield "parameters"
         if digits_of(in_responses.error) >= bar:
             yield "constant"
         with suppress(InputError):
@@ -272,11 +277,14 @@ def _graded(
                     )[2],
                     ours,
                 ).max()
-                < _SAME
+                < 10.0**-bar
             ):
                 yield "transpose"
         if in_responses.error > _SAME:
-            yield from _patterns(theirs, ours)
+            # Where their steady state is right, a factor on a variable must be a change of units.
+            rests = dict(zip(map(str, statistics.names), statistics.steady_state, strict=True))
+            own = [rests[name] for name in names] if levels and not gaps.max() > _SAME else None
+            yield from _patterns(theirs, ours, 10.0**-bar, own)
         if residual is not None and residual < 1e-7 and residual < in_responses.error / 1000:
             late, early = (
                 np.nanmax(np.abs(theirs - ours)[..., part]) for part in (slice(-1, None), slice(2))
@@ -309,5 +317,5 @@ def _graded(
         worst,
         residual,
         next(causes(), None) if digits < bar else None,
-        tuple(notices),
+        (*candidate.notices, *notices),
     )

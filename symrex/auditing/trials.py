@@ -19,6 +19,7 @@ _REFUSAL = (
     r"(?i)unique|indetermina|stable|explos|blanchard|saddle|no solution|rank condition|invertib"
 )
 _NEAR = 1e-6
+_WORDS = {"none": "no stable solution", "indeterminate": "many stable solutions"}
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,39 @@ def _matrices(result: Any, names: tuple[str, ...]) -> list[Array]:
     return [np.real(np.asarray(part, complex)) for part in parts]
 
 
-def _answer(solver: Callable[..., Any], convention: str, case: Case) -> Rules | None:
-    """None if the solver finds no unique solution."""
+def _verdict_of(result: Any, convention: str) -> str:
+    """It is empty if the solver says only that no solution is unique."""
+    if result is None or isinstance(result, str):
+        return result if result in _WORDS else ""
+    if convention == "sims" and isinstance(result, tuple | list) and len(result) > 3:
+        # Sims's own gensys has the flags eighth, of eight results or nine.
+        flags = next(
+            (part for part in (*result[7:8], *result[:2:-1]) if np.size(part) == 2), (1, 1)
+        )
+        exists, is_unique = np.real(np.ravel(flags))
+        if exists == 1:
+            return "unique" if is_unique == 1 else "indeterminate"
+        return "none" if exists == 0 else ""
+    verdict = getattr(result, "verdict", "unique")
+    return verdict if verdict == "unique" or verdict in _WORDS else ""
+
+
+def _answer(solver: Callable[..., Any], convention: str, case: Case) -> Rules | str:
+    """Its rules; or its verdict, if it finds no unique solution."""
     problem = case.problem
     arguments = {"klein": problem.as_klein, "sims": problem.as_sims}.get(
         convention, lambda: (problem.A, problem.B, problem.C, problem.D)
     )()
     result = solver(*arguments)
-    if (
-        result is None
-        or isinstance(result, str)
-        or getattr(result, "verdict", "unique") != "unique"
-    ):
-        return None
+    if (verdict := _verdict_of(result, convention)) != "unique":
+        return verdict
     if convention == "sims":
-        if (
-            isinstance(result, tuple | list)
-            and len(result) > 3
-            and not (np.ravel(result[-1] if np.size(result[-1]) == 2 else result[6])[:2] == 1).all()
-        ):
-            return None
-        return problem.from_sims(*_matrices(result, ("G1", "C", "impact")))
+        G1, C, impact = _matrices(result, ("G1", "C", "impact"))
+        if C.size == len(G1) and not np.isnan(C).all():
+            return problem.from_sims(G1, C, impact)
+        # A solver with no constant term is graded on its dynamics.
+        dynamics = problem.from_sims(G1, np.zeros(len(G1)), impact)
+        return Rules("unique", dynamics.P, dynamics.Q)
     if convention == "klein":
         f, p = _matrices(result, ("f", "p"))
         rules = problem.from_klein(f.reshape(len(problem.B), -1))
@@ -158,16 +171,16 @@ def tried(solver: Callable[..., Any], convention: str, bar: int, case: Case) -> 
     except (Exception, SystemExit) as error:
         if not re.search(_REFUSAL, f"{type(error).__name__} {error}"):
             raise
-        found = None
+        found = ""
     if condition is None:
-        return Trial(
-            case.name,
-            verdict,
-            None,
-            None,
-            "gave a solution where none is unique" * (found is not None),
+        if not isinstance(found, str):
+            return Trial(case.name, verdict, None, None, "gave a solution where none is unique")
+        is_mixed_up = found not in ("", verdict)
+        fault = (
+            f"found {_WORDS[found]}, where the problem has {_WORDS[verdict]}" if is_mixed_up else ""
         )
-    if found is None:
+        return Trial(case.name, verdict, None, None, fault)
+    if isinstance(found, str):
         return Trial(case.name, verdict, condition, 0, "found no unique solution")
     digits = digits_of(rule_error(found, case.answer))
     return Trial(

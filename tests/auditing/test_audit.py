@@ -110,7 +110,9 @@ def test_a_results_file_from_dynare(tmp_path, model):
 
 
 @pytest.mark.parametrize(
-    "solver", [solvers.right, symrex.klein, symrex.sims], ids=lambda s: s.__name__
+    "solver",
+    [solvers.right, solvers.as_gensys, solvers.without_a_constant, symrex.klein, symrex.sims],
+    ids=lambda s: s.__name__,
 )
 def test_our_solvers_pass_the_battery(solver):
     symrex.assert_solver(solver)
@@ -126,6 +128,10 @@ def test_our_solvers_pass_the_battery(solver):
         ("keeps_unstable_roots", "unstable root"),
         ("never_refuses", "gave a solution where none is unique"),
         ("loses_the_constant", "constant"),
+        (
+            "calls_many_none",
+            "found no stable solution, where the problem has many stable solutions",
+        ),
     ],
 )
 def test_a_planted_bug_fails_for_the_right_reason(name, fault):
@@ -187,3 +193,81 @@ def test_a_table_of_responses_may_have_a_title_and_any_order_of_columns(tmp_path
     path = tmp_path / "responses.csv"
     path.write_text("My run,,,,\n" + "\n".join(",".join(["", *row[::-1]]) for row in rows))
     assert symrex.audit("forward", path).correct_digits >= 12
+
+
+def test_a_saved_workspace_holds_the_inputs_too():
+    workspace = {"G1": P, "impact": Q, "C": [1, 0, 0], "c": [7, 7, 7], "P": np.eye(2)}
+    assert symrex.audit(MODEL, workspace).correct_digits >= 13
+
+
+@pytest.mark.parametrize(("factor", "cause"), [(100, "units"), (1 / 2, "units"), (0.72, None)])
+def test_a_factor_on_one_variable_is_units_only_if_it_is_a_unit(factor, cause):
+    responses = symrex.solve(MODEL).irf
+    scaled = {s: paths | {"k": paths["k"] * factor} for s, paths in responses.items()}
+    assert symrex.audit(MODEL, {"irf": scaled, "steady_state": {"k": 2}}).cause == cause
+
+
+def test_a_cause_is_named_only_if_undoing_it_restores_the_digits():
+    assert symrex.audit(MODEL, RIGHT | {"P": P.T * (1 + 1e-7)}).cause != "transpose"
+    assert symrex.audit(MODEL, RIGHT | {"P": P.T * (1 + 1e-7)}, digits=4).cause == "transpose"
+
+
+GROWTH_MOD = """var y c k a; varexo e; parameters s; s = {s};
+model{option}; y = a*k(-1)^s; 1/c = 0.9*s*y(+1)/(k*c(+1)); c + k = y; log(a) = 0.5*log(a(-1)) + e; end;
+initval; a = 1; k = 0.2; c = 0.4; y = 0.6; end; steady(tolf={tolf});
+shocks; var e = 1; end; stoch_simul(order=1, irf=0, nograph, noprint, nomoments);
+"""
+
+
+@needs_dynare
+@pytest.mark.parametrize(
+    ("option", "tolf", "s", "cause"),
+    [
+        ("(block)", 1e-14, 0.3, None),
+        ("", 1e-4, 0.3, "tolerance"),
+        ("", 1e-14, 0.4, "parameters"),
+    ],
+)
+def test_the_options_and_inputs_of_a_dynare_run(tmp_path, option, tolf, s, cause):
+    (tmp_path / "m.mod").write_text(GROWTH_MOD.format(option=option, tolf=tolf, s=s))
+    octave(f"addpath {DYNARE}; dynare m nograph", tmp_path)
+    (path,) = tmp_path.rglob("m_results.mat")
+    result = symrex.audit(tmp_path / "m.mod", path, values={"s": 0.3})
+    assert (result.passed, result.cause) == (cause is None, cause)
+
+
+AR = "y_t = 0.5 y_{t-1} + eps_t"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("r.csv", "shock,horizon,y\neps,1,1\neps,2,0.5"),
+        ("r.csv", "shock,horizon,y\neps,1,0.5\neps,0,1\neps,0,1"),
+        ("r.csv", "Run 3, May\n\nSHOCK;Horizon;Y;note\nEPS;0;1;ok\n;;;\n;1;0,5;\nSource: own"),
+        ("r.txt", "shock | period | y\neps | 0 | 1\neps | 1 | 0.5"),
+        ("r.csv", "My rules\n,y(-1),eps\ny,0.5,1"),
+        ("r.json", '{"data": {"IRF": {"EPS": {"Y": ["1", "0.5"]}}}}'),
+    ],
+)
+def test_ordinary_saved_forms(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert symrex.audit(AR, tmp_path / name).correct_digits >= 15
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause", "line"),
+    [
+        ("r.csv", "shock,horizon,y\neps,0,9\n\neps,0,1", "Line 2 has horizon 0", 4),
+        ("r.csv", "shock,horizon,y\neps,0,1\neps,2,0.25", "horizon 2 where 1", 3),
+        ("r.csv", "shock,horizon,y\neps,0,1\neps,1,#N/A", "'#N/A' is not a number", 3),
+        ("r.csv", "shock,horizon,y,y\neps,0,1,2", "Two columns", 1),
+        ("r.csv", ",y(-1),eps\ny,0.9,1\ny,0.5,1", "second row", 3),
+        ("r.json", '{"P": [[9]], "P": [[0.5]], "Q": [[1]]}', "stands twice", 0),
+    ],
+)
+def test_a_table_that_could_hide_a_wrong_value_is_refused(tmp_path, name, text, cause, line):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(symrex.InputError, match=cause) as caught:
+        symrex.audit(AR, tmp_path / name)
+    assert (caught.value.place.line or 0) == line
