@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from symrex.api.checking import Report, check, check_claim
     from symrex.api.deriving import Derivation, NamedRoot, derive, linearize
     from symrex.api.exporting import export
+    from symrex.api.formulas import E
     from symrex.api.solving import Solution, solve
     from symrex.api.worked_examples import Book, book, examples
     from symrex_numeric import (
@@ -39,6 +40,7 @@ __all__ = [
     "Audit",
     "Book",
     "Derivation",
+    "E",
     "InputError",
     "LimitError",
     "NamedRoot",
@@ -76,6 +78,7 @@ _HOMES = {
     "auditing": ("Audit", "Scorecard", "assert_solver", "audit", "audit_solver", "export_battery"),
     "checking": ("Report", "check", "check_claim"),
     "exporting": ("export",),
+    "formulas": ("E",),
     "solving": ("Solution", "solve"),
     "worked_examples": ("Book", "book", "examples"),
 }

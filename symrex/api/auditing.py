@@ -27,7 +27,7 @@ from symrex.auditing.trials import Trial, convention_of, tried
 from symrex.deriving.analyses.request import Words, texts
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError, Place
-from symrex.loading.models import Values, load_model
+from symrex.loading.models import ModelSource, Values, load_model
 from symrex.model.model import Model
 from symrex.render import audits
 from symrex.render.output import checked_suffix, write_atomically
@@ -110,7 +110,7 @@ def _check_bar(digits: int) -> None:
 
 @public
 def audit(
-    model: Source,
+    model: ModelSource,
     solution: Source | Mapping[str, Any],
     *,
     values: Values | None = None,
@@ -146,7 +146,9 @@ def _graded_against(model: Model, candidate: Candidate, bar: int) -> Grade:
     return graded(candidate, model, statistics, around, bar)
 
 
-def _reloaded(model: Source, values: Values | None, logs: bool, theirs: dict[str, float]) -> Model:
+def _reloaded(
+    model: ModelSource, values: Values | None, logs: bool, theirs: dict[str, float]
+) -> Model:
     return load_model(model, {**(values or {}), **theirs}, logs=logs)
 
 

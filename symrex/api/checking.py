@@ -13,7 +13,7 @@ from symrex.checking import document as checking
 from symrex.checking.results import Checked
 from symrex.deriving.analyses.request import Words, texts
 from symrex.errors import InputError
-from symrex.loading.models import Values, exists, load_model
+from symrex.loading.models import ModelSource, Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.documents.passages import Passage, passages
 from symrex.notation.documents.submissions import read_submission
@@ -88,7 +88,7 @@ class Report:
         )
 
 
-def _teachers(model: Source | None, values: Values | None, seconds: float) -> Model | None:
+def _teachers(model: ModelSource | None, values: Values | None, seconds: float) -> Model | None:
     if not seconds > 0:
         raise InputError("The time limit must be a positive number of seconds.")
     with limits.time_budget(limits.SECONDS):
@@ -99,7 +99,7 @@ def _teachers(model: Source | None, values: Values | None, seconds: float) -> Mo
 def check(
     document: Source,
     *,
-    model: Source | None = None,
+    model: ModelSource | None = None,
     values: Values | None = None,
     hints: bool = False,
     seconds: float = limits.STEP_SECONDS,
@@ -125,7 +125,7 @@ def check_claim(
     given: Words = (),
     assume: Words = (),
     shocks: Words = (),
-    model: Source | None = None,
+    model: ModelSource | None = None,
     values: Values | None = None,
     hints: bool = False,
     seconds: float = limits.STEP_SECONDS,

@@ -1,6 +1,5 @@
 """symrex.derive and its result."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -23,7 +22,7 @@ from symrex.deriving.sheet.finishing import finish
 from symrex.deriving.sheet.result import Derived
 from symrex.deriving.sheet.writing import Writer
 from symrex.errors import InputError, LimitError
-from symrex.loading.models import Values, load_model
+from symrex.loading.models import ModelSource, Values, load_model, values_of
 from symrex.model.model import Model
 from symrex.model.specialize import fewer_symbols, with_only_symbols
 from symrex.render.report import (
@@ -123,6 +122,31 @@ class Derivation(Printable):
                 result[str(entry.name)] = NamedRoot(coefficients, entry.rank)
         return result
 
+    @cached_property
+    def expanded(self) -> "dict[str, dict[str, sympy.Expr]]":
+        """`solution` in the parameters alone, ready for diff, subs and lambdify."""
+        from symrex.api.formulas import written_out
+
+        names = written_out(self.where)
+        return {
+            variable: {term: formula.xreplace(names) for term, formula in rule.items()}
+            for variable, rule in self.solution.items()
+        }
+
+    def evaluate(self, values: Values | None = None, digits: int = 15) -> dict[str, dict[str, Any]]:
+        """`solution` in mpmath numbers. The model's own values stand where none is given."""
+        from symrex.api.formulas import in_mpmath, point_of
+
+        if not self.solution:
+            raise InputError("This derivation has no solution to evaluate.")
+        if not 1 <= digits <= limits.DIGITS:
+            raise InputError(f"The digits are between 1 and {limits.DIGITS}.")
+        point = point_of(self._derived, self.where, values_of(values or {}), digits)
+        return {
+            variable: {term: in_mpmath(formula, point, digits) for term, formula in rule.items()}
+            for variable, rule in self.solution.items()
+        }
+
     @property
     def method(self) -> str:
         return self._derived.method
@@ -210,7 +234,7 @@ class Outline(Derivation):
 
 @public
 def linearize(
-    model: str | os.PathLike[str],
+    model: ModelSource,
     *,
     values: Values | None = None,
     title: str | None = None,
@@ -224,7 +248,7 @@ def linearize(
 
 @public
 def derive(
-    model: str | os.PathLike[str],
+    model: ModelSource,
     *,
     method: str | None = None,
     show: Words = (),

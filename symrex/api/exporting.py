@@ -11,14 +11,14 @@ from symrex.deriving.nonlinear.preparation import prepare
 from symrex.errors import InputError, ProofError
 from symrex.exporting.dynare import to_mod
 from symrex.exporting.programs import LANGUAGES, to_program
-from symrex.loading.models import Values, load_model
+from symrex.loading.models import ModelSource, Values, load_model
 from symrex.notation.files import noting_reads, spare
 from symrex.render.output import checked_suffix, write_atomically
 
 
 @public
 def export(
-    model: str | os.PathLike[str], path: str | os.PathLike[str], *, values: Values | None = None
+    model: ModelSource, path: str | os.PathLike[str], *, values: Values | None = None
 ) -> Path:
     """Write the model as a Dynare `.mod` file, or its closed form as a `.py`, `.m` or `.jl` function."""
     target = Path(path)

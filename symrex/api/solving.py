@@ -14,7 +14,7 @@ from symrex.api.guard import public
 from symrex.api.printable import FORMATS, Printable
 from symrex.deriving.sheet.document import Document, Figure
 from symrex.errors import InputError, Place
-from symrex.loading.models import Values, load_model
+from symrex.loading.models import ModelSource, Values, load_model
 from symrex.render.figures import drawn
 from symrex.render.numeric import numeric_document
 from symrex.render.output import checked_suffix, write_atomically
@@ -222,7 +222,7 @@ def for_json(value: Any) -> Any:
 
 @public
 def solve(
-    model: str | os.PathLike[str],
+    model: ModelSource,
     *,
     values: Values | None = None,
     method: str | None = None,

@@ -2,21 +2,24 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Real
 from pathlib import Path
 
+from symrex.algebra.names import Name
 from symrex.errors import InputError, Place
 from symrex.loading.timing import with_timing_settled
 from symrex.model.model import Model, build_model, did_you_mean
+from symrex.model.parameters import evaluated
 from symrex.notation.excerpt import Document, excerpt_of
 from symrex.notation.files import plain_newlines, read_text
 from symrex.notation.rex import Assignment, assignments, read_rex
 from symrex.notation.words import Scope
 
 Values = Mapping[str, float | Fraction | str]
+ModelSource = str | os.PathLike[str] | Sequence[object]  # the last holds texts or SymPy relations
 _MODEL_BLOCK = r"(?m)(?:^|;)\s*model\s*(?:\([^()]*\))?\s*;"
 
 
@@ -27,11 +30,15 @@ def examples_folder() -> Path:
 
 
 def load_model(
-    model: str | os.PathLike[str],
+    model: ModelSource,
     values: Values | None = None,
     is_whole: bool | None = True,
     logs: bool = False,
 ) -> Model:
+    if not isinstance(model, str | os.PathLike):
+        from symrex.loading.from_sympy import model_text  # SymPy is slow to import
+
+        model = model_text(model if isinstance(model, Sequence) else [model])
     return replace(_read(model, values, is_whole, logs), wants_logs=logs)
 
 
@@ -68,6 +75,12 @@ def _find(name: str) -> Path:
         fix = fix or "Give a model file, the name of an example, or equations in quotes."
         raise InputError("There is no such file or example.", Place(name), fix)
     return Path(name)
+
+
+def values_of(values: Values) -> dict[Name, Fraction]:
+    """Numbers or formulas, read as `--set` reads them."""
+    items = [item for name, value in values.items() for item in _override(str(name), value)]
+    return dict(evaluated(items, ()).values)
 
 
 def _override(name: str, value: object) -> list[Assignment]:
