@@ -63,7 +63,12 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 
     _print_LatticeOp = _print_Function
 
-    def _print_Indexed(self, variable: sympy.Indexed) -> str:
+    def _print(self, part: sympy.Basic, **options: object) -> str:
+        """Indexed has a printing method of its own, which would come before one here."""
+        is_dated = isinstance(part, sympy.Indexed)
+        return self._dated(part) if is_dated else str(super()._print(part, **options))
+
+    def _dated(self, variable: sympy.Indexed) -> str:
         (date,) = variable.indices
         name = variable.base.label.name
         time = next((symbol for symbol in date.free_symbols if symbol.name == "t"), None)
