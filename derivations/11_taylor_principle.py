@@ -8,5 +8,7 @@ import symrex
 
 results = [
     symrex.derive("new_keynesian", show="determinacy", region="gamma_pi, gamma_y", plot="irf"),
-    symrex.derive("new_keynesian", values={"gamma_pi": 0.5}, plot="roots", title="A passive rule", brief=True),
+    symrex.derive(
+        "new_keynesian", values={"gamma_pi": 0.5}, plot="roots", title="A passive rule", brief=True
+    ),
 ]
