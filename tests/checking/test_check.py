@@ -212,3 +212,15 @@ def test_a_forecast_that_is_stated_from_one_period_on(bound, is_proved):
     \[ E_t m_{{t+k}} = a. \]
     """
     assert (symrex.check(text).lines[-1]["verdict"] == "proved") == is_proved
+
+
+def test_after_a_reset_a_letter_is_no_longer_an_innovation():
+    text = r"""
+    Here $u_t$ is an innovation, and suppose that \[ y_t = a + u_t. \]
+    So \[ E_t y_{t+1} = a. \]
+    % symrex: reset
+    Suppose that \[ u_t = \rho u_{t-1} + \varepsilon_t \] and that \[ y_t = b u_t. \]
+    So \[ E_t y_{t+1} = b \rho u_t. \]
+    """
+    steps = [line["verdict"] for line in symrex.check(text).lines if line["text"].startswith("E_t")]
+    assert steps == ["proved", "proved"]
