@@ -4,8 +4,9 @@ import importlib
 import io
 import json
 import os
+import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from fractions import Fraction
@@ -23,7 +24,8 @@ from symrex.api.solving import for_json, save_figure
 from symrex.auditing.battery import battery
 from symrex.auditing.candidates import Candidate, read_candidate, with_names_of
 from symrex.auditing.grading import CAUSES, Grade, graded
-from symrex.auditing.trials import Trial, convention_of, tried
+from symrex.auditing.octave.scoring import scored
+from symrex.auditing.trials import Trial, convention_of, failed, tried
 from symrex.deriving.analyses.request import Words, texts
 from symrex.deriving.sheet.document import Document
 from symrex.errors import InputError, Place
@@ -80,21 +82,27 @@ class Audit(Printable):
 class Scorecard(Printable):
     """A solver's result on each problem of the battery."""
 
-    def __init__(self, trials: list[Trial], title: str) -> None:
+    def __init__(self, trials: list[Trial], title: str, notices: Sequence[str] = ()) -> None:
         self._trials, self._title = trials, title
+        self.notices = list(notices)
         self.problems = [asdict(trial) | {"fault": trial.fault or None} for trial in trials]
         self.passed = not any(trial.fault for trial in trials)
 
     @cached_property
     def _document(self) -> Document:
-        return audits.scorecard_document(self._trials, self._title)
+        return audits.scorecard_document(self._trials, self._title, self.notices)
 
     def plot(self, path: Source) -> Path:
         """Draw the correct digits against conditioning: .png, .pdf or .svg."""
         return save_figure(path, lambda: audits.digits_figure(self._trials))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"solver": self._title, "passed": self.passed, "problems": self.problems}
+        return {
+            "solver": self._title,
+            "passed": self.passed,
+            "problems": self.problems,
+            "notices": self.notices,
+        }
 
     def __repr__(self) -> str:
         return (
@@ -200,7 +208,7 @@ def _imported(name: str) -> Callable[..., Any]:
         raise InputError(
             f"'{name}' could not be imported: {type(error).__name__}: {error}",
             Place("--solver"),
-            "Write module:function.",
+            "Write module:function, or the path of a .m file.",
         ) from None
     finally:
         sys.path.remove(folder)
@@ -211,25 +219,40 @@ def _imported(name: str) -> Callable[..., Any]:
 
 @in_turn
 def audit_solver(
-    solver: str | Callable[..., Any],
+    solver: Source | Callable[..., Any],
     *,
     convention: str | None = None,
     digits: int = 8,
     seed: int = 0,
     seconds: float = 10,
 ) -> Scorecard:
-    """Run a solver on problems with known answers, each in its own process for `seconds` at most."""
+    """Run a solver on problems with known answers, for `seconds` at most on each.
+
+    `solver` is a function, "module:function", or the path of a MATLAB function, which Octave runs.
+    """
     _check_bar(digits)
+    if not seconds > 0:
+        raise InputError("The time limit must be a positive number of seconds.", Place("--seconds"))
+    solver = os.fspath(solver) if isinstance(solver, os.PathLike) else solver
+    if isinstance(solver, str) and solver.lower().endswith(".m"):
+        trials, notices = scored(Path(solver), convention, digits, list(battery(seed)), seconds)
+        return Scorecard(trials, solver, notices)
+    if (
+        isinstance(solver, str)
+        and re.search(r"\.m:\w+$", solver)
+        and Path(solver.rpartition(":")[0]).is_file()
+    ):
+        raise InputError(
+            "Only the first function of a .m file can be called.",
+            Place("--solver"),
+            "Give the file's path alone.",
+        )
     function = _imported(solver) if isinstance(solver, str) else solver
     cases = list(battery(seed))
     job = partial(tried, function, convention_of(function, convention), digits)
     results = dict(each_isolated(job, cases, seconds))
     trials = [
-        (
-            Trial(case.name, case.answer.verdict, case.condition, None, result.reason[:200])
-            if isinstance(result := results[n], Failure)
-            else result
-        )
+        (failed(case, result.reason[:200]) if isinstance(result := results[n], Failure) else result)
         for n, case in enumerate(cases)
     ]
     return Scorecard(
@@ -237,7 +260,7 @@ def audit_solver(
     )
 
 
-def assert_solver(solver: str | Callable[..., Any], **options: Any) -> None:
+def assert_solver(solver: Source | Callable[..., Any], **options: Any) -> None:
     """For a test suite: raises AssertionError, with the scorecard, unless the solver passes."""
     if not (scorecard := audit_solver(solver, **options)).passed:
         raise AssertionError(scorecard.to_text())

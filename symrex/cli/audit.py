@@ -31,15 +31,16 @@ def command(
     solver: Annotated[
         str | None,
         typer.Option(
-            metavar="MODULE:FUNCTION",
+            metavar="SOLVER",
             rich_help_panel=_BATTERY,
-            help="Run this Python function on problems with known answers.",
+            help="Run module:function, or a .m file under Octave, on problems with known answers.",
         ),
     ] = None,
     convention: Annotated[
         str | None,
         typer.Option(
-            rich_help_panel=_BATTERY, help="abcd, klein or sims. By default, from its arguments."
+            rich_help_panel=_BATTERY,
+            help="abcd, klein, sims or sgu. By default, from its arguments.",
         ),
     ] = None,
     seed: Annotated[
@@ -69,7 +70,7 @@ def command(
     with common.reporting_errors(as_json):
         if sum(map(bool, (model, solver, export))) != 1 or bool(model) != bool(solution):
             raise InputError("Give a model and a solution, or --solver, or --export.")
-        for source in (model, solution):
+        for source in (model, solution, solver):
             common.refuse_to_overwrite(str(source), output)
         if export:
             common.note(f"Wrote {symrex.export_battery(export, seed=seed)}")
@@ -93,4 +94,7 @@ def command(
                 common.note(f"Wrote {result.plot(plot)}")
         common.deliver(result, output, as_json)
     if not result.passed:
-        raise typer.Exit(common.WRONG)
+        is_undecided = isinstance(result, symrex.Scorecard) and not any(
+            problem["fault"] and problem["graded"] for problem in result.problems
+        )
+        raise typer.Exit(common.UNDECIDED if is_undecided else common.WRONG)

@@ -75,7 +75,7 @@ def digits_figure(trials: Sequence[Trial]) -> Figure:
     )
 
 
-def scorecard_document(trials: Sequence[Trial], title: str) -> Document:
+def scorecard_document(trials: Sequence[Trial], title: str, notices: Sequence[str]) -> Document:
     rows = (
         (
             t.name,
@@ -87,13 +87,20 @@ def scorecard_document(trials: Sequence[Trial], title: str) -> Document:
         for t in trials
     )
     passed = sum(not trial.fault for trial in trials)
+    summary = f"It passes {passed} of {len(trials)} problems."
+    if left := sum(not trial.graded for trial in trials):
+        summary += (
+            f" {left} {'is' if left == 1 else 'are'} not graded, since the fault may be Octave's and"
+            " not the solver's."
+        )
     table = _table("llrrp", ("Problem", "Verdict", "Condition", "Digits", "Result"), rows)
     return Document(
         title,
         [
             Heading("Scorecard"),
             table,
-            Paragraph((f"It passes {passed} of {len(trials)} problems.",)),
+            Paragraph((summary,)),
+            *(Paragraph((notice,)) for notice in notices),
             digits_figure(trials),
         ],
     )

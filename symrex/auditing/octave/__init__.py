@@ -1,0 +1,1 @@
+"""Solvers written for MATLAB, run on the battery under Octave."""
