@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,14 @@ from symrex import limits
 from symrex.api.guard import in_turn
 from symrex.checking import document as checking
 from symrex.checking.results import Checked
-from symrex.deriving.analyses.request import Words, texts
-from symrex.errors import InputError
+from symrex.deriving.analyses.request import Words, expression, texts
+from symrex.errors import InputError, Place
 from symrex.loading.models import ModelSource, Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.documents.passages import Passage, passages
 from symrex.notation.documents.submissions import read_submission
 from symrex.notation.excerpt import Document
-from symrex.notation.files import noting_reads, plain_newlines, spare
+from symrex.notation.files import noting_reads, plain_newlines, read_text, spare
 from symrex.render import marking
 from symrex.render.output import checked_suffix, write_atomically
 
@@ -95,6 +96,54 @@ def _teachers(model: ModelSource | None, values: Values | None, seconds: float) 
         return None if model is None else load_model(model, values)
 
 
+def _hand_linearization(
+    source: str, model: Model | None, values: Values | None, is_meant: bool
+) -> Model | None:
+    """A `.mod` file always is one. A `.rex` file is if it is linear and the model is not."""
+    suffix = Path(source).suffix.lower() if exists(source) else ""
+    is_meant = is_meant or suffix in (".mod", ".dyn")
+    if is_meant and not model:
+        raise InputError(
+            "A linear model file is checked against the model that it approximates.",
+            Place(source) if suffix else None,
+            "Name that with --model.",
+        )
+    if not model or not (is_meant or (suffix == ".rex" and not model.is_linear)):
+        return None
+    try:
+        with limits.time_budget(limits.SECONDS):
+            linear = load_model(source, is_whole=False)
+            names = (*linear.parameters.names, *(item.name for item in linear.calibration))
+            if own := {name: value for name, value in (values or {}).items() if name in names}:
+                linear = load_model(source, own, is_whole=False)
+    except InputError:
+        # With a key it is a model file. Without, it may be a list of steps.
+        if is_meant or re.search(r"(?m)^\s*[A-Za-z]{3,}\s*:(?!=)", read_text(Path(source))[0]):
+            raise
+        return None
+    return linear if is_meant or linear.is_linear else None
+
+
+def _linearization(
+    linear: Model, model: Model, match: Mapping[str, str], seconds: float
+) -> Checked:
+    from symrex.checking.linearization.verdicts import check_linearization  # loads scipy.optimize
+
+    told = {name: expression(_dated(text, model), model, "--match") for name, text in match.items()}
+    with limits.time_budget(seconds * len(linear.equations)):
+        return check_linearization(linear, model, told)
+
+
+def _dated(text: str, model: Model) -> str:
+    """In a formula for --match, a variable may stand as in a `.mod` file: y, or k(-1)."""
+    names = (*model.variables, *model.exogenous, *model.shocks)
+
+    def with_date(found: re.Match[str]) -> str:
+        return f"{found[1]}(t{int(found[2] or 0):+})" if found[1] in names else found[0]
+
+    return re.sub(r"\b([^\W\d]\w*)\b(?:\(([-+]?\d{1,3})\))?(?!\(t|\[|\{)", with_date, text)
+
+
 @in_turn
 def check(
     document: Source,
@@ -103,14 +152,20 @@ def check(
     values: Values | None = None,
     hints: bool = False,
     seconds: float = limits.STEP_SECONDS,
+    match: Mapping[str, str] | None = None,
 ) -> Report:
     """Check written algebra line by line. `document` is a file, or the text of one.
 
     With a `model`, the premises are the model's. `seconds` is the time allowed for one line.
+    A linear model file is checked as a hand linearization of the `model`, and `match` says what its
+    variables stand for where their names do not.
     """
     is_text = isinstance(document, str) and any(mark in document for mark in "=$\n")
     with noting_reads() as inputs:
         teachers, source = _teachers(model, values, seconds), os.fspath(document)
+        if linear := _hand_linearization(source, teachers, values, bool(match)):
+            assert teachers
+            return Report(_linearization(linear, teachers, match or {}, seconds), hints, (), inputs)
         if is_text and not exists(source):
             source, found = "<text>", passages(Document("<text>", plain_newlines(source)))
         else:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from symrex.errors import Place
 
-Verdict = Literal["given", "proved", "wrong", "carried", "undecided", "unread"]
+Verdict = Literal["given", "proved", "checked", "wrong", "carried", "undecided", "unread"]
 VERDICTS: tuple[Verdict, ...] = ("given", "proved", "wrong", "carried", "undecided", "unread")
 
 
@@ -17,6 +17,7 @@ class Slip:
     term: str
     place: Place
     correction: str
+    findings: tuple[str, ...] = ()  # each wrong coefficient beside the right one
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,20 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Counterpart:
+    """What a variable of a hand linearization is in the model."""
+
+    name: str
+    variable: str
+    meaning: str
+    is_inferred: bool  # from its equations, and not from its name
+
+
+@dataclass(frozen=True)
 class Checked:
     source: str
     lines: Sequence[Line]
     answer: Answer | None = None
     assumptions: Sequence[Line] = ()
+    counterparts: Sequence[Counterpart] = ()
+    notes: Sequence[str] = ()

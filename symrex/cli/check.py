@@ -27,7 +27,8 @@ def command(
         list[Path] | None,
         typer.Argument(
             metavar="[FILE]...",
-            help=".tex, .md, .Rmd, .qmd, .ipynb, .lyx, .docx, .zip or a list of equations; or a folder.",
+            help=".tex, .md, .Rmd, .qmd, .ipynb, .lyx, .docx, .zip or a list of equations; a folder;"
+            " or a hand linearization as .mod or .rex.",
         ),
     ] = None,
     model: Annotated[
@@ -41,6 +42,13 @@ def command(
             "-o",
             metavar="REPORT",
             help="Write .html, .json or .txt; for several files, .csv or .json.",
+        ),
+    ] = None,
+    match: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=FORMULA",
+            help="What a variable of a hand linearization is in the model. May repeat.",
         ),
     ] = None,
     hints: Annotated[
@@ -81,6 +89,9 @@ def command(
         }
         if bool(files) == (claim is not None) or (files and (given or assume or shocks)):
             raise InputError("Give files to check, or one --claim with its --given equations.")
+        if match and not files:
+            raise InputError("--match goes with a linear model file.")
+        options |= {"match": common.parse_settings(match, "--match")} if match else {}
         for source in filter(None, [*(files or ()), model]):
             common.refuse_to_overwrite(str(source), output, (".csv",))
         if files and (len(files) > 1 or files[0].is_dir()):
@@ -128,7 +139,7 @@ def _many(paths: list[Path], options: dict[str, Any], output: Path | None, as_js
     with noting_reads() as inputs:
         files = _submissions(paths, options["model"])
     # A bad model is reported once, and the workers start loaded.
-    inputs.update(symrex.check("x_t = x_t", **options)._inputs)
+    inputs.update(symrex.check("x_t = x_t", **options | {"match": None})._inputs)
     reports: list[dict[str, Any]] = [{}] * len(files)
     with common.progress("Checking", len(files)) as advance:
         for position, result in each_isolated(

@@ -45,13 +45,13 @@ LogsOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
-def parse_settings(settings: list[str] | None) -> dict[str, str]:
+def parse_settings(settings: list[str] | None, option: str = "--set") -> dict[str, str]:
     values = {}
     for setting in settings or ():
         name, equals, value = setting.partition("=")
         if not equals:
             raise InputError(
-                f"'{setting}' gives no value.", Place("--set"), "Write --set name=value."
+                f"'{setting}' gives no value.", Place(option), f"Write {option} name=value."
             )
         values[name.strip()] = value
     return values

@@ -47,6 +47,7 @@ class Model:
     typed: ModelText | None = None  # before any condition was derived or any date was moved
     statewise: frozenset[tree.Relation] = frozenset()  # typed equations that hold in every state
     wants_logs: bool = False  # positive variables in log deviations, even in a .mod file
+    calibration: tuple[Assignment, ...] = ()  # the formulas behind the values, where they are known
     stable_radius: Fraction | None = None  # the file's own bound on the modulus of a stable root
     trusts_steady_state: bool = False  # the file says not to check the steady state that it gives
 
@@ -164,6 +165,7 @@ def build_model(
         _starts(text, [*variables, *exogenous], parameters),
         typed=typed,
         statewise=surprises,
+        calibration=tuple(text.values),
     )
 
 

@@ -14,7 +14,7 @@ from symrex.notation.documents.passage import Passage
 from symrex.notation.excerpt import Document
 from symrex.render import html
 from symrex.render.html import escaped
-from symrex.render.marking import answer_sentence, headline
+from symrex.render.marking import answer_sentence, headline, readings
 from symrex.render.typed_copy import Block, Spot, blocks_of, loose_spot, sentence
 from symrex.render.typed_math import formula, respelled
 
@@ -26,6 +26,7 @@ _MEANINGS = {
     "undecided": "neither proved nor refuted",
     "unread": "could not be read",
     "proved": "follows from the lines named",
+    "checked": "agrees with the model in numbers",
     "given": "sets something up",
 }
 _MOST_LISTED = 12
@@ -120,6 +121,7 @@ class _Page:
             f'<ul class="slips">{slips}</ul>' * bool(slips),
             f'<ul class="tally">{tally}</ul>',
             f"<p>Assumed: {'; '.join(map(formula, ranges))}.</p>" * bool(ranges),
+            *(f"<p>{escaped(reading)}</p>" for reading in readings(self.report)),
             '<p class="how">Click a verdict for its reason, or <label><input type="checkbox"'
             ' id="all"> show every reason</label>.</p>',
         ]

@@ -18,6 +18,7 @@ def _slip(slip: Slip, hints: bool) -> dict[str, Any]:
         "line": slip.place.line,
         "column": slip.place.column,
         "correction": None if hints else slip.correction,
+        "findings": [] if hints else list(slip.findings),
     }
 
 
@@ -46,13 +47,18 @@ def check_report(checked: Checked, hints: bool) -> dict[str, Any]:
     return {
         "file": checked.source,
         "first_wrong_line": next(wrong, None),
-        "counts": {verdict: counts[verdict] for verdict in VERDICTS},
+        "counts": dict.fromkeys(VERDICTS, 0) | counts,
         "answer": answer and {"line": answer.line, "is_solution": answer.is_solution},
         "assumptions": [
             {"file": line.place.source, "line": line.place.line, "text": line.text}
             for line in checked.assumptions
         ],
         "lines": [_line(line, hints) for line in checked.lines],
+        "variables": {
+            c.name: {"variable": c.variable, "meaning": c.meaning, "inferred": c.is_inferred}
+            for c in checked.counterparts
+        },
+        "notes": list(checked.notes),
     }
 
 
@@ -79,6 +85,7 @@ def summary(report: Mapping[str, Any]) -> str:
 def _details(line: Mapping[str, Any]) -> Iterator[str]:
     if slip := line["slip"]:
         yield f"term:      {slip['term']}  (line {slip['line']}, column {slip['column']})"
+        yield from slip.get("findings", ())
         if slip["correction"]:
             yield f"corrected: {slip['correction']}"
     if line["witness"]:
@@ -87,11 +94,19 @@ def _details(line: Mapping[str, Any]) -> Iterator[str]:
     yield from line["readings"]
 
 
+def readings(report: Mapping[str, Any]) -> list[str]:
+    """How a hand linearization was read."""
+    return [
+        f"{name} is the {found['meaning']}{', to judge by its equations' * found['inferred']}."
+        for name, found in report.get("variables", {}).items()
+    ] + report.get("notes", [])
+
+
 def check_text(report: Mapping[str, Any]) -> str:
-    texts = []
+    texts = [*read, ""] if (read := readings(report)) else []
     for line in report["lines"]:
         texts.append("{file}:{line}:{column}: {verdict}: {reason}".format_map(line))
-        quoted = [line["text"]] * (line["verdict"] not in ("given", "proved"))
+        quoted = [line["text"]] * (line["verdict"] not in ("given", "proved", "checked"))
         texts += [f"    {text}" for text in (*quoted, *_details(line))]
     if ranges := [f"{found['text']} (line {found['line']})" for found in report["assumptions"]]:
         texts += ["", f"Assumed: {', '.join(ranges)}."]

@@ -9,6 +9,7 @@ from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
 from symrex.errors import InputError, Place
 from symrex.loading.dynare import shocks
+from symrex.loading.dynare.calibration import assigned_formulas
 from symrex.loading.dynare.equations import model_without_values, with_values
 from symrex.loading.dynare.remarks import listed, remarks_on
 from symrex.loading.dynare.session import Session
@@ -54,6 +55,7 @@ def dynare_model(
             raise InputError(cause, item.place, did_you_mean(item.name, known))
     contents.remarks += remarks_on(session, wants_logs)
     _check_bounds(model, session)
+    model = replace(model, calibration=tuple(assigned_formulas(contents.statements)))
     return _with_logarithms(model, contents)
 
 

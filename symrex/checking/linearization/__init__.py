@@ -1,0 +1,1 @@
+"""A hand linearization, held against the expansion of its model."""

@@ -1,0 +1,24 @@
+// Calvo pricing, with price dispersion and a Taylor rule.
+var C N W MC PI PIstar X1 X2 D R A v;
+varexo e_a e_v;
+parameters beta sigma phi theta epsilon phi_pi rho_a rho_v;
+beta = 0.99; sigma = 1.5; phi = 2; theta = 0.75; epsilon = 6; phi_pi = 1.7; rho_a = 0.9; rho_v = 0.4;
+model;
+C^(-sigma) = beta*R*C(+1)^(-sigma)/PI(+1);
+W = C^sigma*N^phi;
+MC = W/A;
+C*D = A*N;
+X1 = C^(1 - sigma)*MC + beta*theta*PI(+1)^epsilon*X1(+1);
+X2 = C^(1 - sigma) + beta*theta*PI(+1)^(epsilon - 1)*X2(+1);
+PIstar = epsilon/(epsilon - 1)*X1/X2;
+1 = theta*PI^(epsilon - 1) + (1 - theta)*PIstar^(1 - epsilon);
+D = (1 - theta)*PIstar^(-epsilon) + theta*PI^epsilon*D(-1);
+R = PI^phi_pi*exp(v)/beta;
+log(A) = rho_a*log(A(-1)) + e_a;
+v = rho_v*v(-1) + e_v;
+end;
+steady_state_model;
+A = 1; v = 0; PI = 1; PIstar = 1; D = 1; R = 1/beta; MC = (epsilon - 1)/epsilon; W = MC;
+N = MC^(1/(sigma + phi)); C = N; X2 = C^(1 - sigma)/(1 - beta*theta); X1 = MC*X2;
+end;
+shocks; var e_a; stderr 0.01; var e_v; stderr 0.0025; end;

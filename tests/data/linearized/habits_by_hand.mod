@@ -1,0 +1,11 @@
+var lam c p rf;
+varexo u;
+parameters beta gamma h rho;
+beta = 0.97; gamma = 3; h = 0.6; rho = 0.8;
+model(linear);
+# curvature = gamma/(1 - h);
+lam = -curvature*(c - h*c(-1));
+p = -rf + beta*p(+1) + (1 - beta)*c(+1);
+rf = lam - lam(+1);
+c = rho*c(-1) + u;
+end;
