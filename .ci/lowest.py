@@ -4,4 +4,5 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
-print("\n".join(requirement.replace(">=", "==") for requirement in project["dependencies"]))
+requirements = [*project["dependencies"], *project["optional-dependencies"]["test"]]
+print("\n".join(requirement.replace(">=", "==") for requirement in requirements))

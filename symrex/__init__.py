@@ -5,6 +5,7 @@
 {'x': b/(-a*rho + 1)}
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -95,3 +96,13 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext symrex` calls."""
+    import_module("symrex.notebook").register(shell)
+
+
+# Only if IPython is running already, so that no other program pays for importing it.
+if _shell := getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)():
+    load_ipython_extension(_shell)

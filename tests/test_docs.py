@@ -3,12 +3,14 @@
 import doctest
 import re
 import shlex
+import shutil
 
 import pytest
 from typer.testing import CliRunner
 
 import symrex
 from helpers import ROOT
+from notebooks import executed
 from symrex.cli import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,12 +39,23 @@ def test_python_examples(page, tmp_path, monkeypatch):
 def test_console_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "89")
+    for code in blocks(page, "matlab"):
+        (tmp_path / (re.search(r"= (\w+)\(", code)[1] + ".m")).write_text(code)
     for example in ("\n" + "".join(blocks(page, "console"))).split("\n$ symrex ")[1:]:
         command, *shown = example.strip().split("\n")
+        if command.endswith(".m") and "--solver" in command and not shutil.which("octave-cli"):
+            continue
         result = CliRunner().invoke(app, shlex.split(command))
         assert result.exit_code == (2 if "error:" in example else 0), result.output
         for line in shown:
             assert line == "..." or line in result.output
+
+
+@pytest.mark.parametrize("page", pages_with("ipython"))
+def test_cell_examples(page, tmp_path):
+    outputs = [out for cell in executed(blocks(page, "ipython"), tmp_path) for out in cell]
+    assert outputs
+    assert [out for out in outputs if out.output_type == "error"] == []
 
 
 @pytest.mark.parametrize("page", pages_with("rex"))

@@ -10,6 +10,7 @@ from typing import Any
 from symrex.api.guard import guard_members
 from symrex.deriving.sheet.document import Document
 from symrex.render.attachments import Attachments
+from symrex.render.cells import cell_markdown
 from symrex.render.html import to_html
 from symrex.render.latex import to_latex
 from symrex.render.markdown import to_markdown
@@ -90,7 +91,7 @@ class Printable(ABC):
         return self.to_text()
 
     def _repr_markdown_(self) -> str:
-        return self.to_markdown()
+        return cell_markdown(self.to_markdown())
 
 
 guard_members(Printable)
