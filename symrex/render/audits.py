@@ -60,8 +60,8 @@ def audit_document(grade: Grade, title: str, bar: int) -> Document:
 def digits_figure(trials: Sequence[Trial]) -> Figure:
     graded = [trial for trial in trials if trial.condition and trial.digits is not None]
     sizes = [float(np.log10(trial.condition or 1)) for trial in graded]
-    ends = [0.0, max(sizes, default=1)]
-    curves = [Curve(ends, [16 - end for end in ends], "limit of double precision", "dashed")]
+    ends = [0.0, max(sizes, default=1) + 0.5]
+    curves = []  # in the order of the colours, of which the second is red
     for label, is_pass in (("passed", True), ("failed", False)):
         if points := [
             (x, t.digits or 0)
@@ -69,6 +69,7 @@ def digits_figure(trials: Sequence[Trial]) -> Figure:
             if (not t.fault) == is_pass
         ]:
             curves.append(Curve([x for x, _ in points], [y for _, y in points], label, "points"))
+    curves.append(Curve(ends, [16 - end for end in ends], "limit of double precision", "dashed"))
     return Figure(
         (Panel(curves, "", "log10 of the condition number", "correct digits"),),
         sentence("Correct digits against conditioning."),

@@ -208,7 +208,8 @@ def test_a_boundary_is_given_only_if_it_has_no_default(write):
 )
 def test_a_failure_costs_that_problem_alone(write, action, fault, is_graded):
     path = write(abcd(f"{ON_GENERATED}, {action}; end"))
-    result = CliRunner().invoke(app, ["audit", "--solver", str(path), "--seconds=3", "--json"])
+    words = ["audit", "--solver", str(path), "--seconds=3", "--json"]
+    result = CliRunner().invoke(app, words, catch_exceptions=False)
     (problem,) = (p for p in json.loads(result.stdout)["problems"] if p["fault"])
     assert fault in problem["fault"]
     assert (problem["name"], problem["graded"]) == ("a singular lead matrix", is_graded)
@@ -227,13 +228,24 @@ def test_a_crash_is_no_refusal_whatever_its_words(write):
         (abcd("x = (1 + ;"), "cannot parse", ("mine.m", 2)),
         (abcd(after="broken(1)"), "cannot parse", ("broken.m", 3)),
         (abcd(after="reorder(A)"), "'reorder' is not defined", ("mine.m", 4)),
+        (abcd("if norm(B) > 1e6, return; end, reorder(A)"), "not defined", ("mine.m", 2)),
         (abcd("dlyap(A, B);"), "package control", ("mine.m", 2)),
         (abcd("A * ones(99);"), "convention abcd", ("mine.m", 2)),
         (abcd("exit"), "ended its process", ("mine.m", 0)),
         (abcd("while true, end"), "plainest problems", ("mine.m", 0)),
         ("function [f, p] = mine(a, b, nk, how)\nf = how.tol;", "argument 'how'", ("mine.m", 2)),
     ],
-    ids=["syntax", "helper", "missing", "package", "sizes", "exit", "hang", "argument"],
+    ids=[
+        "syntax",
+        "helper",
+        "missing",
+        "refuses first",
+        "package",
+        "sizes",
+        "exit",
+        "hang",
+        "argument",
+    ],
 )
 def test_a_solver_that_cannot_run_gets_one_error(write, text, cause, place):
     write("function broken(x)\n\nx = ) 1;", "broken.m")

@@ -58,7 +58,7 @@ def failure_of(outcome: Outcome, call: Call, seconds: float) -> Failure | None:
     if "message" not in saved:
         return None
     message, identifier = saved["message"], saved["identifier"]
-    if message.startswith("parse error"):
+    if message.startswith(("parse error", "syntax error")):
         return _unparsed(message, call)
     if identifier == "Octave:undefined-function" and (name := re.search(r"'([\w.]+)'", message)):
         return _undefined(name[1], message, call, place, code)

@@ -11,7 +11,7 @@ from symrex.auditing.octave.source import Call
 from symrex.auditing.trials import VERDICTS, verdict_of_flags
 
 Results = Mapping[str, Any]
-_NAMES = {
+_NAMES: dict[str, list[tuple[str, ...]]] = {
     "abcd": [("P", "Q")],
     "klein": [("f", "p"), ("gx", "hx")],
     "sgu": [("gx", "hx"), ("f", "p")],

@@ -26,13 +26,19 @@ def scored(
     call = read_call(path, convention)
     found = _run(call, cases, seconds)
     failures = [failure_of(outcome, call, seconds) for outcome in found]
-    _require_a_run(call, [f for f, case in zip(failures, cases, strict=True) if case.condition])
+    results = [reading.results_of(outcome, call) for outcome in found]
+    solvable = [n for n, case in enumerate(cases) if case.condition]
+    crashes = [failure for n in solvable if (failure := failures[n]) and not failure.is_refusal]
+    # It may refuse a problem or two before it reaches the line that cannot run.
+    if 2 * len(crashes) > len(solvable) and all(
+        reading.is_blank(results[n], call.convention) for n in solvable
+    ):
+        raise _cannot_run(call, Counter(crashes).most_common(1)[0][0], "gives no solution at all")
     trials = [
         _of_failure(failure, case, call, bar) if failure else _of_results(outcome, case, call, bar)
         for outcome, failure, case in zip(found, failures, cases, strict=True)
     ]
     notices = _notices(call, found)
-    results = [reading.results_of(outcome, call) for outcome in found]
     solved = [r for r, t in zip(results, trials, strict=True) if t.condition and not t.fault]
     for name, success in reading.flags_in(solved, call.convention).items():
         flagged = [
@@ -63,22 +69,19 @@ def _run(call: Call, cases: Sequence[Case], seconds: float) -> list[Outcome]:
         for n, outcome in zip(order, stream, strict=True):
             found[n] = outcome
             if len(found) == len(_PLAINEST) and all(o.stop == "hang" for o in found.values()):
-                _require_a_run(call, [failure_of(outcome, call, seconds)], "the plainest problems")
+                hang = failure_of(outcome, call, seconds)
+                assert hang
+                raise _cannot_run(call, hang, "stalls on the plainest problems")
     return [found[n] for n in range(len(cases))]
 
 
-def _require_a_run(
-    call: Call, failures: Sequence[Failure | None], which: str = "every problem that has a solution"
-) -> None:
-    crashes = [failure for failure in failures if failure and not failure.is_refusal]
-    if len(crashes) == len(failures):
-        ((commonest, _),) = Counter(crashes).most_common(1)
-        called = f"It was called in the convention {call.convention}; --convention sets another."
-        raise InputError(
-            f"The solver stops on {which}. {commonest.reason}",
-            commonest.place or Place(str(call.path)),
-            commonest.fix or f"{called} {WRAPPER}",
-        )
+def _cannot_run(call: Call, failure: Failure, summary: str) -> InputError:
+    called = f"It was called in the convention {call.convention}; --convention sets another."
+    return InputError(
+        f"The solver {summary}. {failure.reason}",
+        failure.place or Place(str(call.path)),
+        failure.fix or f"{called} {WRAPPER}",
+    )
 
 
 def _of_failure(failure: Failure, case: Case, call: Call, bar: int) -> Trial:
