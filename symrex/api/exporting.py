@@ -8,36 +8,103 @@ from symrex.api.guard import public
 from symrex.deriving.analyses.assembly import derived_from
 from symrex.deriving.analyses.request import Request
 from symrex.deriving.nonlinear.preparation import prepare
-from symrex.errors import InputError, ProofError
+from symrex.deriving.sheet.result import Derived, Prepared
+from symrex.errors import InputError, LimitError, Place, ProofError
 from symrex.exporting.dynare import to_mod
 from symrex.exporting.programs import LANGUAGES, to_program
 from symrex.loading.models import ModelSource, Values, load_model
+from symrex.model.model import Model
+from symrex.model.specialize import fewer_symbols, with_only_symbols
+from symrex.model.system import linear_system
 from symrex.notation.files import noting_reads, spare
 from symrex.render.output import checked_suffix, write_atomically
+from symrex.solving.closed_form.solution import regime_of
+
+_TOO_LONG = "With all the symbols, a proof in SymPy is out of reach. "
+_VERDICTS = {
+    "indeterminate": "is indeterminate: it has many stable solutions",
+    "none": "has no stable solution",
+}
 
 
 @public
 def export(
-    model: ModelSource, path: str | os.PathLike[str], *, values: Values | None = None
+    model: ModelSource,
+    path: str | os.PathLike[str],
+    *,
+    values: Values | None = None,
+    sympy: bool = False,
 ) -> Path:
-    """Write the model as a Dynare `.mod` file, or its closed form as a `.py`, `.m` or `.jl` function."""
+    """Write the model as a Dynare `.mod` file, or its closed form as a `.py`, `.m` or `.jl` function.
+
+    With `sympy`, write a `.py` script in which SymPy alone repeats the derivation and verifies the
+    closed form. An `.ipynb` path gives the same as a notebook.
+    """
     target = Path(path)
-    suffix = checked_suffix(target, (".mod", *LANGUAGES))
+    suffix = checked_suffix(target, (".mod", *LANGUAGES, ".ipynb"))
+    if sympy and suffix not in (".py", ".ipynb"):
+        raise InputError(
+            f"A derivation in SymPy cannot be a {suffix} file.",
+            Place(str(target)),
+            "Use .py for a script, or .ipynb for a notebook.",
+        )
     with limits.time_budget(limits.SECONDS):
         with noting_reads() as inputs:
             loaded = load_model(model, values)
         spare(inputs, target)
         if suffix == ".mod":
-            text = to_mod(loaded)
-        else:
-            prepared = prepare(loaded, None, ())
+            write_atomically(target, to_mod(loaded))
+            return target
+        prepared = prepare(loaded, None, ())
+        if not sympy and suffix != ".ipynb":
             if prepared.linear is None:
                 raise InputError("Only a linear closed form can be written as a function.")
-            derived = derived_from(
-                prepared.linear, Request("undetermined"), prepared.preface, source=prepared.model
-            )
-            if any(check.standing == "failed" for check in derived.document.checks):
-                raise ProofError("The closed form failed its numeric check, so it is withheld.")
-            text = to_program(derived, loaded, suffix, target.stem)
-    write_atomically(target, text)
+            derived = _derived(prepared, prepared.linear)
+            write_atomically(target, to_program(derived, loaded, suffix, target.stem))
+            return target
+    write_atomically(target, _for_sympy(prepared, is_notebook=suffix == ".ipynb"))
     return target
+
+
+def _derived(prepared: Prepared, linear: Model) -> Derived:
+    derived = derived_from(linear, Request("undetermined"), prepared.preface, source=prepared.model)
+    if any(check.standing == "failed" for check in derived.document.checks):
+        raise ProofError("The closed form failed its numeric check, so it is withheld.")
+    return derived
+
+
+def _for_sympy(prepared: Prepared, is_notebook: bool) -> str:
+    """If the algebra is too large, with fewer symbols. The later tries share as much time again."""
+    from symrex.exporting.lecture.cells import to_notebook, to_script
+    from symrex.exporting.lecture.sections import lecture
+
+    if prepared.linear is None:
+        raise InputError(
+            "This model has no linear form to solve, and a script for SymPy needs one.",
+            fix="'symrex derive' gives what can be said of it.",
+        )
+    fallbacks = fewer_symbols(prepared.linear)
+    failure = None
+    for kept in (None, *fallbacks):
+        try:
+            with limits.time_budget(limits.SECONDS / (1 if kept is None else len(fallbacks))):
+                linear = prepared.linear
+                linear = linear if kept is None else with_only_symbols(linear, kept, _TOO_LONG)
+                if (verdict := regime_of(linear_system(linear)).reference.verdict) != "unique":
+                    raise InputError(
+                        f"The model {_VERDICTS[verdict]}, and a script for SymPy verifies a unique one.",
+                        fix="'symrex derive' says why.",
+                    )
+                cells = lecture(_derived(prepared, linear), prepared, is_notebook)
+                return to_notebook(cells) if is_notebook else to_script(cells)
+        except LimitError as error:
+            if error.fix or error.place:  # a limit that fewer symbols do not lift
+                raise
+            failure = failure or error
+    assert failure
+    failure.fix = (
+        "With a 'values:' line, symrex falls back on fewer symbols by itself."
+        if prepared.linear.parameters.unset
+        else "'symrex solve' gives the numbers."
+    )
+    raise failure

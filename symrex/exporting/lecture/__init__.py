@@ -1,0 +1,1 @@
+"""A script or notebook in which SymPy alone repeats a derivation."""
