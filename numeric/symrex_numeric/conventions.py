@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
+from symrex_numeric import lapack
 from symrex_numeric.forecast_errors import sims
 from symrex_numeric.iterations import Iterated, binder_pesaran, cyclic_reduction
 from symrex_numeric.qz import solve_qz
@@ -47,7 +47,7 @@ class Problem:
         )
         model = -np.hstack([self.C[:, self.lagged], self.D, self.B])
         return (
-            linalg.block_diag(np.eye(k + m), self.A) if k + m else self.A,
+            lapack.diagonal_blocks(np.eye(k + m), self.A) if k + m else self.A,
             np.vstack([states, model]),
             k + m,
         )
@@ -63,7 +63,7 @@ class Problem:
         g0 = np.block(
             [[self.B, self.A[:, self.forecast]], [np.eye(n)[self.forecast], np.zeros((k, k))]]
         )
-        g1 = linalg.block_diag(-self.C, np.eye(k)) if k else -self.C
+        g1 = lapack.diagonal_blocks(-self.C, np.eye(k)) if k else -self.C
         psi = np.vstack([-self.D, np.zeros((k, self.D.shape[1]))])
         return g0, g1, np.append(-self.constant, np.zeros(k))[:, None], psi, np.eye(n + k)[:, n:]
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from symrex_numeric.results import Array
 
@@ -20,6 +19,8 @@ def hp_filter(data: ArrayLike, smoothing: float = 1600) -> Array:
     for offset, weights in enumerate(([1, 4, 1], [-2, -2], [1])):
         bands[offset, : count - offset] = smoothing * np.convolve(ones, weights)
     bands[0] += 1
+    from scipy import linalg  # slow to import, and seldom needed
+
     return np.asarray(series - linalg.solveh_banded(bands, series, lower=True))
 
 
@@ -28,6 +29,8 @@ def hp_autocovariances(P: Array, impact: Array, smoothing: float, lags: int) -> 
 
     The spectrum is averaged over midpoints, which keeps clear of a unit root at frequency zero.
     """
+    from scipy import linalg
+
     states = np.flatnonzero(P.any(axis=0))
     T, U = (
         linalg.schur(P[np.ix_(states, states)], output="complex")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import linalg
 
+from symrex_numeric import lapack
 from symrex_numeric.qz import equilibrate
 from symrex_numeric.results import UNIT_TOLERANCE, Array, SingularSystemError, Verdict, as_matrices
 
@@ -53,11 +53,11 @@ def sims(
     )
     now, before = (rows[:, None] * matrix * columns for matrix in (now, before))
 
-    def is_stable(alpha: Array, beta: Array) -> NDArray[np.bool_]:
+    def is_stable(alpha: NDArray[np.complex128], beta: Array) -> NDArray[np.bool_]:
         return np.abs(alpha) <= boundary * np.abs(beta)
 
     try:
-        T, S, alpha, beta, Q, Z = linalg.ordqz(before, now, sort=is_stable, output="real")
+        T, S, alpha, beta, Q, Z = lapack.ordered_qz(before, now, is_stable)
     except ValueError as error:
         raise SingularSystemError("the roots are too ill-conditioned to be ordered") from error
     if (

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
+from symrex_numeric import lapack
 from symrex_numeric.results import UNIT_TOLERANCE, Array
 
 # By default, a root of greater modulus than this counts as a unit root.
@@ -46,12 +46,12 @@ def stationary_part(
     states = np.flatnonzero(P.any(axis=0))
     if not len(states):
         return StationaryPart(P[:, states], np.zeros((0, 0)), Q[states], np.ones(len(P), bool))
-    T, U, m = linalg.schur(
-        P[np.ix_(states, states)], sort=lambda re, im: np.hypot(re, im) > persistent
+    T, U, m = lapack.ordered_schur(
+        P[np.ix_(states, states)], lambda re, im: np.hypot(re, im) > persistent
     )
     loading, impact = P[:, states] @ U, U.T @ Q[states]
     if 0 < m < len(T):  # make the two groups of roots independent
-        X = linalg.solve_sylvester(T[:m, :m], -T[m:, m:], -T[:m, m:])
+        X = lapack.triangular_sylvester(T[:m, :m], -T[m:, m:], -T[:m, m:])
         loading[:, m:] += loading[:, :m] @ X
         impact[:m] -= X @ impact[m:]
     reach = impact[:m] if drop_unexcited else np.eye(m)

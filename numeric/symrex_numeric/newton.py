@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
 
 from symrex_numeric.results import Array
 
@@ -17,7 +16,7 @@ def least_step(jacobian: Array) -> Function:
     scaled = jacobian / rows[:, None]
     columns = np.abs(scaled).max(axis=0, initial=0)
     columns[columns == 0] = 1
-    inverse = linalg.pinv(scaled / columns, rtol=1e-13)
+    inverse = np.linalg.pinv(np.asarray_chkfinite(scaled / columns), 1e-13)
     return lambda residual: inverse @ (residual / rows) / columns
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import linalg
 
+from symrex_numeric import lapack
 from symrex_numeric.results import (
     UNIT_TOLERANCE,
     Array,
@@ -31,19 +31,19 @@ class StableSubspace:
         count = self.basis.shape[1]
         if count < states:
             return "none"
-        if states and linalg.svdvals(self.basis[:states])[states - 1] < 1e3 * _EPSILON * len(
-            self.basis
-        ):
+        if states and lapack.singular_values(self.basis[:states])[
+            states - 1
+        ] < 1e3 * _EPSILON * len(self.basis):
             return "none"
         return "unique" if count == states else "indeterminate"
 
 
 def stable_subspace(F: Array, G: Array, boundary: float) -> StableSubspace:
-    def is_stable(alpha: Array, beta: Array) -> NDArray[np.bool_]:
+    def is_stable(alpha: NDArray[np.complex128], beta: Array) -> NDArray[np.bool_]:
         return np.abs(alpha) <= boundary * np.abs(beta)
 
     try:
-        _, _, alpha, beta, _, Z = linalg.ordqz(G, F, sort=is_stable, output="real")
+        _, _, alpha, beta, _, Z = lapack.ordered_qz(G, F, is_stable)
     except ValueError as error:
         raise SingularSystemError("the roots are too ill-conditioned to be ordered") from error
     tiny = 100 * _EPSILON * len(F) * max(np.abs(F).max(), np.abs(G).max())
@@ -89,6 +89,8 @@ def equilibrate_largest(*matrices: Array) -> tuple[Array, Array]:
 def _without_static_columns(F: Array, G: Array) -> tuple[Array, Array]:
     """The combinations of the equations that are free of the variables whose columns in F are zero."""
     kept = F.any(axis=0)
+    from scipy import linalg  # slow to import, and seldom needed
+
     Q, R, _ = linalg.qr(G[:, ~kept], pivoting=True)
     if abs(np.diag(R)[-1]) <= _EPSILON * abs(R[0, 0]):
         raise SingularSystemError("the equations are not independent")
@@ -122,7 +124,7 @@ def solve_qz(
     # With x_t = (lagged states, z_t) the model is first order: F E_t x_{t+1} = G x_t.
     states = np.flatnonzero(C.any(axis=0))
     k = len(states)
-    F = linalg.block_diag(np.eye(k), A) if k else A
+    F = lapack.diagonal_blocks(np.eye(k), A) if k else A
     G = np.block([[np.zeros((k, k)), np.eye(n)[states]], [-C[:, states], -B]])
     ahead = np.flatnonzero(A.any(axis=0))
     is_compact = is_compact and k + len(ahead) > 0 and len(ahead) < n

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from symrex_numeric.results import Array
 
@@ -35,6 +34,8 @@ def second_order(
     # (A P + B) X + A X (h ⊗ h) = -forcing among the states. It is triangular in h's Schur basis.
     among = np.zeros((n, k, k))
     if k:
+        from scipy import linalg  # slow to import, and seldom needed
+
         T, U = linalg.schur(ahead[:, :k], output="complex")
         pairs, basis = np.kron(T, T), np.kron(U, U)
         right = -forcing[:, :k, :k].reshape(n, -1) @ basis

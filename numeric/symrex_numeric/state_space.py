@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import linalg
 
+from symrex_numeric import lapack
 from symrex_numeric.qz import StableSubspace, equilibrate, stable_subspace
 from symrex_numeric.results import UNIT_TOLERANCE, Array, SingularSystemError, Verdict, as_matrices
 
@@ -110,13 +110,15 @@ def blanchard_kahn(
     Raises SingularSystemError where the stable roots have too few eigenvectors.
     """
     lead, now = as_matrices(a, b)
+    from scipy import linalg  # slow to import, and seldom needed
+
     (alpha, beta), vectors = linalg.eig(now, lead, homogeneous_eigvals=True)
     if (np.hypot(abs(alpha), abs(beta)) < 1e-14 * max(np.abs(lead).max(), np.abs(now).max())).any():
         raise SingularSystemError("the equations are not independent")
     finite = np.abs(beta) > 1e-12 * np.abs(alpha)
     stable = vectors[:, np.abs(alpha) <= (1 + UNIT_TOLERANCE) * np.abs(beta)]
     stable = stable / np.linalg.norm(stable, axis=0)
-    if stable.size and linalg.svdvals(stable)[-1] < 1e-12:
+    if stable.size and lapack.singular_values(stable)[-1] < 1e-12:
         raise SingularSystemError("a repeated root has too few eigenvectors")
     roots = np.array(sorted(alpha[finite] / beta[finite], key=abs), complex)
     return _rules(

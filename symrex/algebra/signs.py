@@ -30,6 +30,7 @@ class Region:
         self.lower: dict[Name, Bound] = {}
         self.upper: dict[Name, Bound] = {}
         self._joint: list[Inequality] = []
+        self._signs: dict[str, int | None] = {}
         for inequality in self.inequalities:
             if not self._enter_bound(inequality):
                 self._joint.append(inequality)
@@ -58,7 +59,9 @@ class Region:
         number, factors = scalar.factors()
         result = (number > 0) - (number < 0)
         for factor, count in factors:
-            if (sign := self._sign_of_polynomial(factor, len(self._joint))) is None:
+            if (key := str(factor)) not in self._signs:
+                self._signs[key] = self._sign_of_polynomial(factor, len(self._joint))
+            if (sign := self._signs[key]) is None:
                 return None
             result *= sign ** abs(count)
         return result

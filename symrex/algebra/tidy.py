@@ -42,6 +42,7 @@ class Tidier:
         self._late = late
         self._levels = levels
         self._sums: dict[str, Node] = {}
+        self._groups: dict[str, Node] = {}
         self._written: dict[str, Node] = {}
 
     def __call__(self, scalar: Scalar) -> Node:
@@ -195,10 +196,12 @@ class Tidier:
     def _position(self, factor: Node) -> tuple[bool, bool, float, str]:
         """Plain symbols come before brackets, and parameters before roots and coefficients."""
         base = factor.base if isinstance(factor, tree.Power) else factor
+        if isinstance(base, tree.Symbol):
+            late = self._late(base.name)
+            return late, False, 1.0 + late, base.name.lower()
         names = [part.name for part in tree.walk(base) if isinstance(part, tree.Symbol)]
         late = any(map(self._late, names))
-        is_symbol = isinstance(base, tree.Symbol)
-        return late and is_symbol, not is_symbol, size(base) + late, "".join(names).lower()
+        return False, True, size(base) + late, "".join(names).lower()
 
     def _signed(self, poly: Scalar) -> Node:
         """An irreducible polynomial as a sum that is positive if possible, or minus such a sum."""
@@ -224,7 +227,9 @@ class Tidier:
     def _group(self, part: Scalar) -> Node:
         if len(part.top) == 1:
             return self.expanded(part)
-        written = self._quotient(part)
+        if (key := str(part)) not in self._groups:
+            self._groups[key] = self._quotient(part)
+        written = self._groups[key]
         if isinstance(written, tree.Negate) and isinstance(written.body, tree.Add):
             return tree.add(*map(tree.negate, written.body.terms))
         return written
@@ -264,7 +269,12 @@ class Tidier:
         """A polynomial term by term, with no grouping."""
         terms = []
         for count, powers in poly.monomials():
-            factors = [self._raised(Scalar.of(g), self._generator(g), n) for g, n in powers.items()]
+            factors = [
+                tree.power(tree.Symbol(g), n)
+                if isinstance(g, Name)
+                else self._raised(Scalar.of(g), self._generator(g), n)
+                for g, n in powers.items()
+            ]
             terms.append(tree.multiply(tree.number(count), *sorted(factors, key=self._position)))
         return tree.divide(tree.add(*terms), tree.number(int(poly.bottom.leading_coefficient())))
 

@@ -4,7 +4,7 @@ The parser builds these trees, the renderers print them, and the prover reads th
 printed is exactly what was proved. Unlike a SymPy expression, a tree keeps its order and brackets.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -227,16 +227,22 @@ def factors_of(node: Node) -> tuple[Node, ...]:
 
 
 def children(node: Node) -> Iterator[Node]:
-    for part in vars(node).values():
-        yield from _nodes_in(part)
+    return iter(_parts_of(node))
 
 
-def _nodes_in(part: object) -> Iterable[Node]:
-    if isinstance(part, Node):
-        return (part,)
+def _parts_of(node: Node) -> Sequence[Node]:
+    kind = type(node)  # the commonest kinds first, since every search passes through here
+    if kind is Symbol or kind is Number or kind is Variable:
+        return ()
+    return [found for part in vars(node).values() for found in _nodes_in(part)]
+
+
+def _nodes_in(part: object) -> Sequence[Node]:
     if type(part) is tuple:
-        return [node for item in part for node in _nodes_in(item)]
-    return ()
+        return (
+            part if part and isinstance(part[0], Node) else [n for p in part for n in _nodes_in(p)]
+        )
+    return (part,) if isinstance(part, Node) else ()
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -245,7 +251,7 @@ def walk(node: Node) -> Iterator[Node]:
     while stack:
         current = stack.pop()
         yield current
-        stack += reversed(list(children(current)))
+        stack += _parts_of(current)[::-1]
 
 
 def map_children(node: Node, change: Callable[[Node], Node]) -> Node:

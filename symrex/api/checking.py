@@ -4,7 +4,6 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +13,15 @@ from symrex.checking import document as checking
 from symrex.checking.results import Checked
 from symrex.deriving.analyses.request import Words, expression, texts
 from symrex.errors import InputError, Place
-from symrex.loading.models import ModelSource, Values, exists, load_model
+from symrex.loading.models import MODEL_BLOCK, ModelSource, Values, exists, load_model
 from symrex.model.model import Model
 from symrex.notation.documents.passages import Passage, passages
 from symrex.notation.documents.submissions import read_submission
 from symrex.notation.excerpt import Document
 from symrex.notation.files import noting_reads, plain_newlines, read_text, spare
+from symrex.notation.rex import KEYS
 from symrex.render import marking
+from symrex.render.cells import framed
 from symrex.render.output import checked_suffix, write_atomically
 
 Source = str | os.PathLike[str]
@@ -83,10 +84,7 @@ class Report:
 
     def _repr_html_(self) -> str:
         """In a frame, so that its styles stay out of the notebook."""
-        return (
-            f'<iframe srcdoc="{escape(self.to_html())}" sandbox'
-            ' style="width:100%;height:32em;border:0"></iframe>'
-        )
+        return framed(self.to_html())
 
 
 def _teachers(model: ModelSource | None, values: Values | None, seconds: float) -> Model | None:
@@ -99,16 +97,19 @@ def _teachers(model: ModelSource | None, values: Values | None, seconds: float) 
 def _hand_linearization(
     source: str, model: Model | None, values: Values | None, is_meant: bool
 ) -> Model | None:
-    """A `.mod` file always is one. A `.rex` file is if it is linear and the model is not."""
+    """A Dynare model always is one. A `.rex` model is if it is linear and the other is not."""
     suffix = Path(source).suffix.lower() if exists(source) else ""
-    is_meant = is_meant or suffix in (".mod", ".dyn")
+    text = read_text(Path(source))[0] if suffix == ".rex" else source
+    # With no key, a .rex file may be a list of steps.
+    has_keys = bool(re.search(rf"(?m)^\s*(?:{'|'.join(KEYS)})\s*:", text))
+    is_meant = is_meant or suffix in (".mod", ".dyn") or bool(re.search(MODEL_BLOCK, text))
     if is_meant and not model:
         raise InputError(
             "A linear model file is checked against the model that it approximates.",
             Place(source) if suffix else None,
             "Name that with --model.",
         )
-    if not model or not (is_meant or (suffix == ".rex" and not model.is_linear)):
+    if not model or not (is_meant or ((suffix == ".rex" or has_keys) and not model.is_linear)):
         return None
     try:
         with limits.time_budget(limits.SECONDS):
@@ -117,8 +118,7 @@ def _hand_linearization(
             if own := {name: value for name, value in (values or {}).items() if name in names}:
                 linear = load_model(source, own, is_whole=False)
     except InputError:
-        # With a key it is a model file. Without, it may be a list of steps.
-        if is_meant or re.search(r"(?m)^\s*[A-Za-z]{3,}\s*:(?!=)", read_text(Path(source))[0]):
+        if is_meant or has_keys:
             raise
         return None
     return linear if is_meant or linear.is_linear else None

@@ -12,14 +12,12 @@ from symrex.api.guard import public
 from symrex.api.printable import Printable
 from symrex.deriving.analyses import request as asked
 from symrex.deriving.analyses.assembly import derived_from
-from symrex.deriving.analyses.relation import relation_derived, write_relation_on_solution
-from symrex.deriving.analyses.relation_steps import Wanted
 from symrex.deriving.analyses.request import Words
 from symrex.deriving.methods.plan import known_name
-from symrex.deriving.nonlinear.preparation import Prepared, linearized_only, prepare
+from symrex.deriving.nonlinear.preparation import prepare
 from symrex.deriving.sheet.document import Check, Document
 from symrex.deriving.sheet.finishing import finish
-from symrex.deriving.sheet.result import Derived
+from symrex.deriving.sheet.result import Derived, Prepared
 from symrex.deriving.sheet.writing import Writer
 from symrex.errors import InputError, LimitError
 from symrex.loading.models import ModelSource, Values, load_model, values_of
@@ -241,6 +239,8 @@ def linearize(
     logs: bool = False,
 ) -> Derivation:
     """Log-linearize one equation or a whole model step by step, without solving it."""
+    from symrex.deriving.nonlinear.preface import linearized_only
+
     with limits.time_budget(limits.SECONDS):
         loaded = load_model(model, values, is_whole=False, logs=logs)
         return Outline(linearized_only(loaded if title is None else replace(loaded, title=title)))
@@ -307,6 +307,12 @@ def derive(
         linear = prepared.linear
         loaded = linear if symbolic is None else with_only_symbols(linear, asked.texts(symbolic))
         if for_ is not None:
+            from symrex.deriving.analyses.relation import (
+                relation_derived,
+                write_relation_on_solution,
+            )
+            from symrex.deriving.analyses.relation_steps import Wanted
+
             wanted = Wanted(
                 asked.expression(for_, loaded, "--for"), asked.terms_as_typed(in_, loaded, "--in")
             )

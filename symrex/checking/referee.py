@@ -11,7 +11,7 @@ from symrex.algebra.proving.signs import Region
 from symrex.algebra.worlds.building import Request, has_idle_term, outcome, witness, worlds
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import ONE, Relation, Term
-from symrex.checking.facts import Fact, Task
+from symrex.checking.facts import Fact, Task, is_value
 
 FAULT = "refuted"  # the prover and a world disagree, which is a fault of one of them
 Witness = list[tuple[Term, float]]
@@ -97,6 +97,8 @@ def ruling(
                 return Ruling(obstacle="sign")
             conditions.append(f"{task.latex(algebra.term(poly))} is positive")
     divisors = _divisors(task, provisos)
+    if _has_a_zero(task, [d for d in divisors if _has_digits(d)]):
+        return Ruling(obstacle="vacuous")
     conditions += [
         f"{task.latex(d)} is not zero"
         for d in divisors
@@ -201,6 +203,26 @@ def _divisors(task: Task, provisos: Provisos) -> list[Term]:
             s.name.base.endswith(("~", *"0123456789")) and "~" in s.name.base for s in term.symbols
         )
     ]
+
+
+def _has_digits(term: Term) -> bool:
+    numbers = (part.value for part in terms.find(term, "number"))
+    return any(max(abs(number.numerator), number.denominator) > 4 for number in numbers)
+
+
+def _has_a_zero(task: Task, divisors: Sequence[Term]) -> bool:
+    """Whether one is about zero at the stated values, as the gap between a formula and its digits is."""
+    earlier = task.script.statements[: task.statement.number] if divisors else ()
+    stated = (r for statement in earlier for r in statement.relations if is_value(r))
+    values = {r.left: r.right for r in stated if r.left.op == "symbol"}
+    for divisor in (d for d in divisors if d.op == "add" and d.symbols.keys() <= values.keys()):
+        with suppress(ZeroDivisionError):
+            parts = [terms.folded(terms.substitute(p, values)) for p in terms.summands(divisor)]
+            numbers = [ring.as_constant(task.algebra.form(part)) for part in parts]
+            known = [number for number in numbers if number is not None]
+            if len(known) == len(parts) and 1000 * abs(sum(known)) < max(map(abs, known)):
+                return True
+    return False
 
 
 def counterexample(

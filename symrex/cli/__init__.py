@@ -1,5 +1,6 @@
 """The `symrex` command. Each file here is one thin command over the public functions."""
 
+import atexit
 import gc
 import os
 import sys
@@ -46,7 +47,9 @@ def _options(
 def main() -> None:
     # The matrices are small, and on a busy machine BLAS threads wait for each other for seconds.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # a tenth of a short run otherwise goes to scanning imported modules
+    # A fifth of a short run otherwise goes to scanning imported modules, and to freeing them at the end.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     # Quoted equations may start with a minus sign; a blank in front keeps them from being an option.
     words = [
         f" {word}" if word[:1] == "-" and word[:2] != "--" and "=" in word and "_" in word else word

@@ -139,7 +139,8 @@ def _many(paths: list[Path], options: dict[str, Any], output: Path | None, as_js
     with noting_reads() as inputs:
         files = _submissions(paths, options["model"])
     # A bad model is reported once, and the workers start loaded.
-    inputs.update(symrex.check("x_t = x_t", **options | {"match": None})._inputs)
+    trial: dict[str, Any] = options | {"match": None}
+    inputs.update(symrex.check("x_t = x_t", **trial)._inputs)
     reports: list[dict[str, Any]] = [{}] * len(files)
     with common.progress("Checking", len(files)) as advance:
         for position, result in each_isolated(

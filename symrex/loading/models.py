@@ -20,7 +20,7 @@ from symrex.notation.words import Scope
 
 Values = Mapping[str, float | Fraction | str]
 ModelSource = str | os.PathLike[str] | Sequence[object]  # the last holds texts or SymPy relations
-_MODEL_BLOCK = r"(?m)(?:^|;)\s*model\s*(?:\([^()]*\))?\s*;"
+MODEL_BLOCK = r"(?m)(?:^|;)\s*model\s*(?:\([^()]*\))?\s*;"
 
 
 def examples_folder() -> Path:
@@ -52,7 +52,7 @@ def _read(
         path = _find(os.fspath(model))
         text, notices = read_text(path)
         document = Document(str(path), text)
-    if (path and path.suffix.lower() in (".mod", ".dyn")) or re.search(_MODEL_BLOCK, document.text):
+    if (path and path.suffix.lower() in (".mod", ".dyn")) or re.search(MODEL_BLOCK, document.text):
         from symrex.loading.dynare.building import dynare_model
 
         # In a .mod file only comments and labels can hold other characters than ASCII.

@@ -1,9 +1,12 @@
 """From tokens to trees."""
 
+import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +41,13 @@ class _ReadyTokens(lark.lexer.Lexer):
 
 @cache
 def _grammar() -> lark.Lark:
-    text = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    """Its tables are kept with the bytecode, if that folder is ours. Lark sees when they are stale."""
+    source = Path(__file__).with_name("grammar.lark")
+    tables = Path(cache_from_source(__file__)).with_suffix(".tables")
+    may_cache = os.access(tables.parent, os.W_OK) or tables.exists()
+    text = source.read_text(encoding="utf-8")
+    with suppress(OSError):
+        return lark.Lark(text, parser="lalr", lexer=_ReadyTokens, cache=may_cache and str(tables))
     return lark.Lark(text, parser="lalr", lexer=_ReadyTokens)
 
 

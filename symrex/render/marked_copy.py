@@ -121,7 +121,7 @@ class _Page:
             f'<ul class="slips">{slips}</ul>' * bool(slips),
             f'<ul class="tally">{tally}</ul>',
             f"<p>Assumed: {'; '.join(map(formula, ranges))}.</p>" * bool(ranges),
-            *(f"<p>{escaped(reading)}</p>" for reading in readings(self.report)),
+            f"<p>{escaped(' '.join(read))}</p>" if (read := readings(self.report)) else "",
             '<p class="how">Click a verdict for its reason, or <label><input type="checkbox"'
             ' id="all"> show every reason</label>.</p>',
         ]
@@ -201,13 +201,19 @@ class _Page:
             f"<p>{sentence(line['reason'])}</p>{f'<dl>{listed}</dl>' * bool(listed)}</div>"
         )
 
+    def quoted(self, text: str) -> str:
+        """A model file is corrected in its own syntax."""
+        is_code = self.report.get("variables")
+        return f"<code>{escaped(text)}</code>" if is_code else formula(text, is_display=True)
+
     def details(self, index: int) -> Iterator[tuple[str, str]]:
         line = self.lines[index]
         if slip := line.get("slip"):
             if slip.get("term"):
-                yield "Look at", formula(slip["term"], is_display=True)
+                yield "Look at", self.quoted(slip["term"])
+            yield from (("Finding", escaped(text)) for text in slip.get("findings", ()))
             if slip.get("correction"):
-                yield "Corrected", formula(slip["correction"], is_display=True)
+                yield "Corrected", self.quoted(slip["correction"])
         for other in self.support(index):
             yield f"From {self.link(other, 'line ', line['file'])}", self.written(other)
         if witness := line.get("witness"):

@@ -99,7 +99,7 @@ def readings(report: Mapping[str, Any]) -> list[str]:
     return [
         f"{name} is the {found['meaning']}{', to judge by its equations' * found['inferred']}."
         for name, found in report.get("variables", {}).items()
-    ] + report.get("notes", [])
+    ] + list(report.get("notes", ()))
 
 
 def check_text(report: Mapping[str, Any]) -> str:

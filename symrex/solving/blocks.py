@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
 
-import numpy as np
-from scipy.sparse import csgraph, csr_array
-
 from symrex import limits
 from symrex.algebra.forms import Dated, Form, Process
 from symrex.algebra.linear import determinant
@@ -15,6 +12,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.scalar import Scalar, polynomial, total
 from symrex.errors import InputError, LimitError
 from symrex.model.system import LinearSystem
+from symrex.solving.graphs import matched_columns, strong_components
 
 # The unknown of every characteristic polynomial, until a derivation gives it a letter.
 ROOT = Name("#root")
@@ -124,22 +122,22 @@ def triangular_order(pattern: Sequence[Iterable[int]]) -> list[tuple[list[int], 
 
     `pattern` lists the columns present in each row of a square system.
     """
-    size = len(pattern)
-    present = np.zeros((size, size), dtype=np.int8)
-    for row, columns in enumerate(pattern):
-        present[row, list(columns)] = 1
-    column_of = csgraph.maximum_bipartite_matching(csr_array(present), perm_type="column")
-    if (column_of < 0).any():
-        raise UnpairedError(int(column_of.argmin()), [c for c in range(size) if c not in column_of])
-    needs = present[:, column_of]
-    _, labels = csgraph.connected_components(csr_array(needs), connection="strong")
-    earlier = {int(label): set[int]() for label in labels}
-    for row, other in zip(*np.nonzero(needs), strict=True):
-        earlier[labels[row]] |= {int(labels[other])} - {labels[row]}
-    groups = [
-        np.flatnonzero(labels == label) for label in TopologicalSorter(earlier).static_order()
-    ]
-    return [(rows.tolist(), sorted(column_of[rows].tolist())) for rows in groups]
+    columns = [sorted(set(row)) for row in pattern]
+    column_of = matched_columns(columns)
+    if -1 in column_of:
+        spare = [column for column in range(len(columns)) if column not in column_of]
+        raise UnpairedError(column_of.index(-1), spare)
+    row_of = {column: row for row, column in enumerate(column_of)}
+    needs = [sorted(row_of[column] for column in own) for own in columns]
+    labels = strong_components(needs)
+    earlier = {label: set[int]() for label in labels}
+    members: dict[int, list[int]] = {label: [] for label in labels}
+    for row, label in enumerate(labels):
+        members[label].append(row)
+        for other in needs[row]:
+            earlier[label] |= {labels[other]} - {label}
+    groups = (members[label] for label in TopologicalSorter(earlier).static_order())
+    return [(rows, sorted(column_of[row] for row in rows)) for rows in groups]
 
 
 def block_of(system: LinearSystem, rows: Iterable[int], variables: Iterable[Process]) -> Block:

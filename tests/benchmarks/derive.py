@@ -1,6 +1,9 @@
 """Time and memory of `derive` on the reference models, and the whole command beside Dynare."""
 
+import tempfile
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from measuring import (
     SYMREX,
@@ -12,6 +15,7 @@ from measuring import (
 )
 
 import symrex
+from symrex.loading.models import examples_folder
 
 NEW_KEYNESIAN = b"""
 var y pi i g u; varexo eg eu;
@@ -40,11 +44,27 @@ def main():
     for name in names:
         seconds = median_seconds(lambda name=name: symrex.derive(name).to_latex())
         print(f"| `{name}` | {seconds:.2f} | {memory[name]:.0f} |")
-    ours = median_seconds(lambda: peak_megabytes([*SYMREX, "derive", "new_keynesian"]), 9)
-    print(f"\nsymrex derive new_keynesian: {ours:.2f} s")
     if has_dynare():
-        theirs = dynare_seconds(NEW_KEYNESIAN, 9)
-        print(f"Dynare on the same model: {theirs:.2f} s; ratio {ours / theirs:.2f}")
+        beside_dynare()
+
+
+def beside_dynare(rounds=15):
+    """In turns, so that a change in the machine's load falls on all three alike."""
+    model = str(examples_folder() / "new_keynesian.rex")
+    with tempfile.TemporaryDirectory() as folder:
+        commands = {"derive": [model, "-o", f"{folder}/out.tex"], "solve": [model]}
+        times = {name: [] for name in ("Dynare", *commands)}
+        for _ in range(rounds):
+            times["Dynare"].append(dynare_seconds(NEW_KEYNESIAN, 1))
+            for name, words in commands.items():
+                times[name].append(
+                    median_seconds(partial(peak_megabytes, [*SYMREX, name, *words]), 1)
+                )
+    print("\n| Command | Seconds | Ratio |\n|---|--:|--:|")
+    for name, seconds in times.items():
+        print(
+            f"| {name} | {median(seconds):.2f} | {median(seconds) / median(times['Dynare']):.2f} |"
+        )
 
 
 if __name__ == "__main__":

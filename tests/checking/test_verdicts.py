@@ -168,3 +168,16 @@ def test_a_fault_on_one_line_costs_only_that_line(monkeypatch):
     lines = symrex.check("Let $$y = a + b$$\nSo $$y - a = b$$\nSo $$2 y = 2 a + 2 b$$").lines
     assert [line["verdict"] for line in lines] == ["given", "undecided", "proved"]
     assert lines[1]["reason"].endswith(FAULT)
+
+
+def test_a_formula_and_its_digits_do_not_prove_a_false_moment():
+    sheet = symrex.derive(
+        "assume: a > 1, 0 < rho < 1; values: a = 1.8, b = 1, rho = 0.95\n"
+        "y_t = a E_t y_{t+1} + b x_t; x_t = rho x_{t-1} + eps_t",
+        method="backward",
+        show="moments",
+    ).to_latex()
+    right = r"(x_t,y_{t-1}) &= \rho \operatorname{Cov}"
+    number = next(n for n, line in enumerate(sheet.splitlines(), 1) if right in line)
+    report = symrex.check(sheet.replace(right, right.replace(r"\rho ", "")))
+    assert [line["verdict"] for line in report.lines if line["line"] == number] != ["proved"]

@@ -31,7 +31,7 @@ _DESCRIPTIONS = {
 
 def lines_named(places: Iterable[Place | None]) -> str:
     numbers = sorted({place.line for place in places if place and place.line})
-    *most, last = map(str, numbers or [""])
+    *most, last = list(map(str, numbers)) or [""]
     return f"lines {', '.join(most)} and {last}" if most else last and f"line {last}"
 
 
@@ -126,7 +126,7 @@ class Explainer:
         on_left = hand.form(tree.equation(relation.left, tree.ZERO))
         if (
             repair.shift
-            and repair.part in tree.walk(relation.left)
+            and repair.part in list(tree.walk(relation.left))
             and not on_left.keys() <= after.keys()
         ):
             on_left = repair.form.only(lambda atom: atom not in on_right)

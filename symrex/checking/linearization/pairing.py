@@ -58,6 +58,10 @@ def pair(hand: Hand, told: Mapping[Name, Name]) -> Pairing:
     return _Search(hand, told).run()
 
 
+def _likeness(one: str, other: str) -> float:
+    return SequenceMatcher(None, one.lower(), other.lower()).ratio()
+
+
 class _Search:
     def __init__(self, hand: Hand, told: Mapping[Name, Name]) -> None:
         self.hand, self.reference, self.told = hand, hand.reference, told
@@ -177,7 +181,9 @@ class _Search:
         )
 
     def _holding(self, name: Name, pairs: Mapping[Name, Name]) -> float:
-        forms = (form for form in self.hand.forms if name in self.hand.names_in(form))
+        """Two terms alone are in proportion too easily, unless the names are alike as well."""
+        fewest = 2 if _likeness(name, pairs[name]) > 0.6 else 3
+        forms = (f for f in self.hand.forms if name in self.hand.names_in(f) and len(f) >= fewest)
         return sum(max((c.merit for c in self._choices(form, pairs)), default=0) for form in forms)
 
     def _infer_one(self) -> bool:
@@ -195,7 +201,7 @@ class _Search:
             scores = {
                 other: (
                     self._holding(name, self.pairs | {name: other}),
-                    SequenceMatcher(None, name.lower(), other.lower()).ratio(),
+                    _likeness(name, other),
                 )
                 for other in spare
             }

@@ -192,7 +192,7 @@ class Mender:
         families = [
             *(combinations(others, size) for size in range(2, len(others) + 1)),
             combinations(absent, 2),
-            ((*others, atom) for atom in absent),
+            ((*others, atom) for atom in absent if len(others) == 1),
         ]
         for family in sorted((list(islice(f, _MOST_SUBSETS)) for f in families), key=_length):
             if repair := self._plainest(self._freed("coefficient", atoms) for atoms in family):

@@ -98,6 +98,12 @@ class _Judge:
             self._diagnose(failing)
         if all(line.verdict not in ("wrong", "carried") for line in self.lines.values()):
             self._check_nothing_is_lost()
+        for row, line in self.lines.items():
+            guessed = sorted(self.pairing.inferred.intersection(hand.names_in(self.forms[row])))
+            if guessed and line.verdict == "wrong":
+                pairs = " and ".join(f"{n} for {self.fitter.units[n].name}" for n in guessed)
+                doubt = f"This takes {pairs}, which --match can change."
+                self.lines[row] = replace(line, readings=(*line.readings, doubt))
         lines = sorted([*values, *self.lines.values()], key=lambda line: line.place.line)
         units = self.fitter.units
         counterparts = [

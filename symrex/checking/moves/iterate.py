@@ -227,7 +227,10 @@ def _factored(task: Task, fact: Fact) -> Iterator[Fact]:
 
 
 def endless(task: Task, fact: Fact, recursion: Recursion) -> Iterator[Fact]:
-    if recursion.forcing is not ZERO:
+    # A law of motion that is turned forward would make today a sum of the shocks to come.
+    shocks = filter(task.setting.is_shock, recursion.forcing.symbols)
+    is_turned = any((task.setting.date(shock) or NOW).offset > 0 for shock in shocks)
+    if recursion.forcing is not ZERO and (not is_turned or "sum" in task.statement.whole.ops):
         count = Index.of("n")
         last = terms.multiply(
             terms.power(recursion.ratio, terms.symbol("n")),

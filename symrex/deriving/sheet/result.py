@@ -1,12 +1,17 @@
 """A finished derivation: the document, and the mathematics that it arrives at."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Document, Step
+from symrex.model.model import Model
 from symrex.solving.closed_form.solution import ClosedForm
+
+if TYPE_CHECKING:
+    from symrex.deriving.sheet.work import Work
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,16 @@ class Preface:
     steps: list[Step] = field(default_factory=list)  # one for each equation of the linear model
     detail: int | None = None  # the position from which all that comes before the box is detail
     end: int | None = None  # the position from which nothing is shown but the checks
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """With no `linear` model the preface is the whole derivation."""
+
+    model: Model
+    linear: Model | None
+    preface: Preface | None = None
+    sequel: "Callable[[Work], None] | None" = None
 
 
 @dataclass(frozen=True)

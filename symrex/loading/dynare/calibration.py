@@ -44,8 +44,8 @@ def _tree(formula: Formula) -> Node:
             return tree.Call(name, tuple(map(_tree, arguments)))
         case syntax.Chain(first, rest):
             result = _tree(first)
-            for sign, operand in rest:
-                result = _joined(result, sign.lstrip("."), _tree(operand))
+            for mark, operand in rest:
+                result = _joined(result, mark.lstrip("."), _tree(operand))
             return result
     raise _NotArithmeticError
 

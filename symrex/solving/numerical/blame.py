@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from symrex import limits
 from symrex.algebra.forms import Process
@@ -46,6 +45,8 @@ def _of_block(part: Part, pencil: Pencil, boundary: float) -> Blame | None:
         F[row, n] = G[row, n + 1] = 1
     rows, columns = equilibrate_largest(F, G)
     F, G = (rows[:, None] * matrix * columns for matrix in (F, G))
+    from scipy import linalg  # slow to import, and seldom needed
+
     (alpha, beta), left, right = linalg.eig(G, F, left=True, homogeneous_eigvals=True)
     is_stable = np.abs(alpha) <= boundary * np.abs(beta)
     if not (surplus := int(is_stable.sum()) - part.lags):

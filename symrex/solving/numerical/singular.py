@@ -11,7 +11,6 @@ from fractions import Fraction
 
 import numpy as np
 from flint import nmod, nmod_mat
-from scipy import linalg
 
 from symrex.algebra.forms import Dated
 from symrex.algebra.rounded import working_bits
@@ -20,6 +19,7 @@ from symrex.model.matrices import Matrices
 from symrex.model.system import LinearSystem
 from symrex.solving.numerical.pencil import Part, Pencil, SingularPencilError
 from symrex.solving.numerical.wording import in_list
+from symrex_numeric import lapack
 from symrex_numeric.qz import equilibrate_largest
 from symrex_numeric.results import Array
 
@@ -37,7 +37,7 @@ def nearness_to_singular(pencil: Pencil) -> float:
         return 0.0
 
     def nearness(part: Part, x: complex) -> float:
-        values = linalg.svdvals(_balanced(part, x))
+        values = lapack.singular_values(_balanced(part, x))
         return float(values[-1] / values[0]) if values[0] else 0.0
 
     return min(max(nearness(part, x) for x in _POINTS) for part in parts)
@@ -80,6 +80,8 @@ def _null_vectors(part: Part, of_rows: bool, trial: int = 0) -> list[dict[int, c
             found = basis.transpose().tolist()[:count]
             return [{n: int(entry) for n, entry in enumerate(row) if entry} for row in found]
     balanced = _balanced(part, _POINTS[trial])
+    from scipy import linalg  # slow to import, and seldom needed
+
     _, values, turned = linalg.svd(balanced.T if of_rows else balanced)
     null = turned[values <= max(1e-13 * values[0], 10 * values[-1])].conj()
     pivots = linalg.qr(null, mode="r", pivoting=True)[1][: len(null)]

@@ -7,13 +7,13 @@ enough out. The equations must also hold the point in place.
 from fractions import Fraction
 
 import numpy as np
-from scipy import linalg
 
 from symrex.algebra.points import BITS
 from symrex.solving.steady.iterations import newton
 from symrex.solving.steady.refinement import refined
 from symrex.solving.steady.sizes import ROUNDING
 from symrex.solving.steady.static import Static
+from symrex_numeric import lapack
 from symrex_numeric.newton import least_step
 from symrex_numeric.results import Array
 
@@ -74,7 +74,7 @@ def holds_nearer(static: Static, x: Array) -> bool:
 
 def _holds_at_start(static: Static, x: Array, start: Array, loose: Array, count: int) -> bool:
     """A unit root leaves levels free, which may then be where they started. A drift does not."""
-    pinned = linalg.qr(loose.T, mode="r", pivoting=True)[1][:count]
+    pinned = lapack.pivot_order(loose.T)[:count]
     others = [n for n in range(len(x)) if n not in pinned]
     back = x.copy()
     back[pinned] = start[pinned]

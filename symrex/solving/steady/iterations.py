@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy import linalg
 
 from symrex.solving.steady.static import Mask, Static
 from symrex_numeric.newton import damped_newton
@@ -90,6 +89,8 @@ def trust_region(static: Static, start: Array) -> Array:
 
 def _dogleg(slopes: Array, gaps: Array, scales: Array, radius: float) -> Array:
     """Down the gradient to the lowest point, then toward Newton's step, as far as the radius."""
+    from scipy import linalg  # slow to import, and seldom needed
+
     full: Array = -linalg.lstsq(slopes, gaps, cond=1e-15, lapack_driver="gelsy")[0] * scales
     if np.linalg.norm(full) <= radius:
         return full / scales

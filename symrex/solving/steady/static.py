@@ -15,6 +15,7 @@ from symrex.algebra.calculus import STEADY, at_rest, gradient
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
 from symrex.model.model import Model
+from symrex.solving.graphs import matched_columns, strong_components
 from symrex.solving.steady.compiled import Compiled, Compiler
 from symrex.solving.steady.sizes import Sizes
 from symrex_numeric.results import Array
@@ -202,20 +203,24 @@ def static_system(model: Model, exact: Mapping[Name, Fraction]) -> Static:
 
 def matching(pattern: Mask) -> NDArray[np.int_]:
     """An equation for each unknown, or -1 where none is left."""
-    from scipy.sparse import csgraph, csr_array  # slow to import, and seldom needed
+    rows = np.full(pattern.shape[1], -1)
+    for row, column in enumerate(matched_columns(_columns_of(pattern))):
+        if column >= 0:
+            rows[column] = row
+    return rows
 
-    return np.asarray(csgraph.maximum_bipartite_matching(csr_array(pattern)))
+
+def _columns_of(pattern: Mask) -> list[list[int]]:
+    return [np.flatnonzero(row).tolist() for row in pattern]
 
 
 def blocks(pattern: Mask) -> Iterator[tuple[list[int], list[int]]]:
     """Groups of equations, with their unknowns, that can be solved one after another."""
-    from scipy.sparse import csgraph, csr_array
-
     rows = matching(pattern)
     if (rows < 0).any() or len(rows) != len(pattern):
         yield list(range(len(pattern))), list(range(len(rows)))
         return
-    _, labels = csgraph.connected_components(csr_array(pattern[rows]), connection="strong")
+    labels = np.array(strong_components(_columns_of(pattern[rows])))
     waiting = np.ones(len(rows), bool)
     while waiting.any():
         for label in np.unique(labels[waiting]):
