@@ -13,7 +13,7 @@ from symrex.exporting.lecture.paths import Lemma
 from symrex.exporting.lecture.statement import Statement
 from symrex.solving.closed_form.glossary import RootOf
 
-_MARGIN = 1e-3  # by which floating point may move a repeated root of modulus one
+_MARGIN = 1e-3
 
 
 def usable_values(statement: Statement, lemmas: Sequence[Lemma]) -> tuple[dict[Name, float], bool]:
@@ -76,7 +76,14 @@ def cutoff(statement: Statement) -> float:
             fix="Remove the option, or write the model in deviations.",
         )
     outside = [abs(root.value) for root in regime.reference.roots if not root.is_stable]
-    bound = min([radius + _MARGIN, *((radius + modulus) / 2 for modulus in outside)])
+    # Floating point moves a root that is repeated m times by the m-th root of its precision.
+    repeats = 1 + sum(abs(abs(root.value) - radius) < _MARGIN for root in regime.reference.roots)
+    bound = min(
+        [
+            radius + max(_MARGIN, 1e-12 ** (1 / repeats)),
+            *((radius + modulus) / 2 for modulus in outside),
+        ]
+    )
     return next(
         r for n in range(3, 18) if abs((r := round(bound, n)) - bound) <= (bound - radius) / 2
     )

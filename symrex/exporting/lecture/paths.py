@@ -72,7 +72,7 @@ def _lemma(closed: ClosedForm, stage: Stage, names: Facts) -> Lemma:
     paths = []
     for found in {id(mode.path): mode.path for mode in stage.modes}.values():
         start = {Dated(v, -block.lags[v]): x / _Z ** block.lags[v] for v, x in found.vector.items()}
-        rests = found.remainders([*block.states, *map(Dated, block.variables)], lambda c: c)
+        rests = found.remainders([*block.states, *map(Dated, block.variables)], names.folded)
         short = {atom: polynomial(map(names.folded, rest), _Z) for atom, rest in rests.items()}
         is_named = any(name in names for value in short.values() for name in value.names)
         stable = polynomial(found.part, _Z) ** found.multiplicity

@@ -106,7 +106,7 @@ class _Lecture:
         yield Prose(
             """This states the model, makes a guess, matches coefficients, and proves that the closed
             form solves the matching equations. It then checks the result against QZ. The run stops
-            with an error at the first claim that is not true.""",
+            with an error at the first claim that fails.""",
         )
         yield Prose("The equations are", formulas=[e.relation for e in self.system.stated])
         yield Heading("Tools")
@@ -322,7 +322,7 @@ class _Lecture:
         yield _code(
             self._values("values", values),
             f"numbers = evaluate({names}, values)",
-            "check_in_numbers(matching)",
+            f"check_in_numbers(matching, {names})",
         )
         yield Prose(
             """Now exactly. Each name obeys a polynomial equation in itself and in earlier names.

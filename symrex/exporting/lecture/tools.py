@@ -19,7 +19,7 @@ root = sp.Function("root")  #? roots
 
 def require(holds, claim):
     if not holds:
-        raise AssertionError(f"It is not true that {claim}.")
+        raise AssertionError(f"Failed to verify that {claim}.")
 
 
 def show(formulas):
@@ -143,16 +143,21 @@ def evaluate(formulas, given):
     for name, formula in formulas.items():
         formula = sp.S(formula).xreplace(known)
         if formula.func == root:  #? roots
-            found = sp.Poly(formula.args[0], z).nroots(n=60, maxsteps=1000)  #? roots
+            whole = sp.N(formula.args[0], 60)  #? roots
+            exact = whole.xreplace({x: Q(x) for x in whole.atoms(sp.Float)})  #? roots
+            found = sp.Poly(exact, z).nroots(n=60, maxsteps=1000)  #? roots
             found.sort(key=lambda x: (round(abs(complex(x)), 12), complex(x).imag))  #? roots
             formula = found[formula.args[1]]  #? roots
         known[name] = sp.N(formula, 60)
     return known
 
 
-def check_in_numbers(conditions):
-    for (n, state), condition in conditions.items():
-        require(abs(complex(condition.xreplace(numbers))) < 1e-20, f"({n}) matches on {state}")
+def check_in_numbers(conditions, formulas):
+    """At the values, and at others nearby, since round numbers can hide a slip."""
+    nearby = {name: x + 1e-3 / (k + 2) ** 0.5 for k, (name, x) in enumerate(values.items())}
+    for known in (numbers, evaluate(formulas, nearby)):
+        for (n, state), condition in conditions.items():
+            require(abs(complex(condition.xreplace(known))) < 1e-20, f"({n}) matches on {state}")
 '''
 
 _REMAINDERS = '''
@@ -196,7 +201,8 @@ def prove_zero(claims, relations):
         if rest:  # what is left may hold powers or logarithms, which have laws of their own  #? functions
             rest = rest.as_expr()  #? functions alone
             rest = rest.as_expr().subs(reversed(defined.items()))  #? functions and defined
-            rest = sp.expand(numerator(sp.expand(rest)))  #? functions
+            rest = sp.expand(rest, force=True, power_base=False, log=False)  # a^(b + c) = a^b a^c  #? functions
+            rest = sp.expand(numerator(rest))  #? functions
         require(rest == 0, claim)
 
 
@@ -312,7 +318,7 @@ def check_against_qz(cutoff, warm_up):
         errors.append(abs(rules @ path) / abs(rules).max(axis=1) / abs(path).max(initial=1))
         state = motion @ state
     error = np.max(errors[warm_up:])
-    require(error < 1e-8, f"the closed form agrees with QZ: they differ by {error:.1e}")
+    require(error < 1e-8, f"the closed form agrees with QZ (the gap is {error:.1e})")
     for name in (name for name, formula in closed_form.items() if sp.S(formula).func == root):  #? roots
         value = complex(numbers[name])  #? roots
         require(min(abs(eigenvalues - value)) < 1e-3 * max(1, abs(value)), f"QZ finds {name}")  #? roots
