@@ -10,7 +10,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 import symrex
 from mutations import mutants, outcome
 
-SLIPS_EACH = 13
+SLIPS_EACH = int(sys.argv[1]) if len(sys.argv) > 1 else 13
 
 
 def one_example(name):
