@@ -6,6 +6,7 @@ from symrex.algebra import tree
 from symrex.algebra.forms import earliest
 from symrex.algebra.names import Name
 from symrex.algebra.tree import ONE, ZERO, Date, Node, add, divide, multiply, negate, subtract
+from symrex.algebra.unknown import Function
 from symrex.errors import InputError
 
 STEADY = "steady_state"  # the call that marks an expression as held at its steady state
@@ -71,6 +72,8 @@ def _chain(parts: list[tuple[Node, Gradient]]) -> Gradient:
 
 def outer_slopes(node: tree.Call) -> list[Node]:
     """The function's slope in each of its arguments."""
+    if isinstance(unknown := node.function, Function):
+        return [tree.Call(unknown.slope(n), node.arguments) for n in range(len(node.arguments))]
     x, last = node.arguments[0], node.arguments[-1]
 
     def of(function: str, *arguments: Node) -> Node:

@@ -16,6 +16,7 @@ from symrex.algebra.functions import PIECEWISE, exact_value, function_ball, is_k
 from symrex.algebra.points import is_whole, rounded_call
 from symrex.algebra.rounded import Rounded, may_be_zero, working_bits
 from symrex.algebra.tree import Node
+from symrex.algebra.unknown import Function
 from symrex.errors import InputError
 
 
@@ -63,6 +64,8 @@ class Floats:
                 return self._value(body)
             case tree.Difference(body):
                 return self._value(body) - self._value(tree.shifted(body, tree.Date(-1)))
+            case tree.Call(Function() as function, arguments):
+                return self._value(function.in_numbers(arguments))
             case tree.Call(function, arguments):
                 parts = list(map(self._value, arguments))
                 if function == STEADY:

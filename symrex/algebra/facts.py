@@ -1,6 +1,6 @@
 """What is known about the undated names, and the exact test for zero under that knowledge."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from symrex import limits
 from symrex.algebra.forms import Form
@@ -86,12 +86,17 @@ class Facts:
             raise ValueError(f"{name} is defined twice, or in terms of itself")
         self._rank[name] = len(self._rank)
 
-    def expanded(self, scalar: Scalar) -> Scalar:
-        """The scalar with every definition written out."""
+    def expansions(self, scalar: Scalar) -> Iterator[Scalar]:
+        """The scalar, and the same with one more definition written out each time, the latest first."""
+        yield scalar
         while names := scalar.names & self.definitions.keys():
             name = max(names, key=self._rank.__getitem__)
-            scalar = scalar.substitute({name: self.definitions[name]})
-        return scalar
+            yield (scalar := scalar.substitute({name: self.definitions[name]}))
+
+    def expanded(self, scalar: Scalar) -> Scalar:
+        """The scalar with every definition written out."""
+        *_, last = self.expansions(scalar)
+        return last
 
     def expanded_names(self, names: Iterable[Name]) -> set[Name]:
         """The parameters behind these names, through definitions and root relations."""

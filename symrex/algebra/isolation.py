@@ -3,13 +3,27 @@
 from symrex.algebra.names import Name
 from symrex.algebra.power_writing import bases_of, exponent_of_e
 from symrex.algebra.powers import Powers, grouped_by, kernel_of, names_of
-from symrex.algebra.scalar import ONE, ZERO, Scalar
+from symrex.algebra.scalar import ONE, ZERO, Kernel, Scalar, product
 
 
 def vanishing_factors(scalar: Scalar) -> list[Scalar]:
     """The factors of the numerator that can be zero; a power or an exponential cannot."""
     factors = (factor for factor, count in scalar.factors()[1] if count > 0)
     return [f for f in factors if getattr(kernel_of(f), "function", "") not in ("power", "exp")]
+
+
+def _by_powers(poly: Scalar, name: Name) -> dict[Scalar, Scalar]:
+    """Two terms such as c^a (W - c) and (W - c)^a c, which look like more when they are multiplied out."""
+    powers = [
+        g for g in poly.used if isinstance(g, Kernel) and g.function == "power" and name in g.names
+    ]
+    found = {}
+    of_sums = [g for g in powers if len(g.arguments[0].top) > 1]
+    options = (grouped_by(poly, chosen.__contains__) for chosen in (powers, of_sums))
+    for key, weight in next((groups for groups in options if len(groups) == 2), {}).items():
+        own = product(factor**n for factor, n in weight.factors()[1] if name in factor.names)
+        found[key * own] = weight / own
+    return found
 
 
 def isolated(powers: Powers, poly: Scalar, name: Name) -> Scalar | None:
@@ -21,6 +35,8 @@ def isolated(powers: Powers, poly: Scalar, name: Name) -> Scalar | None:
         if kernel and kernel.function == "log":
             return isolated(powers, kernel.arguments[0] - 1, name)
         return ZERO if only == Scalar.of(name) else None
+    if len(groups) > 2:
+        groups = _by_powers(poly.numerator, name)
     if len(groups) != 2:
         return None
     (first, first_weight), (second, second_weight) = groups.items()
@@ -32,6 +48,11 @@ def isolated(powers: Powers, poly: Scalar, name: Name) -> Scalar | None:
         (above, exponent), (below, opposite) = exponents.items()
         if exponent == -opposite and exponent.constant is None and name not in exponent.names:
             return isolated(powers, above - below * powers.raised(value, ONE / exponent), name)
+        if len(below.top) > 1 or len(above.top) > 1:  # free the sum from its power
+            (inner, own), (outer, other) = sorted(exponents.items(), key=lambda e: -len(e[0].top))
+            if own.constant is None and name not in own.names | other.names and len(outer.top) == 1:
+                root = powers.raised(value / powers.raised(outer, other), ONE / own)
+                return isolated(powers, inner - root, name)
     if len(exponents) != 1:
         return None
     ((base, exponent),) = exponents.items()

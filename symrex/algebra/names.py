@@ -27,6 +27,7 @@ class Look:
     accent: str = ""
     below: tuple["Look", ...] = ()
     above: tuple["Look", ...] = ()
+    argument: str = ""  # the i of P_t(i)
 
 
 class Name(str):

@@ -1,6 +1,6 @@
 """From a tree to its normal form."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 from symrex import limits
@@ -8,9 +8,10 @@ from symrex.algebra import tree
 from symrex.algebra.forms import Form, Process, dated, earliest
 from symrex.algebra.functions import is_known
 from symrex.algebra.names import Name
-from symrex.algebra.scalar import Scalar, call, product, raised
+from symrex.algebra.scalar import Kernel, Scalar, call, product, raised
 from symrex.algebra.sums import as_date, tail
 from symrex.algebra.tree import Date, Node
+from symrex.algebra.unknown import Function
 from symrex.errors import InputError, LimitError, NonlinearError
 
 # An operator takes part in arithmetic as a symbol until it meets the variable that it acts on.
@@ -93,6 +94,8 @@ class Normalizer:
                 raise NonlinearError(f"This is not linear: it is {kind} of a variable.")
             case tree.Power(base, exponent):
                 return raised(self.scalar(base), self.scalar(exponent))
+            case tree.Call(Function() as function, arguments):
+                return applied(function, list(map(self.scalar, arguments)))
             case tree.Call(function, arguments) if is_known(function, len(arguments)):
                 return call(function, *map(self.scalar, arguments))
             case tree.Call(function):
@@ -192,6 +195,24 @@ class Normalizer:
             ratio for ratio in dict.fromkeys(ratios) if ratio not in self.convergence
         ]
         return form
+
+
+def applied(function: Function, arguments: Sequence[Scalar]) -> Scalar:
+    """The value that the user has stated for these arguments, or else one more symbol."""
+    read = Normalizer().scalar
+    for (orders, point), value in function.family.pins.items():
+        is_limit = any(tree.Infinity() in tree.walk(node) for node in (*point, value))
+        if orders == function.orders and not is_limit and list(map(read, point)) == list(arguments):
+            return read(value)
+    return call(function, *arguments)
+
+
+def stand_in_for(kernel: Kernel) -> Scalar:
+    """The formula that gives an unknown function its numbers, at the kernel's arguments."""
+    assert isinstance(kernel.function, Function)
+    slots = [slot.name for slot in kernel.function.family.slots]
+    formula = Normalizer().scalar(kernel.function.in_numbers(list(map(tree.Symbol, slots))))
+    return formula.substitute(dict(zip(slots, kernel.arguments, strict=True)))
 
 
 def date_tree(date: Date) -> Node:

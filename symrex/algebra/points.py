@@ -11,6 +11,7 @@ from flint import acb, arb, ctx, fmpq
 from symrex import limits
 from symrex.algebra.functions import exact_value, function_ball
 from symrex.algebra.names import Name
+from symrex.algebra.normal import stand_in_for
 from symrex.algebra.rounded import BITS as BITS
 from symrex.algebra.rounded import (
     Rounded,
@@ -21,6 +22,7 @@ from symrex.algebra.rounded import (
     working_bits,
 )
 from symrex.algebra.scalar import Generator, Kernel, Scalar
+from symrex.algebra.unknown import Function
 from symrex.errors import LimitError
 
 # FLINT has one working precision for the whole process, so threads take turns.
@@ -159,7 +161,9 @@ class Valuation:
 
     def _ball_of(self, generator: Generator) -> acb:
         if generator not in self._balls:
-            if isinstance(generator, Kernel):
+            if isinstance(generator, Kernel) and isinstance(generator.function, Function):
+                ball = self(stand_in_for(generator))
+            elif isinstance(generator, Kernel):
                 ball = kernel_ball(generator.function, list(map(self, generator.arguments)))
             else:
                 ball = to_ball(self.point(Scalar.of(generator)))

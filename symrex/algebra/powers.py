@@ -17,7 +17,7 @@ from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.facts import Facts
 from symrex.algebra.names import Name
-from symrex.algebra.normal import Normalizer, with_index
+from symrex.algebra.normal import Normalizer, applied, with_index
 from symrex.algebra.points import to_fmpq
 from symrex.algebra.scalar import (
     HALF,
@@ -33,6 +33,7 @@ from symrex.algebra.scalar import (
 )
 from symrex.algebra.sums import as_date
 from symrex.algebra.tree import Date, Node
+from symrex.algebra.unknown import Function
 from symrex.errors import InputError, NonlinearError
 
 _SMALL_ROOT = 12  # a root of higher order comes from a decimal, and is kept whole
@@ -132,6 +133,8 @@ class Powers:
         raise NonlinearError("This cannot be part of a nonlinear expression.", node.place)
 
     def call(self, function: str, *arguments: Scalar) -> Scalar:
+        if isinstance(function, Function):
+            return applied(function, arguments)
         if function in ("power", "sqrt"):
             return self.raised(arguments[0], arguments[1] if function == "power" else HALF)
         if function == "exp":
@@ -161,7 +164,7 @@ class Powers:
 
     def is_zero(self, scalar: Scalar) -> bool:
         """Roots of one base are put to a common order first, so that sqrt(x) = (x^(1/4))^2."""
-        if not with_roots_joined(scalar.numerator):
+        if not with_roots_joined(scalar.numerator) or self._has_equal_logs(scalar.numerator):
             return True
         roots: dict[Scalar, dict[Generator, Fraction]] = {}
         for g in scalar.used:
@@ -175,6 +178,17 @@ class Powers:
         if any((share := _root_share(g)) and share.numerator > 1 for g in scalar.used):
             return not scalar  # the facts' rule for roots is for exponents 1/n only
         return Facts().is_zero(scalar)
+
+    def _has_equal_logs(self, poly: Scalar) -> bool:
+        """Whether it is the difference of two products whose exponents only look different."""
+
+        def is_power(generator: Generator) -> bool:
+            return isinstance(generator, Kernel) and generator.function in ("power", "exp")
+
+        if not any(getattr(g, "function", "") == "exp" for g in poly.used):
+            return False
+        terms = [key * weight for key, weight in grouped_by(poly, is_power).items()]
+        return len(terms) == 2 and not self.log(-terms[0] / terms[1])
 
     def _positive_factors(self, scalar: Scalar) -> list[tuple[Scalar, int]] | None:
         """None if the scalar is not positive at the witness."""

@@ -118,6 +118,34 @@ class Sum(Node):
 
 
 @dataclass(frozen=True)
+class Integral(Node):
+    """Over a continuum of goods or agents."""
+
+    index: Name
+    first: Node
+    last: Node
+    body: Node
+
+
+@dataclass(frozen=True)
+class Given(Node):
+    """E[body | signals], or given all their past too. With no signal it is an E with no date."""
+
+    body: Node
+    signals: tuple[Node, ...] = ()
+    is_history: bool = False
+
+
+@dataclass(frozen=True)
+class Best(Node):
+    """The largest or smallest value over the controls."""
+
+    is_minimum: bool
+    controls: tuple[Node, ...]
+    body: Node
+
+
+@dataclass(frozen=True)
 class Limit(Node):
     """The limit as the index goes to infinity."""
 
@@ -268,6 +296,15 @@ def rewrite(node: Node, rule: Callable[[Node], Node | None]) -> Node:
     """Replace each outermost part for which the rule gives a result."""
     result = rule(node)
     return map_children(node, lambda child: rewrite(child, rule)) if result is None else result
+
+
+def outcome(node: Node) -> Node | None:
+    """A rule for `rewrite` where nothing is random, so that a forecast is the outcome."""
+    if isinstance(node, Expect):
+        return rewrite(node.body, outcome)
+    if isinstance(node, Multiply) and Expect in map(type, node.factors):
+        return multiply(*(rewrite(factor, outcome) for factor in node.factors))
+    return None
 
 
 def is_dated(node: Node) -> bool:

@@ -39,6 +39,7 @@ from symrex.solving.numerical.statistics import Statistics
 
 Source = str | os.PathLike[str]
 _NEAR_DIGITS = 2  # with fewer, a steady state is another one, and not an inexact one
+_FLOAT_DIGITS = 10  # what a fixed point that was found in floating point is good for
 _HORIZONS = 40
 
 
@@ -137,6 +138,8 @@ def audit(
     ] or candidate.variables
     with limits.time_budget(3 * limits.SECONDS):
         loaded = load_model(model, values, logs=logs)
+        if digits > _FLOAT_DIGITS:
+            loaded.parameters.check_has_formulas(f"a bar of {digits} digits")
         candidate = with_names_of(candidate, (*loaded.variables, *loaded.shocks, *loaded.exogenous))
         grade = _graded_against(loaded, candidate, digits)
         if grade.worst and grade.digits < digits:

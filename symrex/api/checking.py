@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from symrex import limits
+from symrex.algebra.tree import Relation
 from symrex.api.guard import in_turn
 from symrex.checking import document as checking
 from symrex.checking.results import Checked
@@ -19,7 +20,7 @@ from symrex.notation.documents.passages import Passage, passages
 from symrex.notation.documents.submissions import read_submission
 from symrex.notation.excerpt import Document
 from symrex.notation.files import noting_reads, plain_newlines, read_text, spare
-from symrex.notation.rex import KEYS
+from symrex.notation.lines import KEYS
 from symrex.render import marking
 from symrex.render.cells import framed
 from symrex.render.output import checked_suffix, write_atomically
@@ -91,7 +92,26 @@ def _teachers(model: ModelSource | None, values: Values | None, seconds: float) 
     if not seconds > 0:
         raise InputError("The time limit must be a positive number of seconds.")
     with limits.time_budget(limits.SECONDS):
-        return None if model is None else load_model(model, values)
+        return None if model is None else load_model(model, values, None, is_symbolic=True)
+
+
+def _derived_from(model: Model | None) -> list[Relation]:
+    if model is None:
+        return []
+    parameters = model.parameters
+    has_equations = model.estimates and model.estimates.fixed_points
+    if not has_equations and (unknown := [n for n in parameters.implied if n in parameters.unset]):
+        raise InputError(
+            f"In this model {unknown[0]} is known only as a number, so claims need values.",
+            Place(model.text.source),
+            "Give every parameter and standard deviation a value.",
+        )
+    if not (model.text.bellman or model.text.has_primitives):
+        return []
+    from symrex.deriving.primitives.findings import derived_relations
+
+    with limits.time_budget(limits.SECONDS):
+        return list(derived_relations(model))
 
 
 def _hand_linearization(
@@ -164,13 +184,15 @@ def check(
     with noting_reads() as inputs:
         teachers, source = _teachers(model, values, seconds), os.fspath(document)
         if linear := _hand_linearization(source, teachers, values, bool(match)):
-            assert teachers
+            assert model is not None
+            teachers = load_model(model, values)  # this check is in numbers
             return Report(_linearization(linear, teachers, match or {}, seconds), hints, (), inputs)
         if is_text and not exists(source):
             source, found = "<text>", passages(Document("<text>", plain_newlines(source)))
         else:
             found = read_submission(Path(source), source)
-    return Report(checking.check_document(source, found, teachers, seconds), hints, found, inputs)
+    checked = checking.check_document(source, found, teachers, seconds, _derived_from(teachers))
+    return Report(checked, hints, found, inputs)
 
 
 @in_turn
@@ -189,7 +211,15 @@ def check_claim(
     with noting_reads() as inputs:
         teachers = _teachers(model, values, seconds)
     return Report(
-        checking.check_claim(claim, texts(given), texts(assume), texts(shocks), teachers, seconds),
+        checking.check_claim(
+            claim,
+            texts(given),
+            texts(assume),
+            texts(shocks),
+            teachers,
+            seconds,
+            _derived_from(teachers),
+        ),
         hints,
         inputs=inputs,
     )

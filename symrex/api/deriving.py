@@ -1,6 +1,8 @@
 """symrex.derive and its result."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -14,7 +16,7 @@ from symrex.deriving.analyses import request as asked
 from symrex.deriving.analyses.assembly import derived_from
 from symrex.deriving.analyses.request import Words
 from symrex.deriving.methods.plan import known_name
-from symrex.deriving.nonlinear.preparation import prepare
+from symrex.deriving.preparation import prepare, with_policy
 from symrex.deriving.sheet.document import Check, Document
 from symrex.deriving.sheet.finishing import finish
 from symrex.deriving.sheet.result import Derived, Prepared
@@ -36,6 +38,7 @@ from symrex.solving.closed_form.glossary import Definition
 if TYPE_CHECKING:
     import sympy
 
+_BESIDE_SECONDS = 5.0
 _OUT_OF_REACH = "A closed form with all the symbols is out of reach. "
 
 
@@ -139,6 +142,8 @@ class Derivation(Printable):
             raise InputError("This derivation has no solution to evaluate.")
         if not 1 <= digits <= limits.DIGITS:
             raise InputError(f"The digits are between 1 and {limits.DIGITS}.")
+        if values or digits > 15:
+            self._closed.system.model.parameters.check_has_formulas("other values or more digits")
         point = point_of(self._derived, self.where, values_of(values or {}), digits)
         return {
             variable: {term: in_mpmath(formula, point, digits) for term, formula in rule.items()}
@@ -203,7 +208,11 @@ class Outline(Derivation):
 
     @property
     def method(self) -> str:
-        found = (name for name in ("relation", "exact") if name in self._preface.results)
+        found = (
+            name
+            for name in ("relation", "value_function", "exact", "conditions", "continuum")
+            if name in self._preface.results
+        )
         return next(found, "linearization")
 
     @property
@@ -242,7 +251,15 @@ def linearize(
     from symrex.deriving.nonlinear.preface import linearized_only
 
     with limits.time_budget(limits.SECONDS):
-        loaded = load_model(model, values, is_whole=False, logs=logs)
+        loaded = load_model(model, values, is_whole=False, logs=logs, is_symbolic=True)
+        if loaded.estimates or not loaded.equations:
+            raise InputError(
+                "This model has nothing to linearize.", fix="'symrex derive' solves it."
+            )
+        if loaded.text.functions:
+            from symrex.loading.primitives.stand_ins import with_functions_drawn
+
+            loaded = with_functions_drawn(loaded)
         return Outline(linearized_only(loaded if title is None else replace(loaded, title=title)))
 
 
@@ -269,6 +286,8 @@ def derive(
     for_: str | None = None,
     in_: Words = (),
     brief: bool = False,
+    minimize: str | None = None,
+    over: Words = (),
 ) -> Derivation:
     """Derive a model's closed form, prove each step, and check the result against QZ.
 
@@ -288,16 +307,34 @@ def derive(
             "A relation needs both its left side and the terms on its right.",
             fix='Write --for pi_t --in "E_t pi_{t+1}, y_t".',
         )
+    if (minimize is None) != (not asked.texts(over)):
+        raise InputError(
+            "An optimal rule needs both a loss and the coefficients to choose.",
+            fix='Write --minimize "Var(y_t)" --over mu.',
+        )
     with limits.time_budget(seconds):
-        loaded = load_model(model, values, is_whole=None if for_ is None else False, logs=logs)
+        loaded = load_model(
+            model,
+            values,
+            None if for_ is None else False,
+            logs,
+            True,
+            frozenset(re.findall(r"\w+", minimize or "")),
+        )
         loaded = loaded if title is None else replace(loaded, title=title)
         topics = asked.choices(show, asked.TOPICS, "--show")
-        wants_more = any((topics, plot, region, forecast, project, announce, change))
+        wants_more = any((topics, plot, region, forecast, project, announce, change, minimize))
         if for_ is not None and (wants_more or method):
             raise InputError(
                 "--for derives one relation, and goes with no method and no further result."
             )
-        prepared = prepare(loaded, method and known_name(method), topics, for_ is not None)
+        prepared = prepare(
+            loaded,
+            method and known_name(method),
+            topics,
+            for_ is not None,
+            not (wants_more or method),
+        )
         if prepared.linear is None:
             if wants_more or symbolic or for_:
                 raise InputError(
@@ -336,7 +373,23 @@ def derive(
             },
             brief,
         )
+        prepared, request = with_policy(prepared, request, loaded, minimize, over)
+    if prepared.whole:
+        return _beside_its_linear_solution(prepared, loaded, request)
     return Derivation(_within_reach(prepared, loaded, request, seconds))
+
+
+def _beside_its_linear_solution(
+    prepared: Prepared, model: Model, request: asked.Request
+) -> Derivation:
+    """The sheet is the whole one. The linear solution comes with it if that is quick and sound."""
+    assert prepared.whole
+    outline = Outline(prepared.whole, request.is_brief)
+    with suppress(InputError), limits.time_budget(_BESIDE_SECONDS):
+        derived = derived_from(model, request, prepared.preface, None, prepared.model)
+        if derived.closed.selection == "unique" and Derivation(derived).passed:
+            return Derivation(replace(derived, method=outline.method, document=outline._document))
+    return outline
 
 
 def _within_reach(

@@ -7,7 +7,7 @@ from symrex import limits
 from symrex.api.guard import public
 from symrex.deriving.analyses.assembly import derived_from
 from symrex.deriving.analyses.request import Request
-from symrex.deriving.nonlinear.preparation import prepare
+from symrex.deriving.preparation import prepare
 from symrex.deriving.sheet.result import Derived, Prepared
 from symrex.errors import InputError, LimitError, Place, ProofError
 from symrex.exporting.dynare import to_mod
@@ -55,6 +55,7 @@ def export(
         if suffix == ".mod":
             write_atomically(target, to_mod(loaded))
             return target
+        loaded.parameters.check_has_formulas("a closed form in the parameters")
         prepared = prepare(loaded, None, ())
         if not sympy and suffix != ".ipynb":
             if prepared.linear is None:

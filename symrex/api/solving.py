@@ -265,6 +265,8 @@ def solve(
         )
     with limits.time_budget(3 * limits.SECONDS):
         loaded = load_model(model, values, logs=logs)
+        if digits:
+            loaded.parameters.check_has_formulas("certified digits")
         numbers, around = solved(
             loaded, order == 2, digits or (20 if method else None), may_fall_back=not digits
         )

@@ -59,6 +59,9 @@ def to_sympy(node: Node) -> sympy.Basic:
             return sympy.Sum(
                 to_sympy(body), (sympy.Symbol(str(index)), to_sympy(first), to_sympy(last))
             )
+        case tree.Integral(index, first, last, body):
+            limits = (sympy.Symbol(str(index)), to_sympy(first), to_sympy(last))
+            return sympy.Integral(to_sympy(body), limits)
         case tree.Relation(sides, signs):
             parts = list(map(to_sympy, sides))
             return sympy.And(

@@ -84,7 +84,7 @@ def _scripts() -> dict[str, Path]:
 
 def _title_and_summary(path: Path) -> tuple[str, str]:
     if path.suffix == ".rex":
-        return load_model(path).title, ""
+        return load_model(path, is_symbolic=True).title, ""
     title, _, summary = (
         ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or ""
     ).partition("\n")

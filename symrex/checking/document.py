@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from symrex.algebra.tree import Relation
 from symrex.algebra.written.setting import Setting
 from symrex.algebra.written.terms import Spelling
 from symrex.checking.deciding import Decision, Judge
 from symrex.checking.reading.script import read
 from symrex.checking.reading.statements import Script, Statement
+from symrex.checking.respelling import respelled
 from symrex.checking.results import Checked
 from symrex.checking.teacher import Teacher
 from symrex.checking.wording import Wording
@@ -17,9 +19,44 @@ from symrex.notation.documents.passage import Passage
 from symrex.notation.excerpt import Document
 
 
-def _teacher(model: Model | None, passages: Sequence[Passage]) -> Teacher | None:
-    formulas = " ".join(p.excerpt.text for p in passages if p.kind != "prose")
-    return None if model is None else Teacher(model, formulas)
+def _read_beside(
+    passages: Sequence[Passage],
+    model: Model | None,
+    derived: Sequence[Relation],
+    shocks: frozenset[Spelling] = frozenset(),
+    is_strict: bool = False,
+) -> tuple[Script, Teacher | None]:
+    """With the model's premises first. In strict reading the last passage is a claim, and defines nothing."""
+    if model is None:
+        return read(passages, (), Setting(shocks=shocks), is_strict), None
+    text = " ".join(p.excerpt.text for p in passages if p.kind != "prose")
+
+    def read_with(teacher: Teacher) -> Script:
+        known = replace(teacher.setting(), shocks=teacher.setting().shocks | shocks)
+        examples = _passages(Document("the model", "\n".join(teacher.habits())))
+        has_signals = bool(teacher.model.estimates)
+        members = {teacher.symbol(name).name for name in teacher.members}
+        script = read(
+            passages, teacher.premises(), known, is_strict, examples, has_signals, members
+        )
+        return respelled(script, members)
+
+    script = read_with(teacher := Teacher(model, text, derived))
+    if not teacher.has_primitives:
+        return script, teacher
+    own = (
+        s
+        for s in script.statements
+        if s.scope and not (is_strict and s.place.line == len(passages))
+    )
+    taken = {r.left.name for statement in own for r in statement.relations if r.left.op == "symbol"}
+    if not model.estimates:
+        return read_with(teacher := Teacher(model, text, derived, taken)), teacher
+    from symrex.checking import signals  # loads the closed form
+
+    givens = signals.givens_in(script, teacher)
+    teacher = Teacher(signals.with_more_estimates(model, givens), text, derived, taken)
+    return signals.with_estimates_written_out(read_with(teacher), teacher, givens), teacher
 
 
 def _is_range(script: Script, statement: Statement, decision: Decision) -> bool:
@@ -62,10 +99,14 @@ def _checked(source: str, script: Script, decisions: Mapping[int, Decision]) -> 
 
 
 def check_document(
-    source: str, passages: Sequence[Passage], model: Model | None, seconds: float
+    source: str,
+    passages: Sequence[Passage],
+    model: Model | None,
+    seconds: float,
+    derived: Sequence[Relation] = (),
 ) -> Checked:
-    teacher = _teacher(model, passages)
-    script = read(passages, teacher.premises(), teacher.setting()) if teacher else read(passages)
+    """`derived` is what else is known to follow from the model."""
+    script, teacher = _read_beside(passages, model, derived)
     decisions = Judge(script, seconds).run()
     checked = _checked(source, script, decisions)
     if not checked.lines and not checked.assumptions:
@@ -101,15 +142,13 @@ def check_claim(
     shocks: Sequence[str],
     model: Model | None,
     seconds: float,
+    derived: Sequence[Relation] = (),
 ) -> Checked:
     """The options stand one on a line, in the order given, assume, claim."""
     texts = [" ".join(text.strip().strip("$").split()) for text in (*given, *assume, claim)]
     document = Document("<claim>", "\n".join(texts))
     passages = _passages(document)
-    teacher = _teacher(model, passages)
-    known = teacher.setting() if teacher else Setting()
-    known = replace(known, shocks=known.shocks | _names(shocks))
-    script = read(passages, teacher.premises() if teacher else (), known, is_strict=True)
+    script, _ = _read_beside(passages, model, derived, _names(shocks), is_strict=True)
     for number, text in enumerate(texts, 1):
         own = [
             s

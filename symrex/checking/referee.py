@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from symrex.algebra.proving import ring
@@ -14,6 +15,7 @@ from symrex.algebra.written.terms import ONE, Relation, Term
 from symrex.checking.facts import Fact, Task, is_value
 
 FAULT = "refuted"  # the prover and a world disagree, which is a fault of one of them
+_REACH = 3  # periods
 Witness = list[tuple[Term, float]]
 
 
@@ -225,6 +227,20 @@ def _has_a_zero(task: Task, divisors: Sequence[Term]) -> bool:
     return False
 
 
+def _other_bounds(task: Task, goal: Relation, premises: Sequence[Relation]) -> list[Relation]:
+    """The given inequalities about variables and functions, at each date at which they bear on these."""
+    symbols = {symbol for relation in (goal, *premises) for symbol in relation.gap.symbols}
+    taken = [goal, *assumptions(task)]
+    given = (f.relation for f in task.orders if task.given.issuperset(f.sources))
+    moved = (
+        relation.map(partial(terms.shifted, periods=step))
+        for relation in given
+        if relation not in taken
+        for step in range(-_REACH, _REACH + 1)
+    )
+    return [r for r in dict.fromkeys(moved) if r != goal and r.gap.symbols.keys() <= symbols]
+
+
 def counterexample(
     task: Task,
     goal: Relation,
@@ -243,6 +259,8 @@ def counterexample(
             for relation in stated
             if len(relation.gap.symbols) == 1 or ("call" in goal.gap.ops and relation.gap.size < 7)
         ]
+    if not goal.is_equation:
+        premises += _other_bounds(task, goal, premises)
     convergent = [r for r in ratios(task, [goal, *premises]) if r.symbols]
     bounds = [
         Relation(terms.call("abs", r), "<", terms.number(ONE.value * 17 / 20, 2))

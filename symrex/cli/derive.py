@@ -42,7 +42,8 @@ def command(
         typer.Option(
             metavar="TOPICS",
             rich_help_panel=_MORE,
-            help="Any of determinacy, irf, moments, arma, adaptive, bubbles, second-order, global.",
+            help="Any of determinacy, irf, moments, arma, adaptive, bubbles, second-order, global,"
+            " and discretion or commitment.",
         ),
     ] = None,
     plot: Annotated[
@@ -112,6 +113,20 @@ def command(
             help="The Lucas critique: change a rule's parameter. May repeat.",
         ),
     ] = None,
+    minimize: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LOSS",
+            rich_help_panel=_MORE,
+            help="A weighted sum of variances, such as 'Var(y_t)', to minimize by --over.",
+        ),
+    ] = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B", rich_help_panel=_MORE, help="The rule's coefficients to choose."
+        ),
+    ] = None,
     settings: common.SetOption = None,
     logs: common.LogsOption = False,
     symbolic: Annotated[
@@ -157,6 +172,8 @@ def command(
             for_=for_,
             in_=in_ or (),
             brief=brief,
+            minimize=minimize,
+            over=over or (),
         )
         common.deliver(derivation, output, as_json, fragment)
     if not derivation.passed:

@@ -15,7 +15,8 @@ from symrex.model.model import Model, build_model, did_you_mean
 from symrex.model.parameters import evaluated
 from symrex.notation.excerpt import Document, excerpt_of
 from symrex.notation.files import plain_newlines, read_text
-from symrex.notation.rex import Assignment, assignments, read_rex
+from symrex.notation.rex import assignments, read_rex
+from symrex.notation.text import Assignment
 from symrex.notation.words import Scope
 
 Values = Mapping[str, float | Fraction | str]
@@ -34,16 +35,27 @@ def load_model(
     values: Values | None = None,
     is_whole: bool | None = True,
     logs: bool = False,
+    is_symbolic: bool = False,
+    spare: frozenset[str] = frozenset(),
 ) -> Model:
+    """A model for symbolic work may keep unknown functions, and shocks of no stated size.
+
+    The `spare` names may have values and assumptions though no equation uses them.
+    """
     if not isinstance(model, str | os.PathLike):
         from symrex.loading.from_sympy import model_text  # SymPy is slow to import
 
         model = model_text(model if isinstance(model, Sequence) else [model])
-    return replace(_read(model, values, is_whole, logs), wants_logs=logs)
+    return replace(_read(model, values, is_whole, logs, is_symbolic, spare), wants_logs=logs)
 
 
 def _read(
-    model: str | os.PathLike[str], values: Values | None, is_whole: bool | None, logs: bool
+    model: str | os.PathLike[str],
+    values: Values | None,
+    is_whole: bool | None,
+    logs: bool,
+    is_symbolic: bool,
+    spare: frozenset[str],
 ) -> Model:
     overrides = [item for name, value in (values or {}).items() for item in _override(name, value)]
     if isinstance(model, str) and re.search(r"[=\n]|: ", model) and not exists(model):
@@ -57,8 +69,13 @@ def _read(
 
         # In a .mod file only comments and labels can hold other characters than ASCII.
         return dynare_model(document, overrides, path.stem if path else "", logs)
-    parsed = read_rex(document)
+    parsed = read_rex(document, is_symbolic)
     parsed.remarks += notices
+    parsed.spare = spare
+    if parsed.has_primitives:
+        from symrex.loading.primitives.settling import settled_model
+
+        return settled_model(parsed, overrides, is_whole, is_symbolic)
     return with_timing_settled(build_model(parsed, overrides, is_whole))
 
 

@@ -17,7 +17,7 @@ from symrex.model.timing import (
     outermost,
     unknown_at,
 )
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 from symrex.solving.numerical.numbers import solved
 from symrex.solving.samples import samples
 

@@ -7,7 +7,7 @@ from symrex.algebra import tree
 from symrex.algebra.tree import TIME, Node, Relation
 from symrex.errors import InputError
 from symrex.model.parameters import evaluated
-from symrex.notation.rex import Assignment, Equation, ModelText
+from symrex.notation.text import Assignment, Equation, ModelText
 
 
 def with_counts_filled(text: ModelText, overrides: Sequence[Assignment]) -> ModelText:

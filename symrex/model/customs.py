@@ -24,6 +24,7 @@ _VALUES = {
     "g": "0.02",
     "n": "0.01",
     "r": "0.04",
+    "R": "1.01",
 }
 _RESPONSES = {"pi": "1.5", "p": "1.5", "y": "0.125", "x": "0.125"}  # of a rule, by subscript
 _RULE_LETTERS = ("phi", "varphi", "psi", "gamma", "alpha", "a")

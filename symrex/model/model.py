@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import degree
@@ -18,8 +19,11 @@ from symrex.model.optimization import Optimum, with_conditions
 from symrex.model.parameters import Parameters, evaluated, in_order_of_use, inequalities, symbols_in
 from symrex.model.timing import holds_a_surprise, in_every_state, on_line
 from symrex.notation.printing import plain
-from symrex.notation.rex import Assignment, Equation, ModelText
 from symrex.notation.survey import family_spelling
+from symrex.notation.text import Assignment, Equation, ModelText
+
+if TYPE_CHECKING:
+    from symrex.model.estimates import Estimates
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Model:
     asides: frozenset[Name] = frozenset()  # variables that are solved for, but left off the sheet
     typed: ModelText | None = None  # before any condition was derived or any date was moved
     statewise: frozenset[tree.Relation] = frozenset()  # typed equations that hold in every state
+    estimates: "Estimates | None" = None
     wants_logs: bool = False  # positive variables in log deviations, even in a .mod file
     calibration: tuple[Assignment, ...] = ()  # the formulas behind the values, where they are known
     stable_radius: Fraction | None = None  # the file's own bound on the modulus of a stable root
@@ -70,6 +75,18 @@ class Model:
         return not (self.shocks or self.exogenous or tree.Expect in map(type, parts))
 
     @property
+    def is_open_ended(self) -> bool:
+        """Whether it is a problem in unknown functions, with no law for what the agent takes as given."""
+        return bool(self.text.functions and self.optima and self.exogenous)
+
+    @property
+    def is_static(self) -> bool:
+        """Whether it is a problem with nothing random, and nothing at another date."""
+        parts = (p for e in self.equations for p in tree.walk(e.relation))
+        is_now = all(p.date == tree.Date() for p in parts if isinstance(p, tree.Variable))
+        return bool(self.optima) and is_now and not (self.shocks or self.exogenous)
+
+    @property
     def letters(self) -> set[str]:
         """The user's names, and the letters that they are built on."""
         parameters = self.parameters
@@ -80,6 +97,7 @@ class Model:
             *(multiplier.name for optimum in self.optima for multiplier in optimum.multipliers),
             *parameters.names,
             *parameters.defined,
+            *(family.name for family in self.text.functions),
         )
         return {name.look.base for name in names} | {*names, *self.reserved}
 
@@ -99,6 +117,13 @@ class Model:
             (Name(n, own.look) for n in known if family_spelling(n) == family_spelling(own)), own
         )
 
+    @property
+    def open_sizes(self) -> list[Name]:
+        """The standard deviations that have no value and no definition."""
+        known = (*self.parameters.values, *self.parameters.defined)
+        names = (self.standard_deviation_name(s) for s in self.shocks if not s.startswith("#"))
+        return [name for name in names if name not in known]
+
     def standard_deviation(self, shock: Name) -> Fraction:
         name = self.standard_deviation_name(shock)
         if name in self.parameters.defined:
@@ -111,12 +136,17 @@ def build_model(
 ) -> Model:
     """A model that is not whole may have fewer equations than variables. None allows that for one
     nonlinear equation."""
-    written = [e.relation for e in text.equations] + [p.objective for p in text.problems]
-    written += [c.relation for problem in text.problems for c in problem.constraints]
+    formulas = (
+        formula
+        for family in text.functions
+        if not family.is_drawn
+        for formula in family.formulas.values()
+    )
+    written = [*text.formulas(), *formulas, *(r for r in text.about_functions if r.signs == ("=",))]
     typed = text = with_counts_filled(text, overrides)
     surprises = frozenset(e.relation for e in text.equations if holds_a_surprise(e.relation))
     text, optima = with_conditions(_realized(text, surprises))
-    if not text.equations:
+    if not text.equations and not text.continua:
         raise InputError("The model has no equations.", Place(text.source))
     relations = [equation.relation for equation in text.equations]
     dated: dict[Name, Place | None] = {}
@@ -125,7 +155,8 @@ def build_model(
             dated.setdefault(part.name, part.place)
     undated = symbols_in([*relations, *written, *(item.value for item in text.definitions)])
     _check_time_is_discrete(text, dated, undated)
-    _check_dated_or_not(text, dated, undated)
+    if text.equations:
+        _check_dated_or_not(text, dated, undated)
     if text.shocks is None:
         shocks = [name for name in dated if family_spelling(name).startswith(("eps", "varepsilon"))]
     else:
@@ -139,7 +170,7 @@ def build_model(
             raise InputError(f"{symbol.name} is listed under two keys.", symbol.place)
     variables = _by_equation([n for n in dated if n not in (*shocks, *exogenous)], relations)
     if is_whole is None:
-        is_whole = len(relations) > 1 or degree(relations[0]) < 2
+        is_whole = len(relations) != 1 or degree(relations[0]) < 2
     # A problem that stands alone is solved for any paths of what its agent takes as given.
     taken = [n for n in variables if optima and all(n in o.given for o in optima)]
     if is_whole and not typed.equations and 0 < len(taken) == len(variables) - len(relations):
@@ -150,6 +181,7 @@ def build_model(
     if any(isinstance(part, tree.Operator) for r in relations for part in tree.walk(r)):
         notices.append("L is read as the lag operator, since it has no value.")
     spreads = {family_spelling(f"sigma_{name}") for name in (*shocks, *exogenous, "zeta")}
+    spreads |= set(map(family_spelling, text.spare))
     parameters = _parameters(text, overrides, undated, spreads, notices)
     return Model(
         text.title,

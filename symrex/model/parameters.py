@@ -22,7 +22,7 @@ from symrex.algebra.tree import Node, Relation
 from symrex.errors import InputError, Place
 from symrex.model.customs import customary_bounds, typical_values
 from symrex.notation.printing import plain
-from symrex.notation.rex import Assignment
+from symrex.notation.text import Assignment
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,9 @@ class Parameters:
     values: dict[Name, Fraction] = field(default_factory=dict)
     are_exact: bool = True
     hints: dict[Name, Fraction] = field(default_factory=dict)  # open values that belong together
+    implied: tuple[
+        Name, ...
+    ] = ()  # their values or hints were worked out from the others, in floats
 
     @cached_property
     def defined(self) -> dict[Name, Scalar]:
@@ -98,6 +101,16 @@ class Parameters:
     def unset(self) -> list[Name]:
         return [name for name in self.names if name not in self.values]
 
+    @property
+    def as_overrides(self) -> list[Assignment]:
+        """The given values, for a model that is built again from a changed text."""
+        given = (name for name in self.values if name not in self.implied)
+        return [Assignment(name, tree.number(self.values[name])) for name in given]
+
+    @property
+    def has_hints(self) -> bool:
+        return bool(self.hints) and self.hints.keys() >= set(self.unset)
+
     def point(self, values: Mapping[Name, Fraction] | None = None) -> Point:
         return Point({**self.values, **(values or {})}, self.defined, self.are_exact)
 
@@ -112,6 +125,13 @@ class Parameters:
         for name, place in self.names.items():
             check_digits(self.values[name], f"the value of {name}", place)
         return self.point()
+
+    def check_has_formulas(self, purpose: str) -> None:
+        if self.implied:
+            raise InputError(
+                f"{self.implied[0]} is worked out in floating point, at the given values, which is not"
+                f" enough for {purpose}."
+            )
 
     def admits(self, point: Point) -> bool:
         try:

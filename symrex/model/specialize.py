@@ -13,7 +13,7 @@ from symrex.errors import InputError
 from symrex.model.model import Model, did_you_mean
 from symrex.model.parameters import Parameters, symbols_in
 from symrex.notation.excerpt import excerpt_of
-from symrex.notation.rex import names_in
+from symrex.notation.lines import names_in
 from symrex.notation.words import Scope
 
 _LONGEST = 10**20

@@ -12,7 +12,7 @@ from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import TIME, Date, Node, Relation
 from symrex.errors import InputError, Place
 from symrex.model.model import Model
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 
 FUTURE_NOTICE = "A future variable written with no E is read as its expectation E_t."
 

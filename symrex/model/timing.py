@@ -8,7 +8,7 @@ from symrex.algebra.calculus import degree
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Date, Node, Relation, Variable
 from symrex.errors import Place
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 
 _STOCK_LETTERS = "kab"  # capital, assets and bonds
 

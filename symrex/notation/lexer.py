@@ -86,15 +86,6 @@ def group_end(excerpt: Excerpt, start: int) -> int:
     raise _unclosed(opener, excerpt.place(start))
 
 
-def conditioning_error(subject: str, place: Place | None) -> InputError:
-    return InputError(
-        f"An expectation conditional on {subject} alone is not supported in a model.",
-        place,
-        "E_t knows everything up to t. For a signal, derive its weight with --project and --on,"
-        " and put that into the equation.",
-    )
-
-
 def _unclosed(opener: str, place: Place) -> InputError:
     return InputError(
         f"This '{opener}' is never closed.",
@@ -155,9 +146,10 @@ class _Lexer:
         if lexeme in ("~", r"\sim"):
             fix = "Name the innovations on a 'shocks:' line, and give sigma_<shock> a value."
             raise self.error("A distribution is not an equation.", fix, start)
-        if re.match(r"\.\.\.|…|\\[lc]?dots", self.text[start:]):
+        if dots := re.compile(r"\.\.\.|…|\\[lc]?dots[a-z]?").match(self.text, start):
             if self.open and re.search(r"\||\\mid", self.text[:start]):
-                raise conditioning_error("the history of a variable", place)
+                self.at = dots.end()
+                return Token("INFINITY", "...", place)  # the signals go back for ever
             raise self.error("Dots are not read.", "Write a sum, such as sum_{k=0}^inf.", start)
         if lexeme == "_":
             raise self.error("This subscript belongs to no symbol.", at=start)
@@ -248,14 +240,20 @@ class _Lexer:
 
     def scripts(self, word: Word, as_tex: bool) -> None:
         while True:
-            if primes := self.take(r"'+|\s*\^\s*(?:\{\s*\\prime\s*\}|\\prime\b)"):
-                word.primes += primes[0].count("'") or 1
+            if primes := self.take(r"'+|\s*\^\s*(?:\{(?:\s*\\prime)+\s*\}|\\prime\b)"):
+                word.primes += primes[0].count("'") or primes[0].count("prime")
             elif self.take(r"(?:\s|\{\}|\\limits)*_"):
                 word.below.append(self.subscript(word, as_tex))
             elif self.take(r"(?:\s|\{\})*(?:\^|\*\*)"):
                 script = self.exponent(as_tex)
                 is_early = bool(re.compile(r"\s*_").match(self.text, self.at))
                 word.above.append(Script(script.excerpt, script.is_braced, is_early))
+            elif self.scope.members and (
+                member := self.take(
+                    rf"(?:\\left)?\(\\?({'|'.join(self.scope.members)})\s*(?:\\right)?\)"
+                )
+            ):
+                word.member = member[1]
             elif not any(is_date(s.bare) for s in word.below) and (
                 date := self.take(_DATE_IN_BRACKETS)
             ):

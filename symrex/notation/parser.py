@@ -14,15 +14,15 @@ import lark
 
 from symrex import limits
 from symrex.algebra import tree
-from symrex.algebra.names import Name
+from symrex.algebra.names import Name, is_letter
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.sums import as_date
 from symrex.algebra.tree import TIME, Date, Node
 from symrex.errors import InputError, LimitError, Place
-from symrex.notation.applications import MOMENTS, function_error
+from symrex.notation.applications import INFORMATION_SETS, MOMENTS, function_error
 from symrex.notation.excerpt import Excerpt
-from symrex.notation.lexer import EXTREMES, FUNCTIONS, Token, conditioning_error, tokens_of
+from symrex.notation.lexer import EXTREMES, FUNCTIONS, Token, tokens_of
 from symrex.notation.unicode import respelled
 from symrex.notation.words import Application, Scope, Word, read_word, split_letters
 
@@ -114,7 +114,15 @@ class _Parser:
 
     def split(self, token: Token) -> list[Token]:
         word = token.word
-        if word is None or word.letters in (*FUNCTIONS, "sum", "lim", "Et", *EXTREMES, *MOMENTS):
+        if word is None or word.letters in (
+            *FUNCTIONS,
+            "sum",
+            "lim",
+            "integral",
+            "Et",
+            *EXTREMES,
+            *MOMENTS,
+        ):
             return [token]
         return [replace(token, word=part) for part in split_letters(word, self.scope)]
 
@@ -169,6 +177,8 @@ class _Parser:
             node = self.literal(token)
         elif (operated := self.operator(word, items)) is not None:
             node = operated
+        elif not powers and (call := self.applied(word, items)):
+            node = call
         else:
             node = self.symbol(word)
             if items and not powers:
@@ -217,6 +227,8 @@ class _Parser:
             return self.summation(word, items)
         if letters == "lim":
             return self.limit(word, items)
+        if letters == "integral" and word.below and word.above and items:
+            return self.integral(word, items)
         is_plain = not (word.below or word.accent or word.primes)
         if letters in FUNCTIONS and is_plain:
             return self.function(word, items)
@@ -241,8 +253,8 @@ class _Parser:
             raise InputError(
                 f"Only the {word.letters} of two expressions is read, as in {word.letters}(0, x_t).",
                 word.place,
-                "A problem goes on the lines 'maximize:', 'choose:' and 'subject to:'. Bellman"
-                " equations are not supported.",
+                "A problem goes on the lines 'maximize:', 'choose:' and 'subject to:', or is a Bellman"
+                " equation such as V(k) = max_{k'} { log(k^alpha - k') + beta V(k') }.",
             )
         arguments = tuple(map(self.deeper(word.place).sum, inside))
         return self.raised(tree.Call(word.letters, arguments, place=word.place), powers)
@@ -256,6 +268,45 @@ class _Parser:
         body = self.deeper(word.place, toward[1]).product(self.operand(word, items))
         return tree.Limit(Name(toward[1], is_index=True), body, place=word.place)
 
+    def integral(self, word: Word, items: list[_Branch]) -> Node:
+        index, first = word.below[0].excerpt.split("=")[:2]
+        head, *powers = items.pop(0).children
+        ends = self.inner(first), self.inner(word.above[0].excerpt)
+        name = Name(index.text.strip("\\ "))
+        return self.raised(tree.Integral(name, *ends, self.group(head), place=word.place), powers)
+
+    def applied(self, word: Word, items: list[_Branch]) -> Node | None:
+        """A function with its arguments. Several arguments can only be those of a function."""
+        head, *powers = getattr(items[0], "children", [None]) if items else [None]
+        if head is None or not hasattr(head, "children") or head.children[0].value.text != "(":
+            return None
+        scope, inside = self.scope, head.children[1:-1]
+        if (len(inside) < 2 and not scope.functions) or any(
+            isinstance(p, lark.Token) for p in inside
+        ):
+            return None
+        reading = read_word(word, scope, self.indices)
+        function = scope.functions.get(reading.name) or (
+            scope.resolve and scope.resolve(reading.name)
+        )
+        if reading.date or reading.name in MOMENTS or not (function or len(inside) > 1):
+            return None
+        if reading.exponent:
+            cause = f"An inverse or a power of {reading.name} is not read before its bracket."
+            raise InputError(cause, word.place, f"Write a power as {reading.name}(x)^2.")
+        arguments = tuple(map(self.deeper(word.place).sum, inside))
+        items.pop(0)
+        if not function:
+            symbol = tree.Symbol(reading.name, place=word.place)
+            scope.applications.append(Application(symbol, arguments, True, bool(powers)))
+        elif len(arguments) != len(function.orders):
+            raise InputError(
+                f"{function.family.name} has another number of arguments elsewhere.", word.place
+            )
+        elif function.family.name in scope.spelled_out:
+            return self.raised(replace(function.in_numbers(arguments), place=word.place), powers)
+        return self.raised(tree.Call(function or reading.name, arguments, place=word.place), powers)
+
     def note_bracket(self, word: Word, node: Node, following: _Branch) -> None:
         """Whether the two make a product is settled once the whole text has been read."""
         head, *powers = getattr(following, "children", [None])
@@ -264,11 +315,13 @@ class _Parser:
         opener, *inside, _ = head.children
         is_round = opener.value.text == "("
         may_multiply = isinstance(node, tree.Symbol) and is_round and not node.name.is_index
-        if (may_multiply and len(inside) > 1) or (node.name in MOMENTS and not may_multiply):
+        if node.name in MOMENTS and (len(inside) > 1 or not may_multiply):
             raise function_error(node.name, word.place)
         if may_multiply and isinstance(node, tree.Symbol):
-            argument = self.group(head)
-            self.scope.applications.append(Application(node, argument, word.is_glued, bool(powers)))
+            arguments = (self.group(head),)
+            self.scope.applications.append(
+                Application(node, arguments, word.is_glued, bool(powers))
+            )
 
     @staticmethod
     def operand(word: Word, items: list[_Branch]) -> list[_Branch]:
@@ -312,16 +365,10 @@ class _Parser:
         )
         if bar is not None:
             items.pop(0)
-            known = inside.sum(head.children[head.children.index(bar) + 1])
-            if head.children[2] != bar or not isinstance(known, tree.Variable):
-                raise InputError(
-                    "Condition on one dated information set, such as I_t.", bar.value.place
-                )
-            if len(head.children) > 5:
-                raise conditioning_error("a list of variables", bar.value.place)
-            self.scope.conditions.append(known)
-            body = inside.sum(head.children[1])
-            return self.raised(tree.Expect(known.date, body, place=word.place), powers)
+            if head.children[2] != bar:
+                raise InputError("One expression stands before the bar.", bar.value.place)
+            known = list(map(inside.sum, head.children[3:-1]))
+            return self.raised(self.conditional(inside.sum(head.children[1]), known, word), powers)
         if date is None:
             raise InputError("This expectation has no date.", word.place, "Write E_t or E_{t-1}.")
         is_round = hasattr(head, "children") and head.children[0].value.text == "("
@@ -332,6 +379,23 @@ class _Parser:
             items.pop(0)
             return self.raised(tree.Expect(date, body, place=word.place), powers)
         return tree.Expect(date, inside.product(items), place=word.place)
+
+    def conditional(self, body: Node, known: list[Node], word: Word) -> Node:
+        """An information set such as I_t gives a dated E, and anything else is a signal."""
+        is_history = isinstance(known[-1], tree.Infinity)
+        signals = tuple(known[:-1] if is_history else known)
+        if not signals or not all(map(tree.is_dated, signals)):
+            fix = "Write I_t for all that is known at t, or signals such as y_t, y_{t-1}, ..."
+            raise InputError("What an expectation is conditional on has a date.", word.place, fix)
+        match signals:
+            case (tree.Variable(name, date) as whole,) if not is_history and self.is_a_set(name):
+                self.scope.conditions.append(whole)
+                return tree.Expect(date, body, place=word.place)
+        return tree.Given(body, signals, is_history, place=word.place)
+
+    def is_a_set(self, name: Name) -> bool:
+        is_capital = not (is_letter(name.look.base) and name.look.base.islower())
+        return name.look.base in INFORMATION_SETS or (is_capital and name not in self.scope.used)
 
     def summation(self, word: Word, items: list[_Branch]) -> Node:
         index = sum_index(word)
@@ -349,7 +413,11 @@ class _Parser:
     def symbol(self, word: Word) -> Node:
         reading, place = read_word(word, self.scope, self.indices), word.place
         node: Node
-        if reading.date:
+        stem = read_word(replace(word, primes=0), self.scope).name if self.scope.primed else None
+        if stem in self.scope.primed and not reading.date:
+            assert stem
+            node = tree.Variable(self.scope.name(stem), Date(word.primes), place=place)
+        elif reading.date:
             if reading.index:
                 raise InputError("A variable cannot carry a sum's index as a label.", place)
             node = tree.Variable(

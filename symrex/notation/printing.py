@@ -1,10 +1,14 @@
 """Trees as one line of text: in the notation of a `.rex` file, or in Python's."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from symrex.algebra import tree
 from symrex.algebra.elementary import elementary
 from symrex.algebra.names import Name
 from symrex.algebra.normal import date_tree
 from symrex.algebra.tree import TIME, Date, Node
+from symrex.algebra.unknown import Function
 
 
 def dated_at(date: Date) -> Node:
@@ -30,15 +34,18 @@ def reaches_right(node: Node) -> bool:
 def needs_bracket_after_operator(body: Node) -> bool:
     while isinstance(body, tree.Difference | tree.Expect):
         body = body.body
-    return not isinstance(body, tree.Variable | tree.Sum)
+    is_function = isinstance(body, tree.Call) and isinstance(body.function, Function)
+    return not (is_function or isinstance(body, tree.Variable | tree.Sum))
 
 
 def is_atomic(node: Node) -> bool:
     """Whether a power can be put on the node without brackets."""
+    if isinstance(node, tree.Symbol) and isinstance(node.name.stands_for, tree.Integral):
+        return False
     if isinstance(node, tree.Call):
-        return node.function == "abs"
+        return node.function == "abs" or isinstance(node.function, Function)
     return isinstance(
-        node, tree.Number | tree.Symbol | tree.Variable | tree.Element | tree.Operator
+        node, tree.Number | tree.Symbol | tree.Variable | tree.Element | tree.Operator | tree.Given
     )
 
 
@@ -61,11 +68,11 @@ class PlainPrinter:
             case tree.Limit(index, body):
                 return f"lim_{{{index}->{self.infinity()}}} {self.wrapped(body, isinstance(body, tree.Add))}"
             case tree.Symbol(name):
-                return self.symbol(name)
+                return self.member(name, self.symbol)
             case tree.Operator(letter):
                 return letter
             case tree.Variable(name, date):
-                return self.subscripted(name, dated_at(date))
+                return self.member(name, lambda plain: self.subscripted(plain, dated_at(date)))
             case tree.Element(name, index):
                 return self.subscripted(name, index)
             case tree.Add(terms):
@@ -102,6 +109,15 @@ class PlainPrinter:
                     f"{self.summation(index, first, last)}"
                     f" {self.wrapped(body, isinstance(body, tree.Add | tree.Negate))}"
                 )
+            case tree.Integral(index, first, last, body):
+                inside = self.wrapped(body, isinstance(body, tree.Add))
+                return f"{self.integration(first, last)} {inside} d{self.symbol(index)}"
+            case tree.Given(body, signals, is_history):
+                known = ", ".join([*map(self, signals), *["..."] * is_history])
+                return f"E[{self(body)}{' | ' * bool(known)}{known}]"
+            case tree.Best(is_minimum, controls, body):
+                chosen = ", ".join(map(self, controls))
+                return f"{'min' if is_minimum else 'max'}_{{{chosen}}} {{{self(body)}}}"
             case tree.Matrix(rows):
                 return "[" + "; ".join(", ".join(map(self, row)) for row in rows) + "]"
             case tree.Relation(sides, signs):
@@ -111,6 +127,15 @@ class PlainPrinter:
                 )
                 return self(sides[0]) + "".join(rest)
         raise TypeError(f"cannot print {node!r}")
+
+    def member(self, name: Name, spell: Callable[[Name], str]) -> str:
+        if not (index := name.look.argument):
+            return spell(name)
+        plain = Name(name.removesuffix(f"_{index}"), replace(name.look, argument=""))
+        return f"{spell(plain)}({self.symbol(Name(index))})"
+
+    def integration(self, first: Node, last: Node) -> str:
+        return f"int_{{{self(first)}}}^{{{self(last)}}}"
 
     def wrapped(self, node: Node, needed: bool) -> str:
         return f"({self(node)})" if needed else self(node)
@@ -171,6 +196,9 @@ class PythonPrinter(PlainPrinter):
         if isinstance(node, tree.Expect):
             return f"E({node.information.offset}, {self(node.body)})"
         return super().__call__(node)
+
+    def member(self, name: Name, spell: Callable[[Name], str]) -> str:
+        return spell(name)
 
     def between(self, before: Node, after: Node, piece: str) -> str:
         return "*"

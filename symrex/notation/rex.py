@@ -1,315 +1,247 @@
 """The reader of `.rex` files: equations, one a line, and a few optional `key:` lines."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node, Relation
-from symrex.errors import InputError, Place
-from symrex.notation.applications import information_guessed, products_guessed
-from symrex.notation.excerpt import Document, Excerpt, joined
+from symrex.algebra.unknown import Function
+from symrex.errors import InputError
+from symrex.notation.applications import information_guessed, sorted_applications
+from symrex.notation.excerpt import Document, Excerpt
+from symrex.notation.lines import GOALS, as_equation, names_in, sort_lines
 from symrex.notation.parser import parse
+from symrex.notation.primitives.bellman import (
+    CONSTANT_E,
+    Cut,
+    cut_up,
+    enter_bellman,
+    primed_names,
+    with_dated_expectations,
+)
+from symrex.notation.primitives.functions import (
+    enter_signs,
+    functions_of,
+    is_about_a_function,
+    read_statements,
+    split_off_statements,
+    with_round_brackets,
+)
+from symrex.notation.primitives.integrals import (
+    member_letters,
+    set_continua_apart,
+    with_integrals_bracketed,
+)
+from symrex.notation.problems import OUTER_EXPECTATION, problems_in, with_usual_dates
 from symrex.notation.survey import survey
+from symrex.notation.text import Assignment, Equation, ModelText
 from symrex.notation.unicode import respelled
-from symrex.notation.words import Scope
+from symrex.notation.words import Application, Scope
 
-_PARAMETER_KEYS = ("define", "assume", "values", "start")
-_GOALS = ("maximize", "minimize")
-KEYS = (
-    "title",
-    "shocks",
-    "exogenous",
-    "predetermined",
-    *_PARAMETER_KEYS,
-    *_GOALS,
-    "choose",
-    "subject to",
-    "multipliers",
-)
-_KEY = re.compile(r"\s*([A-Za-z]{3,}(?: [A-Za-z]+)?)\s*:(?!=)")
-_WRAPPING = (
-    r"\\(?:begin|end)\{(?:equation|align|aligned|gather|gathered|eqnarray|split|multline|displaymath)\*?\}"
-    r"|\\(?:label|tag)\*?\{[^{}]*\}|(?<!\\)\\[\[\]()]|\$|\\(?:nonumber|notag)\b"
-)
-_SIDE_TEXT = r"(?:\\q?quad|&|\\ |\s)*\\(?:text|mbox)\{\s*([^{}]*[ (][^{}]*)\}[\s.,]*$"
-_OUTER_EXPECTATION = r"^\s*(?:\\mathbb\s*\{?E\}?|\\?E)\s*(?:_\s*(?:[0t]|\{\s*[0t]\s*\})|[₀ₜ])"
 # Y_{t+k|t} and Q_{t,t+k}: a quantity at t+k, for the agent who chose at t.
 _SEEN_FROM_T = (
     r"_\s*\{\s*(?:(t\s*\+\s*[a-z])\s*(?:\||\\mid|\\vert)\s*t|t\s*,\s*(t\s*\+\s*[a-z]))\s*\}"
 )
-_ROW_END = r"\\\\(?:\[[^\]]*\])?|(?<!\\);"
+# The history y^t after a bar.
+_HISTORY = r"((?:\||\\mid)\s*\\?[A-Za-z]+)\^\{?t\}?(?=\s*(?:\\right)?[\])])"
+_DATED = r"_\s*\{?[^{}\s]*t|[(\[]\s*t\b|ₜ|_\{[^{}]*\bt\b"
 _INTERVAL = r"([^,;<>=]+?)\s*(?:\\in\b|\bin\b)\s*([\[(])([^,]+),((?:[^,()\[\]]|\([^()]*\))+)([\])])"
 
 
-@dataclass(frozen=True)
-class Equation:
-    relation: Relation
-    comment: str = ""
-    moved_from: Relation | None = (
-        None  # the same relation at the later date that it was written for
-    )
+def read_rex(document: Document, keeps_functions: bool = True) -> ModelText:
+    """Which names are functions, and which are signals, shows only once the whole text has been read.
 
-
-@dataclass(frozen=True)
-class Assignment:
-    name: Name
-    value: Node
-    place: Place | None = None
-
-
-@dataclass
-class Problem:
-    """An agent's objective, the variables that it chooses, and its constraints."""
-
-    objective: Node
-    is_minimum: bool
-    controls: list[Node] = field(default_factory=list)
-    constraints: list[Equation] = field(default_factory=list)
-    multipliers: dict[Equation, tree.Symbol] = field(default_factory=dict)  # those that are named
-
-
-@dataclass
-class ModelText:
-    """What a model file says, parsed but not yet checked as a model."""
-
-    source: str
-    title: str = ""
-    equations: list[Equation] = field(default_factory=list)
-    shocks: list[tree.Symbol] | None = None
-    exogenous: list[tree.Symbol] = field(default_factory=list)
-    predetermined: list[tree.Symbol] = field(default_factory=list)
-    definitions: list[Assignment] = field(default_factory=list)
-    assumptions: list[Relation] = field(default_factory=list)
-    values: list[Assignment] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)  # readings that belong in the output
-    remarks: list[str] = field(default_factory=list)  # about the file, not about the model
-    starts: list[Assignment] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-    is_dynare: bool = False
-    has_steady_state: bool = False  # whether the file works its steady state out
-
-
-def read_rex(document: Document) -> ModelText:
-    keyed, formulas = _sort_lines(document)
-    plain = Scope()
-    lists = {
-        key: names_in(keyed[key], plain)
-        for key in ("shocks", "exogenous", "predetermined", "multipliers")
-    }
-    conditions = [intervals_spelled_out(line) for line in keyed["assume"]]
-    parameters = [
-        *(
-            item.name
-            for line in (*keyed["values"], *keyed["define"])
-            for item in assignments(line, plain)
-        ),
-        *(
-            n.name
-            for line in conditions
-            for c in parse(line, plain)
-            for n in tree.walk(c)
-            if isinstance(n, tree.Symbol)
-        ),
-    ]
-    dated = [
-        symbol.name
-        for symbol in (*lists["exogenous"], *lists["predetermined"], *lists["multipliers"])
-    ]
-    shocks = [symbol.name for symbol in lists["shocks"]]
-    for key in (*_GOALS, "subject to"):
-        keyed[key] = [
-            line.sub(_SEEN_FROM_T, lambda m: f"_{{own,{m[1] or m[2]}}}") for line in keyed[key]
-        ]
-    posed = [line.sub(_OUTER_EXPECTATION, " ") for key in _GOALS for line in keyed[key]]
-    posed += keyed["subject to"]
-    scope = survey([*posed, *(formula for formula, _ in formulas)], parameters, dated, shocks)
-    model = ModelText(document.name, " ".join(line.text for line in keyed["title"]))
-    model.equations = [
-        Equation(r, comment) for f, comment in formulas for r in _equations(f, scope)
-    ]
-    # Key lines share the equations' names, but a name like phi_pi is never cut up there.
-    header = Scope(parameters=set(parameters), names=scope.names)
-    model.shocks = names_in(keyed["shocks"], header) if keyed.get("shocks") else None
-    model.exogenous = names_in(keyed["exogenous"], header)
-    model.predetermined = names_in(keyed["predetermined"], header)
-    model.definitions = [item for line in keyed["define"] for item in assignments(line, header)]
-    model.values = [item for line in keyed["values"] for item in assignments(line, header)]
-    model.assumptions = [c for line in conditions for c in _conditions(line, header)]
-    model.starts = [item for line in keyed["start"] for item in assignments(line, header)]
-    model.problems = _problems(keyed, scope)
-    model.notices = list(dict.fromkeys([*scope.readings, *_guesses(model, scope, parameters)]))
+    Unless it `keeps_functions`, a formula on a 'values:' line takes its function's place.
+    """
+    model, scope, applied = _Reader(document, {}, set()).read(keeps_functions)
+    if applied or scope.conditions:
+        parts = (part for node in _nodes(model) for part in tree.walk(node))
+        used = {part.name for part in parts if isinstance(part, tree.Variable | tree.Symbol)}
+        model, scope, _ = _Reader(document, functions_of(applied), used).read(keeps_functions)
+    set_continua_apart(model)
     return model
 
 
-def _guesses(model: ModelText, scope: Scope, parameters: list[Name]) -> Iterator[str]:
-    constraints = (c for problem in model.problems for c in problem.constraints)
-    nodes: list[Node] = [e.relation for e in (*model.equations, *constraints)]
-    nodes += [problem.objective for problem in model.problems]
-    nodes += [item.value for item in (*model.definitions, *model.values)]
-    yield from products_guessed(scope.applications, nodes, list(map(scope.name, parameters)))
-    yield from information_guessed(scope.conditions, nodes)
+def _nodes(model: ModelText) -> list[Node]:
+    return [*model.formulas(), *(item.value for item in (*model.definitions, *model.values))]
 
 
-def _problems(keyed: dict[str, list[Excerpt]], scope: Scope) -> list[Problem]:
-    """Each 'choose:', 'subject to:' and 'multipliers:' belongs to the objective above it."""
-    lines = [
-        (key, line)
-        for key in (*_GOALS, "choose", "subject to", "multipliers")
-        for line in keyed[key]
-    ]
-    problems: list[Problem] = []
-    for key, line in sorted(lines, key=lambda pair: pair[1].offsets[0]):
-        if key in _GOALS:
-            # The outer expectation is often dated 0, and reaches past the first bracket.
-            own = replace(scope, is_objective=True)
-            objective, *others = parse(line.sub(_OUTER_EXPECTATION, " "), own)
-            if others or isinstance(objective, Relation):
-                raise InputError("An objective is one expression, with no '='.", line.place())
-            if re.search(_OUTER_EXPECTATION, line.text):
-                objective = _expected(objective, line, scope)
-            problems.append(Problem(objective, key == "minimize"))
-        elif not problems:
-            raise InputError(f"'{key}:' needs a 'maximize:' line above it.", line.place())
-        elif key == "choose":
-            problems[-1].controls += [
-                f for item in parse(line, scope) for f in tree.factors_of(item)
+class _Reader:
+    """One pass over the text. `used` has the names that an earlier pass found in its formulas."""
+
+    def __init__(self, document: Document, functions: dict[str, Function], used: set[Name]) -> None:
+        self.document, self.functions, self.used = document, functions, used
+        self.keyed, self.formulas = sort_lines(document)
+        with_usual_dates(self.keyed)
+        guesses = self.keyed["guess"]
+        guesses[:] = (
+            g.sub(
+                r"(?<![A-Za-z\\_])E(?![A-Za-z_])",
+                r" \\Omega_{guess} " if "\\" in g.text else f" {CONSTANT_E} ",
+            )
+            for g in guesses
+        )
+        self.statements: list[tuple[str, Excerpt]] = []
+        for key in ("define", "values", "assume"):
+            self.keyed[key], found = split_off_statements(self.keyed[key])
+            self.statements += [(key, item) for item in found]
+        self.conditions = [intervals_spelled_out(line) for line in self.keyed["assume"]]
+        self.parameters = self._parameters()
+        self.cut = self._bellman_line()
+
+    def _parameters(self) -> list[Name]:
+        lines, plain = (*self.keyed["values"], *self.keyed["define"]), Scope()
+        assumed = (p for line in self.conditions for c in parse(line, plain) for p in tree.walk(c))
+        return [
+            *(item.name for line in lines for item in assignments(line, plain)),
+            *(part.name for part in assumed if isinstance(part, tree.Symbol)),
+        ]
+
+    def _bellman_line(self) -> Cut | None:
+        cuts = [(cut, formula) for formula in self.formulas if (cut := cut_up(formula[0]))]
+        if len(cuts) > 1:
+            raise InputError(
+                "Several Bellman equations are not supported.",
+                cuts[1][0].head.place(),
+                "Give the other agents' problems on 'maximize:' lines.",
+            )
+        if not cuts and self.keyed["guess"]:
+            raise InputError(
+                "A guess goes with a Bellman equation.", self.keyed["guess"][0].place()
+            )
+        for cut, formula in cuts:
+            self.formulas.remove(formula)
+            self.keyed["bellman"] = [cut.head]
+            for choice in cut.choices:
+                choice = intervals_spelled_out(choice).sub(r"\\in\b.*", "")
+                sides = choice.split(r"<=?|>=?|\\[gl]eq?\b")
+                self.keyed["choose"].append(sides[len(sides) == 3 or sides[0].text.strip() == "0"])
+                self.keyed["subject to"] += [choice] * (len(sides) > 1)
+            self.keyed["subject to"] += cut.constraints
+        return cuts[0][0] if cuts else None
+
+    def _rewrite(self, change: Callable[[Excerpt], Excerpt]) -> None:
+        for key in (*GOALS, "subject to", "guess"):
+            self.keyed[key] = list(map(change, self.keyed[key]))
+        self.formulas = [(change(formula), comment) for formula, comment in self.formulas]
+        self.cut = self.cut and replace(self.cut, body=change(self.cut.body))
+
+    def _scope(self) -> Scope:
+        keyed, cut = self.keyed, self.cut
+        lists = {
+            key: [symbol.name for symbol in names_in(keyed[key], Scope())]
+            for key in ("shocks", "exogenous", "predetermined", "multipliers")
+        }
+        for key in (*GOALS, "subject to"):
+            keyed[key] = [
+                line.sub(_SEEN_FROM_T, lambda m: f"_{{own,{m[1] or m[2]}}}") for line in keyed[key]
             ]
-        elif key == "multipliers":
-            _name_multipliers(problems[-1], names_in([line], Scope(names=scope.names)))
-        else:
-            problems[-1].constraints += _constraints(line, scope, problems[-1].objective)
-    return problems
-
-
-def _name_multipliers(problem: Problem, symbols: list[tree.Symbol]) -> None:
-    """The names go to as many of the constraints just above."""
-    unnamed = [c for c in problem.constraints if c not in problem.multipliers]
-    if len(symbols) > len(unnamed):
-        fix = "Put the line below the 'subject to:' lines that it is for."
-        raise InputError(
-            "There are more multipliers here than constraints above.", symbols[-1].place, fix
+        members = member_letters(self._lines(), self.parameters)
+        self._rewrite(
+            lambda line: with_integrals_bracketed(line.sub(_HISTORY, lambda m: f"{m[1]}_t, ..."))
         )
-    problem.multipliers |= zip(unnamed[len(unnamed) - len(symbols) :], symbols, strict=True)
+        stated = (item.text for _, item in self.statements)
+        letters = {
+            *(n for text in stated for n in re.findall(r"[A-Za-z]+", text)[:1]),
+            *([cut.name] if cut else ()),
+        }
+        self._rewrite(partial(with_round_brackets, letters=letters))
+        primed: set[str] = set()
+        relations = [*keyed["subject to"], *(formula for formula, _ in self.formulas)]
+        texts = (line.text for line in (*keyed["choose"], *relations))
+        is_static = (
+            keyed["choose"] and not members and not any(re.search(_DATED, text) for text in texts)
+        )
+        if (not cut.is_dated) if cut else is_static:
+            self._rewrite(with_dated_expectations)
+            relations = [*keyed["subject to"], *(formula for formula, _ in self.formulas)]
+            primed = primed_names(self.cut, keyed["choose"], relations, lists["shocks"])
+        dated = [*lists["exogenous"], *lists["predetermined"], *lists["multipliers"]]
+        scope = survey(self._lines(), self.parameters, dated, lists["shocks"], members)
+        scope.functions, scope.primed = self.functions, primed - set(self.parameters)
+        scope.used = {*map(str, self.used)}
+        scope.operators -= {"L"} if members or primed else set()
+        return scope
 
+    def _lines(self) -> list[Excerpt]:
+        goals = (line.sub(OUTER_EXPECTATION, " ") for key in GOALS for line in self.keyed[key])
+        recursive = [self.cut.head, self.cut.body, *self.keyed["guess"]] if self.cut else []
+        return [*goals, *recursive, *self.keyed["subject to"], *(f for f, _ in self.formulas)]
 
-def _constraints(line: Excerpt, scope: Scope, objective: Node) -> Iterator[Equation]:
-    """One that is written for each date t+k shares its index with the objective."""
-    indices = {part.index for part in tree.walk(objective) if isinstance(part, tree.Sum)}
-    shared = {str(i) for i in indices if re.search(rf"t\s*\+\s*{i}\b", line.text)}
-    scope = replace(scope, indices=scope.indices | shared)
-    for item in parse(line, scope):
-        if isinstance(item, Relation) and set(item.signs) & {"<", "<=", ">", ">="}:
-            fix = "If it binds at all times, write it with '='. If it never does, drop it."
-            raise InputError("An inequality constraint is not supported.", item.place, fix)
-    return map(Equation, _equations(line, scope))
-
-
-def _expected(objective: Node, line: Excerpt, scope: Scope) -> Node:
-    """The E covers the first term, which is the whole objective if that stands in brackets."""
-    has_more = isinstance(parse(line.sub(_OUTER_EXPECTATION, " E_t "), scope)[0], tree.Add)
-    first, *rest = tree.terms_of(objective) if has_more else (objective,)
-    expected = tree.Expect(tree.Date(), first, place=objective.place)
-    return tree.Add((expected, *rest), place=objective.place) if rest else expected
-
-
-def _sort_lines(document: Document) -> tuple[dict[str, list[Excerpt]], list[tuple[Excerpt, str]]]:
-    keyed: dict[str, list[Excerpt]] = defaultdict(list)
-    formulas: list[tuple[Excerpt, str]] = []
-    open_key = ""  # a key whose list goes on, after a comma or a semicolon
-    for line in document.whole().split("\n"):
-        if (title := _KEY.match(line.text)) and title[1].lower() == "title":
-            keyed["title"].append(line.cut(title.end()).split(r"\s#\s")[0].strip())
-            continue
-        code, comment = _without_comment(line)
-        for piece in code.split(_ROW_END):
-            if key := _KEY.match(piece.text):
-                open_key, piece = (
-                    _known_key(key[1].lower(), piece.place(key.start(1))),
-                    piece.cut(key.end()),
-                )
-            elif (
-                open_key in _PARAMETER_KEYS and re.search(r"_\s*\{?[^{}]*\bt\b|ₜ", piece.text)
-            ) or ("=" in piece.text and open_key not in (*_PARAMETER_KEYS, *_GOALS, "subject to")):
-                open_key = ""
-            piece = _with_plain_signs(piece.sub(_WRAPPING, " "))
-            if side := re.search(_SIDE_TEXT, piece.text):
-                piece, comment = piece.cut(0, side.start()), comment or side[1].strip(" ()")
-            if not piece.text.strip(" \t&"):
-                continue
-            if open_key:
-                keyed[open_key].append(piece.strip("" if open_key == "title" else ",."))
-            elif formulas and _continues(formulas[-1][0].text, piece.text):
-                before, earlier_comment = formulas.pop()
-                formulas.append(
-                    (
-                        joined([before, piece.typed_at(0, " "), piece.strip(",.")]),
-                        earlier_comment or comment,
-                    )
-                )
+    def read(self, keeps_functions: bool) -> tuple[ModelText, Scope, list[Application]]:
+        keyed, scope = self.keyed, self._scope()
+        # Key lines share the equations' names, but a name like phi_pi is never cut up there.
+        header = Scope(parameters=set(self.parameters), names=scope.names)
+        model = ModelText(self.document.name, " ".join(line.text for line in keyed["title"]))
+        if self.functions:
+            dated = {*scope.variables, *scope.primed}
+            own = replace(header, functions=self.functions, spelled_out=scope.spelled_out)
+            own.used = {*map(str, (*self.used, *self.parameters))} - dated
+            stated = [
+                (key if keeps_functions or key == "assume" else "define", item)
+                for key, item in self.statements
+            ]
+            model.about_functions = list(read_statements(stated, own))
+        model.equations = [
+            Equation(r, comment) for f, comment in self.formulas for r in _equations(f, scope)
+        ]
+        model.has_no_dates = bool(scope.primed)
+        model.shocks = names_in(keyed["shocks"], header) if keyed.get("shocks") else None
+        model.exogenous = names_in(keyed["exogenous"], header)
+        model.predetermined = names_in(keyed["predetermined"], header)
+        model.definitions = [item for line in keyed["define"] for item in assignments(line, header)]
+        model.values = [item for line in keyed["values"] for item in assignments(line, header)]
+        for condition in (c for line in self.conditions for c in _conditions(line, header)):
+            if is_about_a_function(condition, self.functions):
+                model.about_functions.append(enter_signs(condition, self.functions))
             else:
-                formulas.append((piece.strip(",."), comment))
-        if not code.text.rstrip().endswith((",", ":")):
-            open_key = ""
-    return keyed, formulas
+                model.assumptions.append(condition)
+        model.starts = [item for line in keyed["start"] for item in assignments(line, header)]
+        model.problems = problems_in(keyed, scope)
+        nodes = self._enter_bellman(model, scope)
+        applied = self._note_guesses(model, scope, [*nodes, *_nodes(model)])
+        families = {function.family: None for function in self.functions.values()}
+        value = model.bellman and model.bellman.value
+        model.functions = [
+            f for f in families if f.name not in scope.spelled_out and f is not value
+        ]
+        return model, scope, applied
+
+    def _enter_bellman(self, model: ModelText, scope: Scope) -> list[Node]:
+        """In a first pass, its parts are only looked through."""
+        if not (cut := self.cut):
+            return []
+        guesses = [relation for line in self.keyed["guess"] for relation in _equations(line, scope)]
+        if not self.functions:
+            return [*parse(cut.head, scope), *parse(cut.body, scope), *guesses]
+        if len(guesses) > 1:
+            raise InputError("There is one guess, for the value function.", guesses[1].place)
+        problem = next(p for p in model.problems if p.objective == tree.ZERO)
+        model.problems.remove(problem)
+        problem.is_minimum = cut.is_minimum
+        enter_bellman(model, cut, problem, next(iter(guesses), None), scope)
+        return []
+
+    def _note_guesses(self, model: ModelText, scope: Scope, nodes: list[Node]) -> list[Application]:
+        parameters = list(map(scope.name, self.parameters))
+        applied, products = sorted_applications(scope.applications, nodes, parameters)
+        stated = {re.match(r"[\s\\]*([A-Za-z]*)", item.text)[1] for _, item in self.statements}  # type: ignore[index]
+        stated |= {self.cut.name} if self.cut else set()
+        applied += [a for a in scope.applications if a.symbol.name in stated and a not in applied]
+        if self.statements and not applied and not self.functions:
+            raise InputError(
+                "The model does not use this function.", self.statements[0][1].strip().place()
+            )
+        guesses = information_guessed(scope.conditions, nodes)
+        model.notices = list(dict.fromkeys([*scope.readings, *products, *guesses]))
+        return applied
 
 
-def _with_plain_signs(excerpt: Excerpt) -> Excerpt:
-    """Only blanks and minus signs are respelled this early; Greek would make it look like LaTeX."""
-    return excerpt.sub(r"[^\S ]|[\u200b\ufeff]", " ").sub("[−–]", "-")
-
-
-def _without_comment(line: Excerpt) -> tuple[Excerpt, str]:
-    mark = re.search(r"#|//|(?<!\\)%", line.text)
-    if not mark:
-        return line, ""
-    if mark[0] == "%" and re.search(r"=\s*-?[\d.]+\s?%\s*(,|$)|\d%\s*\w+_", line.text):
-        raise InputError(
-            "A percent sign starts a comment.", line.place(mark.start()), "Write 5% as 0.05."
-        )
-    return line.cut(0, mark.start()), line.text[mark.end() :].strip(" \t#%")
-
-
-def _known_key(key: str, place: Place) -> str:
-    if (key := re.sub("multiplier$", "multipliers", key.replace("ise", "ize"))) in KEYS:
-        return key
-    close = get_close_matches(key, KEYS, n=1, cutoff=0.5)
-    fix = f"Did you mean '{close[0]}:'?" if close else f"The keys are {', '.join(KEYS)}."
-    raise InputError(f"'{key}:' is not a key of a model file.", place, fix)
-
-
-def _continues(before: str, line: str) -> bool:
-    """A long equation goes on when a line ends in a sign, or the next starts with one."""
-    start = re.sub(r"^(?:[\s&]|\\q?quad|\{\})*", "", line)
-    if before.endswith(("+", "-", "*", "/", "=")) and not before.endswith("^*"):
-        return "=" not in line or "=" not in before or bool(re.search(r"_\{\w+=", line))
-    has_equals = re.search(r"=(?![^{]*\})", start)
-    return start.startswith("=") or (start.startswith(("+", "-")) and not has_equals)
-
-
-def _equations(formula: Excerpt, scope: Scope) -> Iterator[Relation]:
-    for item in parse(formula, scope):
-        if not isinstance(item, Relation):
-            fix = "An equation needs an '='. A remark starts with '#'."
-            raise InputError("This is not an equation.", item.place, fix)
-        if item.signs != ("=",):
-            fix = "Put one equation on each line, and inequalities on an 'assume:' line."
-            raise InputError("A model's equation has exactly one '='.", item.place, fix)
-        yield item
-
-
-def names_in(lines: list[Excerpt], scope: Scope) -> list[tree.Symbol]:
-    symbols = []
-    for line in lines:
-        for item in parse(line.sub(r"\s+and\s+", ", "), scope):
-            for part in tree.factors_of(item):
-                if not isinstance(part, tree.Symbol | tree.Variable):
-                    raise InputError("A list of names was expected here.", part.place)
-                symbols.append(tree.Symbol(part.name, place=part.place))
-    return symbols
+def _equations(formula: Excerpt, scope: Scope) -> list[Relation]:
+    return list(map(as_equation, parse(formula, scope)))
 
 
 def assignments(line: Excerpt, scope: Scope) -> Iterator[Assignment]:

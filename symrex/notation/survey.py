@@ -1,7 +1,7 @@
 """A first pass over a whole text, to learn which names it uses and how."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from symrex.algebra.names import is_letter
 from symrex.notation.excerpt import Excerpt
@@ -17,9 +17,11 @@ def survey(
     parameters: Sequence[str],
     dated: Sequence[str],
     shocks: Sequence[str],
+    members: Iterable[str] = (),
 ) -> Scope:
     """The scope of a text, given the names that it declares as undated, dated, and as shocks."""
     scope = Scope(is_latex=any(looks_like_latex(formula.text) for formula in formulas))
+    scope.members = set(members)
     scope.whole_words = {*parameters, *dated, *shocks}
     scope.parameters, scope.variables, scope.shocks = (
         set(parameters),
@@ -35,7 +37,8 @@ def survey(
         symbols += [
             (w, indices)
             for w in words
-            if not is_sum(w) and w.letters not in (*FUNCTIONS, *EXTREMES, "t", "lim", *indices)
+            if not is_sum(w)
+            and w.letters not in (*FUNCTIONS, *EXTREMES, "t", "lim", "integral", *indices)
         ]
     # What stands alone is learnt first, since that tells what a superscript or a run of letters is.
     _learn(scope, [(w, indices) for w, indices in symbols if not w.above and is_letter(w.letters)])

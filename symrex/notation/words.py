@@ -1,10 +1,12 @@
 """A symbol with its accents and scripts, and the rules that tell dates, labels and powers apart."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from symrex.algebra.names import ACCENTS, GREEK, Look, Name, is_letter, look_of
 from symrex.algebra.tree import Node, Symbol, Variable
+from symrex.algebra.unknown import Function
 from symrex.errors import InputError, Place
 from symrex.notation.excerpt import Excerpt
 
@@ -37,6 +39,7 @@ class Word:
     below: list[Script] = field(default_factory=list)
     above: list[Script] = field(default_factory=list)
     primes: int = 0
+    member: str = ""  # the i of P_t(i)
     is_glued: bool = False  # a round bracket follows with no blank
 
 
@@ -45,7 +48,7 @@ class Application:
     """An undated name before a round bracket: a function, or else a product."""
 
     symbol: Symbol
-    argument: Node
+    arguments: tuple[Node, ...]
     is_glued: bool
     is_raised: bool
 
@@ -67,6 +70,12 @@ class Scope:
     conditions: list[Variable] = field(default_factory=list)  # what stands after the bar of an E
     applications: list[Application] = field(default_factory=list)
     is_objective: bool = False
+    functions: dict[str, Function] = field(default_factory=dict)
+    resolve: Callable[[Name], Function | None] | None = None  # finds those that are not listed
+    spelled_out: set[str] = field(default_factory=set)  # the functions that have a definition
+    used: set[str] = field(default_factory=set)  # the parameters that the equations hold
+    members: set[str] = field(default_factory=set)  # the letters that run over a continuum
+    primed: set[str] = field(default_factory=set)  # variables with no date, whose prime means t+1
 
     def name(self, name: Name) -> Name:
         """One object for each name, so that it looks everywhere as it did at first."""
@@ -131,6 +140,8 @@ def read_word(word: Word, scope: Scope, indices: frozenset[str] = frozenset()) -
             fix = "Use brackets to show which power comes first."
             raise InputError("This symbol has two powers.", script.excerpt.place(), fix)
     look = replace(look, above=(*look.above, *[Look("'")] * word.primes))
+    if word.member:
+        look, tail = replace(look, argument=word.member), f"{tail}_{word.member}"
     return Reading(Name(text + "prime" * word.primes + tail, look), date, index, exponent)
 
 
@@ -165,6 +176,8 @@ def _is_label(
     """A Latin letter or a word above a symbol is a label, unless it is known to be a number."""
     bare = script.bare.lstrip("\\")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", bare) or bare in indices or bare == "t":
+        return False
+    if owner in scope.primed:
         return False
     known = {*scope.parameters, *scope.variables, *scope.shocks}
     if f"{owner}_{bare}" in known or (is_dated and owner in (*EPSILONS, *scope.shocks)):

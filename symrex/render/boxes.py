@@ -63,6 +63,7 @@ Box: TypeAlias = Glyph | Scripted | Accented | Fenced | Stacked | Radical | Grid
 Row: TypeAlias = tuple[Box, ...]
 
 SUM, COMMA, THIN = Glyph("big", "sum"), Glyph("mark", ","), Glyph("space", "thin")
+INTEGRAL = Glyph("big", "int")
 
 
 def typeset(node: Node, inline: bool = False) -> Row:
@@ -129,6 +130,20 @@ def typeset(node: Node, inline: bool = False) -> Row:
                 Scripted((SUM,), lower, typeset(last, True)),
                 *_wrapped(body, isinstance(body, tree.Add | tree.Negate), inline),
             )
+        case tree.Integral(index, first, last, body):
+            sign = Scripted((INTEGRAL,), typeset(first, True), typeset(last, True))
+            inside = _wrapped(body, isinstance(body, tree.Add), inline)
+            return (sign, *inside, THIN, Glyph("letter", "d"), *_symbol(index.look))
+        case tree.Given(body, signals, is_history):
+            known = (*_listed(signals, inline), *(COMMA, Glyph("mark", "dots")) * is_history)
+            bar = (Glyph("relation", "mid"),) * bool(known)
+            return (Glyph("letter", "E"), Fenced("[", (*typeset(body, inline), *bar, *known), "]"))
+        case tree.Best(is_minimum, controls, body):
+            goal = Glyph("function", "min" if is_minimum else "max")
+            return (
+                Scripted((goal,), _listed(controls, True)),
+                Fenced("{", typeset(body, inline), "}"),
+            )
         case tree.Matrix(rows):
             return (Grid(tuple(tuple(typeset(entry, True) for entry in row) for row in rows)),)
         case tree.Relation(sides, signs):
@@ -142,6 +157,10 @@ def typeset(node: Node, inline: bool = False) -> Row:
                 ),
             )
     raise TypeError(f"cannot typeset {node!r}")
+
+
+def _listed(nodes: tuple[Node, ...], inline: bool) -> Row:
+    return tuple(box for node in nodes for box in (COMMA, *typeset(node, inline)))[1:]
 
 
 def _has_fraction(node: Node) -> bool:
@@ -166,7 +185,8 @@ def _symbol(look: Look, index: Row = ()) -> Row:
     below = below if is_terse else below[:-1]
     below = (*below, COMMA, *index) if below and index else below or index
     above = tuple(box for part in look.above for box in _symbol(part))
-    return (Scripted(base, below, above),) if below or above else base
+    member = (Fenced("(", _symbol(Look(look.argument)), ")"),) if look.argument else ()
+    return (*((Scripted(base, below, above),) if below or above else base), *member)
 
 
 def _term(term: Node, position: int, inline: bool) -> Row:
@@ -223,7 +243,7 @@ def _power(base: Node, exponent: Row, inline: bool) -> Row:
 
 
 def _call(function: str, arguments: tuple[Node, ...], inline: bool) -> Row:
-    body = tuple(box for argument in arguments for box in (COMMA, *typeset(argument, inline)))[1:]
+    body = _listed(arguments, inline)
     if isinstance(function, Name):
         return (*_symbol(function.look), Fenced("(", body, ")"))
     if function == "at_least":
@@ -243,7 +263,7 @@ def _call(function: str, arguments: tuple[Node, ...], inline: bool) -> Row:
 def is_tall(row: Row) -> bool:
     return any(
         isinstance(box, Stacked | Grid)
-        or box == SUM
+        or box in (SUM, INTEGRAL)
         or (isinstance(box, Fenced | Radical) and is_tall(box.body))
         or (isinstance(box, Scripted) and is_tall(box.base))
         for box in row
@@ -272,11 +292,11 @@ def _width(box: Box, in_script: bool) -> float:
         case Glyph("sign" | "relation"):
             return 0.8 if in_script else 1.23 if box.kind == "sign" else 1.34
         case Glyph("big", text):
-            return 1.8 if text == "sum" else 0.65
+            return {"sum": 1.8, "int": 1.0}.get(text, 0.65)
         case Glyph("space", text):
             return {"thin": 0.17, "quad": 1.0, "wide": 2.0}[text]
         case Glyph(_, text):
-            return {",": 0.45, ".": 0.3, "infinity": 1.0}.get(text, 0.78)
+            return {",": 0.45, ".": 0.3, "infinity": 1.0, "dots": 1.3}.get(text, 0.78)
         case Scripted(base, below, above):
             scripts = 0.05 + 0.8 * max(width(below, True), width(above, True))
             return max(1.8, scripts + 0.35) if base == (SUM,) else width(base, in_script) + scripts

@@ -19,6 +19,7 @@ from symrex.deriving.sheet.document import (
 )
 from symrex.notation.printing import plain
 from symrex.render.boxes import (
+    INTEGRAL,
     SUM,
     Accented,
     Box,
@@ -37,8 +38,8 @@ from symrex.render.lines import arrange, closing_marks
 from symrex.render.prose import printable, set_sentence
 
 _EMS = 40.0
-_SIGNS = {"-": "−", "*": "⋅", "x": "×", "<=": "≤", ">=": "≥", "!=": "≠", "~": "≈"}
-_MARKS = {"to": "→", "-": "−", "*": "∗", "'": "′", "infinity": "∞", "sum": "∑"}
+_SIGNS = {"-": "−", "*": "⋅", "x": "×", "<=": "≤", ">=": "≥", "!=": "≠", "~": "≈", "mid": "∣"}
+_MARKS = {"to": "→", "-": "−", "*": "∗", "'": "′", "infinity": "∞", "sum": "∑", "dots": "…"}
 _ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~", "dot": "˙", "check": "ˇ"}
 _SPACES = {"thin": "0.17em", "quad": "1em", "wide": "2em"}
 
@@ -106,7 +107,9 @@ def _box(box: Box) -> str:
         case Glyph("space", text):
             return f'<mspace width="{_SPACES[text]}"></mspace>'
         case Glyph(_, text):
-            return "<mo>∑</mo>" if box == SUM else _tight(_MARKS.get(text, text))
+            if box in (SUM, INTEGRAL):
+                return "<mo>∑</mo>" if box == SUM else "<mo>∫</mo>"
+            return _tight(_MARKS.get(text, text))
         case Scripted(base, below, above):
             if base == (SUM,):
                 return f"<munderover>{_box(SUM)}{_row(below)}{_row(above)}</munderover>"

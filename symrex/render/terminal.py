@@ -58,6 +58,9 @@ class UnicodePrinter(PlainPrinter):
             "∑" + _script(f"{index}={self(first)}", _BELOW, "_") + _script(self(last), _ABOVE, "^")
         )
 
+    def integration(self, first: Node, last: Node) -> str:
+        return "∫" + _script(self(first), _BELOW, "_") + _script(self(last), _ABOVE, "^")
+
     def infinity(self) -> str:
         return "∞"
 

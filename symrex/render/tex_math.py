@@ -22,6 +22,7 @@ from symrex.render.boxes import (
 _SPELLINGS = {
     "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "~": r"\approx", "infinity": r"\infty", "'": r"\prime",
     "to": r"\to", "thin": r"\,", "quad": r"\quad", "wide": r"\qquad", "sum": r"\sum", ":": r"\colon",
+    "int": r"\int", "mid": r"\mid", "dots": r"\ldots",
 }  # fmt: skip
 _BIG = {
     "(": r"\bigl(",
@@ -30,6 +31,8 @@ _BIG = {
     "]": r"\bigr]",
     "/": r"\big/",
     "|": r"\big|",
+    "{": r"\bigl\{",
+    "}": r"\bigr\}",
 }
 # TeX has no command for a Greek letter that looks like a Latin one.
 _LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
@@ -93,6 +96,7 @@ def _box(box: Box) -> str:
             command = {"bar": "overline"}.get(accent, f"wide{accent}") if is_wide else accent
             return f"\\{command}{{{spell(body)}}}"
         case Fenced(left, body, right):
+            left, right = (r"\{", r"\}") if left == "{" else (left, right)
             return (
                 f"\\left{left} {spell(body)} \\right{right}"
                 if is_tall(body)

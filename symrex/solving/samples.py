@@ -21,6 +21,9 @@ def samples(model: Model, count: int, daring: int = 0) -> Iterator[Model]:
     if not model.parameters.unset:
         yield model
         return
+    if model.parameters.has_hints:
+        yield with_values(model, model.parameters.hints)
+        return
     points = model.parameters.typical_points(random.Random(daring), daring, 200)
     for point in islice(points, count):
         yield with_values(model, point.values)

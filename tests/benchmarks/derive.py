@@ -17,6 +17,14 @@ from measuring import (
 import symrex
 from symrex.loading.models import examples_folder
 
+FROM_PRIMITIVES = (
+    "unknown_functions",
+    "bellman_equations",
+    "households_and_firms",
+    "signals",
+    "optimal_policy",
+    "cash_in_advance",
+)
 NEW_KEYNESIAN = b"""
 var y pi i g u; varexo eg eu;
 parameters alpha beta lambda gamma_pi gamma_y rho_g rho_u;
@@ -44,6 +52,11 @@ def main():
     for name in names:
         seconds = median_seconds(lambda name=name: symrex.derive(name).to_latex())
         print(f"| `{name}` | {seconds:.2f} | {memory[name]:.0f} |")
+    print("\n| Example | Seconds in process |\n|---|--:|")
+    for name in FROM_PRIMITIVES:
+        print(
+            f"| `{name}` | {median_seconds(lambda name=name: symrex.book(name).to_latex()):.2f} |"
+        )
     if has_dynare():
         beside_dynare()
 

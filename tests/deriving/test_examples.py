@@ -66,6 +66,14 @@ PRINTED = [
     ("small_systems", 1, "solution/c/k(-1)", "(1/beta - mu_1)/s"),
     ("responses_and_moments", 0, "irf/eps/y/formula", "b*rho**h/(1 - a*rho)"),
     ("responses_and_moments", 0, "variance/y", "(b/(1 - a*rho))**2*sigma_eps**2/(1 - rho**2)"),
+    ("households_and_firms", 0, "relation/C_t", "(sigma + varphi)*(1 - theta)*(1 - beta*theta)/theta"),
+    ("households_and_firms", 1, "solution/pi/v",
+     "-kappa/(sigma*(1 - rho)*(1 - beta*rho) + kappa*(phi - rho))"),
+    ("signals", 0, "weights/theta", "(1 + b)*sigma_m**2/((1 + b)*sigma_m**2 + sigma_z**2)"),
+    ("optimal_policy", 0, "optimum/mu", "alpha*sigma_v**2/sigma_u**2 - c"),
+    ("optimal_policy", 1, "losses/discretion",
+     "lambda*(lambda + kappa**2)*sigma_eps**2/((1 - beta*rho**2)*(kappa**2 + lambda*(1 - beta*rho))**2)"),
+    ("cash_in_advance", 0, "solution/c/G", "-rho"),
 ]  # fmt: skip
 
 

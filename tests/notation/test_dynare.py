@@ -97,7 +97,7 @@ def test_timing(equation, responses):
         (mod(equation="y = b*y(-1);"), 5, "not declared"),
         (mod(equation="y = a^2^3;"), 5, "Two powers"),
         (mod(equation="y = " + "(" * 500 + "a"), 5, "nest"),
-        (mod(after="ramsey_model;"), 7, "optimal policy"),
+        (mod(after="ramsey_model;"), 7, "needs a planner_objective"),
     ],
 )
 def test_refusals_name_the_line(text, line, words):

@@ -193,7 +193,7 @@ def test_a_variable_declared_in_logs_comes_with_its_logarithm():
         (mod(after="occbin_constraints; name 'c'; bind y < 1; end;"), 7, "not slack"),
         (mod(last="stoch_simul(partial_information);"), 8, "partial_information"),
         (mod(last="stoch_simul(from_version_9);"), 8, "from_version_9"),
-        (mod(last="stoch_simul;\nramsey_model;"), 9, "optimal policy"),
+        (mod(last="stoch_simul;\nramsey_model;"), 9, "needs a planner_objective"),
         (mod(after="osr;"), 7, "optimal policy"),
         (mod(after="initval_file(datafile=d);"), 7, "initval_file"),
         (mod(after="estimated_params; a, 0.1; end; identification;"), 7, "identification"),

@@ -96,17 +96,10 @@ def test_max_and_min_take_the_branch_of_the_steady_state():
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        ("y_t = f(x_t)" + DRIVER, "f is read as an unknown function"),
-        ("y_t = u'(x_t)" + DRIVER, "u' is read as an unknown function"),
-        ("y_t = S(x_t/x_{t-1})" + DRIVER, "S is read as an unknown function"),
-        ("y_t = F(x_t, y_{t-1})" + DRIVER, "F is read as an unknown function"),
         ("y_t = A(L) eps_t", "unknown lag polynomial"),
         ("y_t = Var(x_t)" + DRIVER, "second moment"),
-        ("y_t = E[x_t | q_t]\nq_t = x_t + eps^q_t" + DRIVER, "signal"),
-        ("y_t = E[x_t | q_t, q_{t-1}, ...]\nq_t = x_t + eps^q_t" + DRIVER, "signal"),
         (r"\dot{k} = k^\alpha - \delta k", "ontinuous time"),
         ("y_t = sum_{j=0}^inf a^j E_{t-j} x_t" + DRIVER, "sticky information"),
-        (PLAN + "subject to: c_t + k_{t+1} <= k_t^alpha", "inequalit"),
         (PLAN + "subject to: sum_{t=0}^inf c_t/R^t = k_t", "sum"),
         (
             PLAN.replace("^inf", "^5") + "subject to: c_t + k_{t+1} = k_t^alpha",

@@ -21,6 +21,7 @@ from symrex.algebra.evaluation import Floats
 from symrex.algebra.functions import PIECEWISE
 from symrex.algebra.names import Name
 from symrex.algebra.tree import TIME, Date, Node
+from symrex.algebra.unknown import Function
 from symrex.algebra.worlds.chance import Undefined, Value
 from symrex.algebra.worlds.lag_series import lag_weights
 
@@ -78,6 +79,8 @@ class SolvedWorld:
                 return self._expectation(self.date(date), body)
             case tree.Call(function, (body,)) if function == STEADY:
                 return replace(self, paths=self.at_rest).value(body)
+            case tree.Call(Function() as unknown, arguments):
+                return self.value(unknown.in_numbers(arguments))
             case tree.Call(function, arguments):
                 return _call(function, list(map(self.value, arguments)))
             case tree.Sum():

@@ -11,7 +11,7 @@ from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
 from symrex.model.model import Model
 from symrex.model.parameters import symbols_in
-from symrex.notation.rex import Assignment
+from symrex.notation.text import Assignment
 
 _MOST_TYPED_DIGITS = 8  # a longer number is as good as exact
 

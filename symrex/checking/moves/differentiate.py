@@ -6,6 +6,7 @@ from dataclasses import replace
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import TIME, Relation, Term
 from symrex.checking.facts import Attempt, Fact, Task
+from symrex.checking.moves.functions import is_of_the_model
 
 _LINES = 4
 
@@ -119,6 +120,7 @@ def _of_identities(task: Task) -> Iterator[Attempt]:
                 and side.name in wanted
                 and not side.data[2]
                 and "optimum" not in fact.relation.gap.ops
+                and not is_of_the_model(task, fact)
             ):
                 found = [_by(fact, part, (), -1) for part in side.parts if part.op == "symbol"]
                 if found and len(terms.find(fact.relation.gap, "apply")) > 1:

@@ -12,6 +12,11 @@ from symrex.checking.facts import Fact, Task
 from symrex.checking.moves.shift import unified
 
 
+def is_of_the_model(task: Task, fact: Fact) -> bool:
+    """A teacher's equation holds along the solution, and not at every value of an argument."""
+    return any(not task.script.statements[number].scope for number in fact.sources)
+
+
 def _definition(task: Task, fact: Fact, wanted: Term) -> tuple[Term, Term] | None:
     """The function at its own letters, and its formula there."""
     relation, algebra = fact.relation, task.algebra
@@ -48,6 +53,8 @@ def _definition(task: Task, fact: Fact, wanted: Term) -> tuple[Term, Term] | Non
     ):
         return None
     is_plain = not any(map(task.setting.is_variable, others)) and "apply" not in formula.ops
+    if is_of_the_model(task, fact) and (fact.moves or not is_plain or head is not relation.left):
+        return None
     if not is_plain and (head.data[2] or not (is_stated or not task.setting.is_dated(formula))):
         return None
     return head, formula

@@ -158,6 +158,7 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
     dated = {s.name for s in symbols if (date := setting.date(s)) is not None and date.parts}
     undated = {s.name for s in symbols if not s.indices}
     in_goal = {symbol.name for symbol in goal.symbols}
+    declared = {name for s in task.script.statements if not s.scope for name in s.names}
     twins: dict[Spelling, Spelling] = {}
     small, moving = set(), set()
     for name in sorted(
@@ -170,6 +171,12 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
             s.name._replace(accents=s.name.accents[:-1]) == name and _is_deviation(s.name)
             for s in symbols
         )
+        if (
+            {name, level} <= declared
+            and _is_deviation(name)
+            and not any(_marks(gap, level) for gap in gaps[1:])
+        ):
+            continue  # two variables of the model, as an estimate and what it estimates are
         if is_used:  # it has a deviation itself, so it is a level
             continue
         together = [gap for gap in gaps[1:] if {name, level} <= {s.name for s in gap.symbols}]
@@ -212,6 +219,11 @@ def _frame(task: Task, facts: Sequence[Fact]) -> Frame:
         if not symbol.indices and any(twins_of):
             moving.add(symbol.name)
     return Frame(setting, "logs", tuple(twins.items()), frozenset(small), frozenset(moving))
+
+
+def _marks(term: Term, level: Spelling | None) -> bool:
+    """Whether it holds the steady state of the level."""
+    return any(s.name != level and plain(s.name) == level for s in term.symbols)
 
 
 def _is_nonlinear_in(term: Term, name: Spelling) -> bool:

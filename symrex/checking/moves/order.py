@@ -72,15 +72,12 @@ def _equations(task: Task, start: Term) -> Iterator[list[Fact]]:
     yield []
     chosen: list[Fact] = []
     wanted = dict(start.symbols)
-    for fact in [
-        f
-        for f in task.facts
-        if f.relation.gap.ops.isdisjoint(("sum", "integral", "expect", "optimum"))
-    ][:12] * 2:
+    foreign = {"sum", "integral", "expect", "optimum"} - ({"expect"} & start.ops)
+    for fact in [f for f in task.facts if f.relation.gap.ops.isdisjoint(foreign)][:12] * 2:
         left = fact.relation.left
         is_about = (
             left in wanted
-            or left in terms.find(start, "derivative", "apply")
+            or left in terms.find(start, "derivative", "apply", "power", "divide")
             or fact.relation.right in wanted
         )
         if (

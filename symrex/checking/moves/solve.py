@@ -101,7 +101,7 @@ def _solution(
 ) -> Solution | None:
     from symrex.model.model import build_model
     from symrex.model.system import linear_system
-    from symrex.notation.rex import Equation, ModelText
+    from symrex.notation.text import Equation, ModelText
     from symrex.solving.closed_form.glossary import Definition
     from symrex.solving.closed_form.solution import closed_form
 

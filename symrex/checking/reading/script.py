@@ -26,13 +26,25 @@ def read(
     premises: Sequence[Statement] = (),
     known: Setting = Setting(),  # noqa: B008
     is_strict: bool = False,
+    examples: Sequence[Passage] = (),
+    has_signals: bool = False,
+    members: Iterable[Spelling] = (),
 ) -> Script:
-    """`premises` come before the document's own statements, and `known` is what they declare."""
+    """`premises` come before the document's own statements, and `known` is what they declare.
+
+    `examples` only show how names are used. Where there are signals, a history is not all that is known.
+    `members` run over a continuum.
+    """
     formulas = formulas_of(
         passages,
         {name.base for premise in premises for name in premise.names if name.base.isalpha()},
     )
-    habits = habits_of(side for formula in formulas for side in formula.sides)
+    shown = (*formulas, *formulas_of(examples, set()))
+    habits = replace(
+        habits_of(side for f in shown for side in f.sides),
+        has_signals=has_signals,
+        members=frozenset((name.base, name.accents) for name in members),
+    )
     links = Links(habits)
     links.found += premises
     statements = _with_grids_worked_out(links.read(formulas))
@@ -61,15 +73,13 @@ def read(
         or any(re.search(r"(?i)\b(normal(ly)?|gaussian)\b", text) for text in prose),
     )
     matrices, matricial = roles.matrices_in(statements)
-    statements = [
-        _changed(s, _without_identity) if s.number in matricial else s for s in statements
-    ]
+    statements = [changed(s, _without_identity) if s.number in matricial else s for s in statements]
     return Script(
         statements, setting, Printer(links.typed), matrices, matricial, presumed, is_strict
     )
 
 
-def _changed(statement: Statement, change: Callable[[Term], Term]) -> Statement:
+def changed(statement: Statement, change: Callable[[Term], Term]) -> Statement:
     reread = statement.reread
     return replace(
         statement,
@@ -101,11 +111,11 @@ def _settled(
     found = []
     for statement in statements:
         if is_usual or statement.display in forecasts:
-            dated = _changed(statement, roles.with_dated_forecasts)
+            dated = changed(statement, roles.with_dated_forecasts)
             if dated.relations != statement.relations:
                 statement = replace(dated, notes=(*dated.notes, "$E$ is read as $E_t$."))
         if near := slopes[statement.display]:
-            statement = _changed(
+            statement = changed(
                 statement, partial(roles.with_moving_symbols, slopes=near, setting=setting)
             )
         found.append(statement)
@@ -166,7 +176,7 @@ def _with_grids_worked_out(statements: Sequence[Statement]) -> list[Statement]:
         entries = entrywise(statement.relations[0], lookup)
         if entries is not None:
             return replace(statement, relations=tuple(entries), head=None, reread=None)
-        return _changed(statement, _with_opaque_grids) if has_grid else statement
+        return changed(statement, _with_opaque_grids) if has_grid else statement
 
     return [worked_out(statement) for statement in statements]
 

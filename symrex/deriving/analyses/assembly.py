@@ -36,7 +36,7 @@ def derived_from(
         request.method,
         asks_determinacy,
         preface,
-        is_result=request.project is None and not request.forecasts,
+        is_result=request.project is None and not request.forecasts and not request.loss,
         has_sequel=bool(request.show),
     )
     write_conditions(work.sheet, work.writer, work.closed, work.polynomials)

@@ -6,6 +6,7 @@ from symrex.deriving.analyses.critique import write_critique
 from symrex.deriving.analyses.determinacy import write_determinacy
 from symrex.deriving.analyses.forecasts import write_forecasts
 from symrex.deriving.analyses.moments import write_moments
+from symrex.deriving.analyses.optimum import BestRule
 from symrex.deriving.analyses.projection import write_bounded_memory, write_projection
 from symrex.deriving.analyses.request import Announcement, Request
 from symrex.deriving.analyses.responses import write_adaptive, write_arma, write_responses
@@ -53,7 +54,7 @@ def _has_solution(work: Work, subject: str, needs_drivers: bool = True) -> bool:
 def _write_topics(work: Work, request: Request) -> None:
     moments = SecondMoments(work)
     if work.sheet.model.correlations and (
-        "moments" in request.show or request.signals or request.forecasts
+        "moments" in request.show or request.signals or request.forecasts or request.loss
     ):
         raise InputError(
             "Closed-form variances need uncorrelated shocks.",
@@ -74,6 +75,8 @@ def _write_topics(work: Work, request: Request) -> None:
             write_projection(work, moments, request.project, request.signals)
         if request.memory is not None:
             write_bounded_memory(work, request.project, request.memory)
+    if request.loss and _has_solution(work, "the loss"):
+        BestRule(work, moments, request.loss).write()
     if "bubbles" in request.show:
         write_bubbles(work)
 

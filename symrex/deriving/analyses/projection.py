@@ -31,13 +31,14 @@ from symrex.solving.closed_form.shorten import shorten
 _MOST_SIGNALS = 8
 
 
-def _realized(work: Work, node: Node) -> Form:
+def realized(work: Work, node: Node) -> Form:
     form = work.sheet.form(node)
     if not form.atoms or not all(
         isinstance(a, Dated) and a.information is None and not a.drift for a in form.atoms
     ):
         raise InputError(
-            "A projection takes dated variables, with no expectation or sum.", node.place
+            "A variance or a projection is of dated variables, with no expectation or sum.",
+            node.place,
         )
     if not is_stationary(work.closed, form):
         raise InputError(
@@ -62,7 +63,7 @@ def write_projection(
         raise InputError(
             f"A projection may have {_MOST_SIGNALS} signals at most.", signals[-1].place
         )
-    goal, seen = _realized(work, target), [_realized(work, signal) for signal in signals]
+    goal, seen = realized(work, target), [realized(work, signal) for signal in signals]
     letter = glossary.letter("alpha beta gamma kappa")
     constant, *slopes = (subscripted(letter, n) for n in range(len(seen) + 1))
     fit = tree.add(
@@ -163,7 +164,7 @@ def write_projection(
 def write_bounded_memory(work: Work, target: Node, memory: Node) -> None:
     """The forecast from the innovations of dates t - memory to t."""
     sheet, writer = work.sheet, work.writer
-    goal = _realized(work, target)
+    goal = realized(work, target)
     atom, *others = goal
     if (
         others

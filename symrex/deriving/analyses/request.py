@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -16,12 +17,26 @@ from symrex.errors import InputError, Place
 from symrex.model.model import Model, did_you_mean
 from symrex.model.parameters import symbols_in
 from symrex.notation.excerpt import excerpt_of
+from symrex.notation.lines import names_in
 from symrex.notation.parser import parse
-from symrex.notation.rex import names_in
 from symrex.notation.survey import family_spelling
 from symrex.notation.words import Scope, looks_like_latex
 
-TOPICS = ("determinacy", "irf", "moments", "arma", "adaptive", "bubbles", "second-order", "global")
+if TYPE_CHECKING:
+    from symrex.deriving.analyses.losses import Loss
+
+TOPICS = (
+    "determinacy",
+    "irf",
+    "moments",
+    "arma",
+    "adaptive",
+    "bubbles",
+    "second-order",
+    "global",
+    "discretion",
+    "commitment",
+)
 PLOTS = ("irf", "paths", "phase", "roots", "region")
 Words = str | Iterable[str]
 
@@ -46,6 +61,7 @@ class Request:
     announcement: Announcement | None = None
     changes: Mapping[Name, Fraction | None] = field(default_factory=dict)
     is_brief: bool = False
+    loss: "Loss | None" = None
 
     @property
     def needs_symbols(self) -> bool:
@@ -56,6 +72,7 @@ class Request:
             or "region" in self.plots
             or self.announcement
             or self.changes
+            or self.loss
             or symbols_in(nodes)
         )
 

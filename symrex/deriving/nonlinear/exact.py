@@ -10,6 +10,7 @@ from symrex.algebra.points import Valuation
 from symrex.algebra.powers import dated_name
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Date, Node, Relation, Variable
+from symrex.deriving.nonlinear.bounds_section import write_unconfirmed
 from symrex.deriving.nonlinear.exact_search import ExactSearch, Ratio, Rules
 from symrex.deriving.nonlinear.monte_carlo import driver_laws, write_monte_carlo
 from symrex.deriving.sheet.check_section import record_findings, write_check_summary
@@ -44,7 +45,7 @@ def offer_exact_solution(
 ) -> dict[str, object]:
     """Write it if there is a short one, and the model does not state it already."""
     model, way = sheet.model, None
-    if len(model.variables) > _MOST_VARIABLES or model.text.is_dynare:
+    if len(model.variables) > _MOST_VARIABLES or model.text.is_dynare or model.text.functions:
         return {}
     with suppress(InputError, ZeroDivisionError), limits.time_budget(_SECONDS):
         search = ExactSearch(model)
@@ -79,6 +80,7 @@ def exact_solution(sheet: Worksheet, steps: Sequence[Step], typed: Model) -> Pre
         growing = _write_trend(sheet, search, roles, rules, solution)
         if not model.parameters.unset and not model.exogenous:
             results |= write_monte_carlo(sheet, roles, rules, growing)
+    results |= write_unconfirmed(sheet)
     sheet.section("Checks")
     _check_as_typed(sheet, typed, rules)
     write_check_summary(sheet)

@@ -6,7 +6,7 @@ from symrex.algebra import tree
 from symrex.algebra.names import Look, Name
 from symrex.algebra.tree import Node, Relation, Variable
 from symrex.model.model import Model
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 from symrex.solving.steady.closed_steady import SteadyState
 
 

@@ -13,6 +13,7 @@ from symrex.algebra.evaluation import Floats, Fractions
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.scalar import Kernel, Scalar, product
 from symrex.algebra.tree import Node, Relation
+from symrex.algebra.unknown import calls_in, with_formulas
 from symrex.deriving.nonlinear.linear_section import LinearSection
 from symrex.deriving.nonlinear.linearizing import Group, Linearized
 from symrex.deriving.sheet.check_section import record_gap
@@ -21,8 +22,9 @@ from symrex.deriving.sheet.writing import decimal
 from symrex.model.model import Model
 from symrex.model.parameters import Parameters, symbols_in
 from symrex.model.system import linear_system
-from symrex.notation.rex import Assignment, Equation
+from symrex.notation.text import Assignment, Equation
 from symrex.solving.steady.closed_steady import SteadyState
+from symrex.solving.steady.elasticities import function_of
 from symrex_numeric.newton import finite_differences
 from symrex_numeric.results import Array
 
@@ -46,7 +48,20 @@ def steady_definitions(steady: SteadyState) -> dict[Name, Node]:
             for n, bar in steady.bars.items()
             if bar in steady.open
         }
-    return found | {name: steady.write(values[name]) for name in order.static_order()}
+    found |= {name: steady.write(values[name]) for name in order.static_order()}
+    return _in_formulas(found | {e.name: e.formula for e in steady.slopes.all}, steady)
+
+
+def _in_formulas(definitions: dict[Name, Node], steady: SteadyState) -> dict[Name, Node]:
+    """What needs an unknown function has no formula, and counts as a parameter."""
+    if not any(family.is_drawn for family in steady.model.text.functions):
+        return {name: with_formulas(value) for name, value in definitions.items()}
+    kept: dict[Name, Node] = {}
+    for name, value in definitions.items():
+        levels = symbols_in([value]).keys() & steady.bars.values()
+        if not calls_in(value) and levels <= kept.keys():
+            kept[name] = value
+    return kept
 
 
 def linear_model(
@@ -96,9 +111,9 @@ def linear_model(
         notices=(),
         meanings={},
         origins={deviations[name]: name for name in model.variables},
-        reserved=frozenset(model.letters),
+        reserved=frozenset([*model.letters, *(e.name.look.base for e in steady.slopes.all)]),
     )
-    if steady.has_values:
+    if steady.has_values or (steady.levels and model.text.functions):
         record_gap(
             sheet,
             "The linear coefficients equal finite differences",
@@ -111,7 +126,7 @@ def linear_model(
     for step, timed in zip(steps, stated, strict=True):
         step.relation = timed.relation
     composites = {item.name: item.value for item in model.parameters.definitions}
-    return linear, composites | steady_definitions(steady) | meanings, steps
+    return linear, composites | _in_formulas(steady_definitions(steady) | meanings, steady), steps
 
 
 def is_aside(equation: Linearized, model: Model) -> bool:
@@ -126,7 +141,7 @@ class _Names:
     """Names for the coefficients that hold steady-state values. A single value keeps its bar."""
 
     def __init__(self, steady: SteadyState) -> None:
-        self.steady, taken = steady, steady.model.letters
+        self.steady, taken = steady, steady.model.letters | {e.name for e in steady.slopes.all}
         self.by_weight: dict[Scalar, Name] = {}
         self._bases: list[Name] = []
         self._owner = {bar: name for name, bar in steady.bars.items()}
@@ -148,16 +163,14 @@ class _Names:
 
     def named(self, group: Group) -> Group:
         steady = self.steady
-        if not any(name.stands_for for name in group.weight.names):
+        if not _is_level(group.weight):
             return group
         whole = (
             group.weight
             if _is_rational(steady.expanded(group.weight))
             else self._in_base_levels(group.weight)
         )
-        weight = product(
-            f**n for f, n in whole.factors()[1] if any(name.stands_for for name in f.names)
-        )
+        weight = product(f**n for f, n in whole.factors()[1] if _is_level(f))
         if weight.is_one or (
             len(weight.used) == 1
             and weight.used[0] in self._owner
@@ -183,6 +196,10 @@ class _Names:
         if steady.witness:
             steady.witness.assign(name, steady.witness(weight))
         return Group(whole / weight * Scalar.of(name), group.slopes)
+
+
+def _is_level(value: Scalar) -> bool:
+    return any(name.stands_for for name in value.names) or any(map(function_of, value.used))
 
 
 def _is_rational(value: Scalar) -> bool:
@@ -234,7 +251,8 @@ def _parameters(
     closed_forms: list[Assignment],
 ) -> Parameters:
     """A coefficient with no short formula is a parameter of its own, with the value that it has."""
-    old = steady.model.parameters
+    old, slopes = steady.model.parameters, steady.slopes.all
+    meanings = {e.name: e.formula for e in slopes} | meanings
     used = symbols_in(relations)
     definitions: list[Assignment] = []
     for item in reversed([*old.definitions, *closed_forms]):
@@ -251,7 +269,9 @@ def _parameters(
     hints: dict[Name, Fraction] = {}
     if steady.levels:
         levels = steady.levels.values
-        value = Fractions(levels | {bar: levels[name] for name, bar in steady.bars.items()})
+        known = levels | {bar: levels[name] for name, bar in steady.bars.items()}
+        value = Fractions(known)
+        known |= {e.name: value(e.formula) for e in slopes}
         numbers: dict[Name, Fraction] = {
             name: value(meanings[name]) for name in free if name in meanings
         }
@@ -263,7 +283,15 @@ def _parameters(
                 name: Fraction(float(v)).limit_denominator(10**9) for name, v in numbers.items()
             }
             hints |= {name: levels[name] for name in old.unset}
-    assumptions = tuple(r for r in old.assumptions if symbols_in([r]).keys() <= {*free, *defined})
+    positive = [e.name for e in slopes if e.is_signed]
+    levels_above_zero = {bar for name, bar in steady.bars.items() if name in steady.logged}
+    for name, meaning in meanings.items() if slopes else ():  # a share of one level in another
+        parts = list(tree.children(meaning)) if isinstance(meaning, tree.Divide) else [meaning]
+        positive += [name] * all(getattr(p, "name", None) in levels_above_zero for p in parts)
+    signs = (Relation((tree.Symbol(name), tree.ZERO), (">",)) for name in positive)
+    assumptions = tuple(
+        r for r in (*old.assumptions, *signs) if symbols_in([r]).keys() <= {*free, *defined}
+    )
     return Parameters(free, tuple(definitions), assumptions, values, is_exact, hints)
 
 
@@ -271,7 +299,7 @@ def _gap_to_differences(steady: SteadyState, linear: Model) -> float:
     """The largest angle between a linear equation and the numeric slope of its nonlinear one."""
     assert steady.levels
     levels = {name: float(value) for name, value in steady.levels.values.items()}
-    point = linear.parameters.point()
+    point = linear.parameters.point(linear.parameters.hints)
     coefficient = Floats(point.values | {name: point(v) for name, v in point.definitions.items()})
 
     def held(part: Node) -> Node | None:

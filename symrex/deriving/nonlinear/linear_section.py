@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from symrex.algebra import tree
 from symrex.algebra.tree import Relation
 from symrex.deriving.nonlinear import rules
+from symrex.deriving.nonlinear.function_section import write_elasticities
 from symrex.deriving.nonlinear.linearizing import Linearized, Linearizer
 from symrex.deriving.sheet.document import Detail, Step
 from symrex.deriving.sheet.page import sentence
@@ -52,6 +53,7 @@ class LinearSection:
 
         if steady.logged:
             rules.write_rules(sheet, derived_rules or ())
+        write_elasticities(sheet, self.linearizer.expander)
 
     def _expand(self, equation: Linearized) -> Step:
         assert equation.expansion

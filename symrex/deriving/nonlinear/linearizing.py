@@ -9,6 +9,7 @@ from symrex.algebra.calculus import degree, residual
 from symrex.algebra.powers import grouped_by
 from symrex.algebra.scalar import ONE, ZERO, Kernel, Scalar
 from symrex.algebra.tree import Node, Relation
+from symrex.algebra.unknown import calls_in
 from symrex.deriving.nonlinear import rules
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.writing import positive_first
@@ -240,15 +241,17 @@ class Linearizer:
             return plain, rules.TAYLOR
         shares = {x: self._as_share(slope / part.level) for x, slope in part.slopes.items()}
         has_sum = any(isinstance(p, tree.Add) and tree.is_dated(p) for p in tree.walk(node))
-        is_power = not has_sum and all(share.names.isdisjoint(bars) for share in shares.values())
+        has_function = bool(calls_in(node))
+        is_power = not (has_sum or has_function) and all(
+            share.names.isdisjoint(bars) for share in shares.values()
+        )
         rule = (
             rules.rule_for(len(shares), not all(s.is_one for s in shares.values()))
             if is_power
             else rules.TAYLOR
         )
-        return self._times(
-            self._as_share(part.level), tree.add(tree.ONE, self._combination(shares))
-        ), rule
+        level = self.steady.at_rest(node) if has_function else self._as_share(part.level)
+        return self._times(level, tree.add(tree.ONE, self._combination(shares))), rule
 
     def _times(self, weight: Scalar, body: Node) -> Node:
         written = self.write(weight)

@@ -1,12 +1,13 @@
 """The sections that lead from a problem or a nonlinear model to a linear one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from symrex.algebra import tree
 from symrex.algebra.calculus import residual
+from symrex.deriving.nonlinear.bounds_section import write_regime
 from symrex.deriving.nonlinear.exact import exact_solution, offer_exact_solution
 from symrex.deriving.nonlinear.exact_search import ExactSearch
 from symrex.deriving.nonlinear.gross_rates import gross_names, net_rate, with_gross_rates
@@ -19,6 +20,7 @@ from symrex.deriving.nonlinear.simplifying import Conditions
 from symrex.deriving.nonlinear.steady_section import write_branches, write_steady_state
 from symrex.deriving.sheet.check_section import write_check_summary
 from symrex.deriving.sheet.document import Step
+from symrex.deriving.sheet.numbers_beside import implied_values
 from symrex.deriving.sheet.result import Preface, Prepared
 from symrex.deriving.sheet.work import Work
 from symrex.deriving.sheet.worksheet import Worksheet
@@ -39,20 +41,38 @@ from symrex.solving.steady.sums import NamedSum, with_recursive_sums
 def with_preface(
     model: Model, method: str | None, topics: Sequence[str], is_for_relation: bool
 ) -> Prepared:
-    sequel = partial(_write_beyond, model, topics)
-    stays = model.is_linear and not may_have_logs(model)
-    if stays and not model.optima:
-        return Prepared(model, model, None, sequel)
-    is_whole = len(model.equations) == len(model.variables)
-    if not is_whole and not is_for_relation:
-        return linearized_only(model)
-    model = model if is_whole else _with_stable_prices(model)
+    if model.is_linear and not may_have_logs(model) and not model.optima:
+        return Prepared(model, model, None, sequel_for(model, topics))
     sheet = Worksheet(model, model.title)
-    steps = write_model(sheet, model)
+    return from_conditions(sheet, write_model(sheet, model), method, topics, is_for_relation)
+
+
+def from_conditions(
+    sheet: Worksheet,
+    steps: list[Step],
+    method: str | None,
+    topics: Sequence[str],
+    is_for_relation: bool,
+) -> Prepared:
+    """Goes on from a sheet that has a step for each of its model's equations."""
+    model = sheet.model
+    sequel = sequel_for(model, topics)
+    stays = model.is_linear and not may_have_logs(model)
+    is_whole = len(model.equations) == len(model.variables)
+    if not is_whole and not is_for_relation and not stays:
+        return _linearized(sheet, steps)
+    model = model if is_whole or stays else _with_stable_prices(model)
     simple = sheet.model = _as_printed(model, steps)
     if stays:
+        has_bounds = any(optimum.prices for optimum in model.optima)
+        regime = write_regime(sheet, SteadyState(simple)) if has_bounds else {}
         linear = replace(simple, notices=())
-        return Prepared(model, linear, Preface(sheet.document, steps=steps), sequel)
+        return Prepared(
+            model,
+            linear,
+            Preface(sheet.document, regime, implied_values(model.parameters), steps=steps),
+            sequel,
+        )
     if method == "exact":
         return Prepared(model, None, exact_solution(sheet, steps, model))
     if is_whole:
@@ -66,11 +86,17 @@ def with_preface(
             raise error from None
     exact = offer_exact_solution(sheet, steps, model) if not (is_for_relation or sums) else {}
     end = sheet.position() if exact and not ExactSearch(simple).stocks else None
+    end = None if any(optimum.prices for optimum in model.optima) else end
     section, steps = _steady_sections(sheet, steps, steady, sums)
+    regime = write_regime(sheet, section.steady)
     start = sheet.position() if exact and (model.optima or ExactSearch(simple).ahead) else None
     section.open()
     linear, definitions, steps = linear_model(section, steps)
-    results = _results(section.steady, [equation.relation for equation in linear.equations]) | exact
+    results = (
+        _results(section.steady, [equation.relation for equation in linear.equations])
+        | exact
+        | regime
+    )
     return Prepared(
         model, linear, Preface(sheet.document, results, definitions, [], steps, start, end), sequel
     )
@@ -98,8 +124,13 @@ def _as_printed(model: Model, steps: Sequence[Step]) -> Model:
 
 def linearized_only(model: Model) -> Prepared:
     sheet = Worksheet(model, model.title)
-    steps = write_model(sheet, model)
+    return _linearized(sheet, write_model(sheet, model))
+
+
+def _linearized(sheet: Worksheet, steps: list[Step]) -> Prepared:
+    model = sheet.model
     section, all_steps = _steady_sections(sheet, steps, *_steady_state(_as_printed(model, steps)))
+    write_regime(sheet, section.steady)
     linearized = list(map(section.linearizer.equation, all_steps))
     section.open(
         {rule for e in linearized if not is_aside(e, section.steady.model) for rule in e.rules}
@@ -127,7 +158,8 @@ def linearized_only(model: Model) -> Prepared:
 
 
 def _results(steady: SteadyState, equations: Sequence[tree.Relation]) -> dict[str, object]:
-    return {
+    named = {e.name: e.formula for e in steady.slopes.all}
+    return ({"elasticities": named} if named else {}) | {
         "steady_state": {name: bar.stands_for for name, bar in steady.bars.items()},
         "logged": [name for name in steady.bars if name in steady.logged],
         "linearized": [list(relation.sides) for relation in equations],
@@ -213,6 +245,10 @@ def _write_gross_rates(sheet: Worksheet, steps: list[Step], model: Model) -> lis
                 )
         rewritten.append(step)
     return [*rewritten, *named]
+
+
+def sequel_for(model: Model, topics: Sequence[str]) -> Callable[[Work], None]:
+    return partial(_write_beyond, model, topics)
 
 
 def _write_beyond(model: Model, topics: Sequence[str], work: Work) -> None:

@@ -5,29 +5,36 @@ from dataclasses import replace
 from functools import reduce
 
 from symrex.algebra import tree
-from symrex.algebra.calculus import degree, residual
+from symrex.algebra.calculus import degree
 from symrex.algebra.names import Look, Name, unused_letter
-from symrex.algebra.scalar import ZERO, Scalar
 from symrex.algebra.tree import Date, Node, Relation
+from symrex.deriving.nonlinear.bounds_section import write_kuhn_tucker
 from symrex.deriving.nonlinear.simplifying import Conditions
 from symrex.deriving.sheet.document import Detail, Step
 from symrex.deriving.sheet.opening import write_equations, write_roles, write_values
 from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.worksheet import Worksheet
-from symrex.deriving.sheet.writing import by_number, in_words
+from symrex.deriving.sheet.writing import by_number, decimal, in_words
 from symrex.model.model import Model
 from symrex.model.optimization import Optimum
 from symrex.model.problems.substitution import variables_in, with_variable
 from symrex.model.timing import outermost
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
+from symrex.solving.steady.expansion import split_terms
 
-_SAID_LATER = ("The plan was made", "Later values of")  # notices that the conditions' section words
+_SAID_LATER = (
+    "The plan was made",
+    "Later values of",
+    "How forecasts react",
+)  # notices that the conditions' section words
 _LAGRANGIAN = tree.Variable(Name("Lagrangian", Look("ℒ")))
 
 
-def write_model(sheet: Worksheet, model: Model) -> list[Step]:
-    """A step for each of the model's equations."""
-    sheet.section("The problem" if model.optima else "The model")
+def write_model(sheet: Worksheet, model: Model, is_one_step: bool = False) -> list[Step]:
+    """A step for each of the model's equations. A sheet that `is_one_step` has only today and tomorrow."""
+    sheet.section(
+        by_number(model.optima, "The problem", "The problems") if model.optima else "The model"
+    )
     steps: dict[Relation, Step] = {}
     for number, optimum in enumerate(model.optima):
         _state_problem(
@@ -37,6 +44,7 @@ def write_model(sheet: Worksheet, model: Model) -> list[Step]:
             "The agent" if len(model.optima) == 1 else f"Agent {in_words(number + 1)}",
         )
     derived = {relation for optimum in model.optima for relation in optimum.equations.values()}
+    derived |= {bound.relation for optimum in model.optima for bound in optimum.prices}
     typed = [replace(e, relation=e.moved_from or e.relation) for e in model.equations]
     if others := [e for e in typed if e.relation not in (*steps, *derived)]:
         names = [tree.Variable(name) for name in model.variables]
@@ -52,11 +60,14 @@ def write_model(sheet: Worksheet, model: Model) -> list[Step]:
         sheet.say("Each equation holds in expectation at date {}.", tree.TIME)
     write_roles(sheet, model, [n for n in model.notices if not n.startswith(_SAID_LATER)])
     write_values(sheet, model)
-    _write_moved(sheet, model.equations, steps)
+    with sheet.shown_if(not is_one_step):
+        _write_moved(sheet, model.equations, steps)
     for number, optimum in enumerate(model.optima):
         whose = f" of agent {in_words(number + 1)}" * (len(model.optima) > 1)
         sheet.section(f"First-order conditions{whose}")
-        _write_conditions(sheet, model, optimum, steps)
+        write_conditions(sheet, model, optimum, steps)
+        with sheet.shown_if(not is_one_step):
+            write_ends(sheet, model, optimum, steps)
     return [steps[equation.relation] for equation in model.equations]
 
 
@@ -87,7 +98,7 @@ def _lifetime(optimum: Optimum, period: Node, model: Model) -> Node:
         return period
     index = Name(unused_letter("sjkn", model.letters), is_index=True)
     later = tree.shifted(period, Date(0, ((index, 1),)))
-    body = tree.multiply(tree.Power(optimum.discount, tree.Symbol(index)), later)
+    body = tree.multiply(tree.power(optimum.discount, tree.Symbol(index)), later)
     return tree.Expect(Date(), tree.Sum(index, tree.ZERO, tree.Infinity(), body))
 
 
@@ -95,25 +106,52 @@ def _state_problem(
     sheet: Worksheet, optimum: Optimum, steps: dict[Relation, Step], who: str
 ) -> None:
     problem, model = optimum.problem, sheet.model
-    sheet.say(
-        "{} chooses {} to {}",
-        who,
-        problem.controls,
-        "minimize" if problem.is_minimum else "maximize",
-    )
-    value = tree.Variable(Name(unused_letter("UVWJ", model.letters)))
-    sheet.state(
-        tree.equation(value, _lifetime(optimum, optimum.stated_payoff, model)), "definition"
-    )
-    known = [steps[c.relation] for c in problem.constraints if c.relation in steps]
-    if new := [c for c in problem.constraints if c.relation not in steps]:
+    if optimum.recursion:
+        bellman = optimum.recursion.problem.bellman
+        sheet.say("The value function {} solves the Bellman equation", bellman.value.name)
+        steps[bellman.relation] = sheet.state(bellman.relation)
+    else:
+        goal = "minimize" if problem.is_minimum else "maximize"
+        sheet.say("{} chooses {} to {}", who, problem.controls, goal)
+        used = {
+            step.relation.left.name
+            for step in sheet.shown_steps()
+            if isinstance(step.relation.left, tree.Variable)
+        }
+        value = tree.Variable(Name(unused_letter("UVWJ", model.letters | used)))
+        whole = _lifetime(optimum, optimum.stated_payoff, model)
+        sheet.state(tree.equation(value, whole), "definition")
+    typed = [replace(c, relation=problem.bounds.get(c, c.relation)) for c in problem.constraints]
+    known = [steps[c.relation] for c in typed if c.relation in steps]
+    if new := [c for c in typed if c.relation not in steps]:
         sheet.say("subject to")
         steps |= zip((c.relation for c in new), write_equations(sheet, new), strict=True)
     if known:
         sheet.say("The choice is also bound by {}.", known)
 
 
-def _write_conditions(
+def write_conditions(
+    sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
+) -> None:
+    """`steps` has the constraints, and gains the conditions."""
+    if optimum.recursion:
+        from symrex.deriving.nonlinear.bellman_section import BellmanSection
+
+        BellmanSection(sheet, optimum, optimum.recursion, steps).write()
+    else:
+        _write_from_lagrangian(sheet, model, optimum, steps)
+
+
+def write_ends(
+    sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
+) -> None:
+    """The conditions dated t, and what holds at the first date and in the limit."""
+    _write_moved(sheet, model.equations, steps)
+    _write_first_date(sheet, Conditions(model), optimum, steps)
+    _write_transversality(sheet, model, optimum)
+
+
+def _write_from_lagrangian(
     sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
 ) -> None:
     definitions = [c for c in optimum.substituted if c not in optimum.private and not c.moved_from]
@@ -135,8 +173,9 @@ def _write_conditions(
         found[condition.control] = sheet.conclude(
             relation, is_proved or algebra.is_multiple(relation, slope), sources, label
         )
+    write_kuhn_tucker(sheet, optimum, steps)
     used = [found[condition.control] for condition, _ in optimum.eliminated.values()]
-    are_solved = not any(_without_multipliers(algebra, optimum, step.relation) for step in used)
+    are_solved = not any(algebra.without_multipliers(optimum, step.relation) for step in used)
     changed = [
         c.control
         for c in optimum.conditions
@@ -156,11 +195,14 @@ def _write_conditions(
     ]
     if changed:
         using = sentence(", and shorten with {}", folded) if folded else ""
-        sheet.say("Use {} to eliminate {}{}:", used, list(optimum.eliminated), using)
+        if used:
+            sheet.say("Use {} to eliminate {}{}:", used, list(optimum.eliminated), using)
+        else:
+            sheet.say("Then{}", using)
     for control, relation in optimum.equations.items():
         steps[relation] = found[control]
         if control in changed:
-            old = _without_multipliers(algebra, optimum, found[control].relation)
+            old = algebra.without_multipliers(optimum, found[control].relation)
             is_same = finals[control] == relation and algebra.powers.is_zero(
                 algebra.gap(relation) - old
             )
@@ -169,24 +211,14 @@ def _write_conditions(
                 finals[control], is_proved, [found[control], *used, *folded]
             )
             steps[relation].sources = (found[control],) * (len(changed) > 1)
-    _write_moved(sheet, model.equations, steps)
-    _write_first_date(sheet, algebra, optimum, steps)
-    _write_transversality(sheet, model, optimum)
-
-
-def _without_multipliers(algebra: Conditions, optimum: Optimum, relation: Relation) -> Scalar:
-    node = residual(relation)
-    for multiplier, (_, value) in optimum.eliminated.items():
-        node = with_variable(node, multiplier, value)
-    gap = algebra.read(node)
-    return ZERO if algebra.powers.is_zero(gap) else gap
 
 
 def _write_lagrangian(
     sheet: Worksheet, model: Model, optimum: Optimum, steps: dict[Relation, Step]
 ) -> list[Step]:
     """Returns what the conditions follow from."""
-    sources = [steps[constraint.relation] for constraint in optimum.problem.constraints]
+    problem = optimum.problem
+    sources = [steps[problem.bounds.get(c, c.relation)] for c in problem.constraints]
     if optimum.substituted:
         sheet.say(
             "Substitute {} into the problem.", [steps[c.relation] for c in optimum.substituted]
@@ -212,11 +244,31 @@ def _write_lagrangian(
                 "By the law of iterated expectations, the term of a later date {} is", tree.TIME
             )
             sheet.state(tree.equation(tree.Variable(Name("ell")), regrouped), "definition")
-    elif forecasts and optimum.discount == tree.ZERO:
+    elif optimum.reactions:
+        _write_reactions(sheet, optimum)
+    elif forecasts and (optimum.discount == tree.ZERO or problem.is_discretionary):
         sheet.say("The agent cannot commit to later choices, and so takes {} as given.", forecasts)
     elif given := [name for name in optimum.given if name not in model.shocks]:
         sheet.say("The agent takes {} as given.", list(map(tree.Variable, given)))
     return sources
+
+
+def _write_reactions(sheet: Worksheet, optimum: Optimum) -> None:
+    parts, values = [], sheet.model.parameters.values
+    for (forecast, state), name in optimum.reactions.items():
+        ahead = tree.Expect(Date(), tree.shifted(forecast, Date(1)))
+        parts.append(sentence("{} by {} for each unit of {}", ahead, name, state))
+    names = list(optimum.reactions.values())
+    numbers = [Relation((tree.Symbol(n), decimal(values[n])), ("~",)) for n in names if n in values]
+    sheet.say(
+        "The agent cannot commit to later choices, but knows how they respond to the state that it"
+        " leaves. So it moves {}. In equilibrium {} must equal the solution's own {} on the lag, a fixed"
+        " point that backward induction finds in numbers{}.",
+        parts,
+        names,
+        by_number(names, "coefficient", "coefficients"),
+        sentence(": {}", numbers) if numbers else "",
+    )
 
 
 def _regrouped(optimum: Optimum, algebra: Conditions) -> Node | None:
@@ -228,7 +280,7 @@ def _regrouped(optimum: Optimum, algebra: Conditions) -> Node | None:
             terms.append(term)
             continue
         own = []
-        for part in tree.terms_of(rest[0]):
+        for part in split_terms(rest[0]):
             means = [p for p in outermost(part) if isinstance(p, tree.Expect)]
             if (
                 len(means) == 1 == len(list(outermost(part))) == degree(part)
@@ -242,7 +294,8 @@ def _regrouped(optimum: Optimum, algebra: Conditions) -> Node | None:
             else:
                 own.append(part)
         terms.append(tree.multiply(multiplier, tree.add(*own)))
-    return tree.add(*terms, *moved) if moved else None
+    is_whole = tree.Expect not in (type(part) for term in terms for part in tree.walk(term))
+    return tree.add(*terms, *moved) if moved and is_whole else None
 
 
 def _write_first_date(
@@ -263,7 +316,11 @@ def _write_first_date(
         promises = [
             v for v in variables_in(condition.relation) if v.name in own and v.date.offset < 0
         ]
-        if not promises or condition.control not in optimum.equations:
+        if (
+            not promises
+            or optimum.problem.is_discretionary
+            or condition.control not in optimum.equations
+        ):
             continue
         first = tree.rewrite(condition.relation, dict.fromkeys(promises, tree.ZERO).get)  # type: ignore[arg-type]
         for multiplier, (_, value) in optimum.eliminated.items():

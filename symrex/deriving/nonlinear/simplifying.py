@@ -5,17 +5,18 @@ from contextlib import suppress
 from itertools import product as combinations
 
 from symrex.algebra import tree
-from symrex.algebra.calculus import degree
+from symrex.algebra.calculus import degree, residual
 from symrex.algebra.forms import Dated
 from symrex.algebra.power_writing import PowerWriter, bases_of
 from symrex.algebra.powers import Powers, dated_name, grouped_by, kernel_of
-from symrex.algebra.scalar import ONE, Kernel, Scalar, product, total
+from symrex.algebra.scalar import ONE, ZERO, Kernel, Scalar, product, total
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Date, Node, Relation, Variable
 from symrex.deriving.sheet.writing import atom_tree, positive_first
 from symrex.errors import InputError
 from symrex.model.model import Model
-from symrex.model.optimization import typical_sign
+from symrex.model.optimization import Optimum, typical_sign
+from symrex.model.problems.multipliers import with_zeros
 from symrex.model.problems.slopes import Covers, is_dated_sum
 from symrex.model.problems.substitution import with_variable
 from symrex.model.timing import unknown_at
@@ -55,6 +56,13 @@ class Conditions:
 
     def gap(self, relation: Relation) -> Scalar:
         return self.read(relation.left) - self.read(relation.right)
+
+    def without_multipliers(self, optimum: Optimum, relation: Relation) -> Scalar:
+        node = residual(with_zeros(relation, optimum.idle))
+        for multiplier, (_, value) in optimum.eliminated.items():
+            node = with_variable(node, multiplier, value)
+        gap = self.read(node)
+        return ZERO if self.powers.is_zero(gap) else gap
 
     def is_multiple(self, new: Relation, old: Scalar) -> bool:
         """Whether it is the old residual times something that is known at t and is not zero."""

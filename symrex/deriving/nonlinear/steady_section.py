@@ -8,6 +8,7 @@ from itertools import takewhile
 from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.scalar import Scalar
+from symrex.deriving.nonlinear.function_section import write_implicit
 from symrex.deriving.sheet.document import Step
 from symrex.deriving.sheet.notices import write_notice
 from symrex.deriving.sheet.worksheet import Worksheet
@@ -91,7 +92,9 @@ def write_steady_state(
     ]
     rows = sheet.visible(equations[row] for row in steady.unused_rows)
     how = "the file's own formulas" if steady.levels.is_given else "Newton's method"
-    if unsolved and not rows:
+    if implicit := write_implicit(sheet, steady, equations, unsolved):
+        steps += implicit
+    elif unsolved and not rows:
         sheet.say("The level of {} is from {}.", unsolved, how)
     elif unsolved:
         sheet.say(

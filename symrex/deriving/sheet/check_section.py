@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import ceil, log10
 
 from symrex.algebra import tree
+from symrex.algebra.names import Name
 from symrex.deriving.sheet.document import Check
 from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.worksheet import Worksheet
@@ -33,6 +34,21 @@ def write_check_summary(sheet: Worksheet) -> None:
         ]
         if own:
             sheet.say("{}{}: {}.", standing.capitalize(), size, "; ".join(_joined(claims)))
+    if any(check.standing == "checked numerically" for check in checks):
+        _write_stand_ins(sheet)
+
+
+def _write_stand_ins(sheet: Worksheet) -> None:
+    """The formulas that give unknown functions their numbers."""
+    for is_drawn in (False, True):
+        formulas = []
+        for family in (f for f in sheet.model.text.functions if f.is_drawn == is_drawn):
+            letters = [tree.Symbol(n if n[0].isalpha() else Name(f"x{n}")) for n in family.labels]
+            own = family.member()
+            formulas.append(tree.equation(tree.Call(own, tuple(letters)), own.in_numbers(letters)))
+        if formulas:
+            how = "The checks in numbers use the example" if is_drawn else "Numbers are for"
+            sheet.say("{}{} {}.", how, "s" * (is_drawn and len(formulas) > 1), formulas)
 
 
 def _power_above(gap: float) -> tree.Node:

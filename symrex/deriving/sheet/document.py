@@ -1,9 +1,10 @@
 """What a derivation consists of. Rendering lives elsewhere."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
+from symrex.algebra import tree
 from symrex.algebra.tree import Call, Node, Relation
 from symrex.deriving.sheet.plots import Panel
 
@@ -119,6 +120,21 @@ class Document:
                 yield from (cell for row in item.rows for cell in row)
             elif isinstance(item, Display):
                 yield from (step.aside for step in item.steps)
+
+    def rewrite(self, rule: Callable[[Node], Node | None]) -> None:
+        """A change of notation, in every step and sentence."""
+        for step in dict.fromkeys([*self.steps, *self.displayed()]):
+            sides = tuple(tree.rewrite(side, rule) for side in step.relation.sides)
+            step.relation = replace(step.relation, sides=sides)
+            step.label = step.label and tree.rewrite(step.label, rule)
+        self.items = [
+            Paragraph(
+                tuple(tree.rewrite(r, rule) if isinstance(r, Node) else r for r in item.sentence)
+            )
+            if isinstance(item, Paragraph)
+            else item
+            for item in self.items
+        ]
 
     def displayed(self) -> list[Step]:
         return [step for item in self.items if isinstance(item, Display) for step in item.steps]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from symrex.algebra import tree
+from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.points import Valuation
 from symrex.algebra.tree import Node, Relation
@@ -27,7 +28,20 @@ def given_values(parameters: Parameters) -> Sentence:
         value = parameters.values[name]  # type: ignore[index]
         return decimal(value, 15 if 10**17 % value.denominator == 0 else 6)
 
-    return listed([tree.equation(tree.Symbol(name), shown(name)) for name in parameters.values])
+    return listed(
+        [
+            tree.equation(tree.Symbol(name), shown(name))
+            for name in parameters.values
+            if name not in parameters.implied
+        ]
+    )
+
+
+def implied_values(parameters: Parameters) -> dict[Name, Node]:
+    """The numbers that stand in the place of formulas."""
+    return {
+        n: decimal(parameters.values[n], 15) for n in parameters.implied if n in parameters.values
+    }
 
 
 def write_numbers(sheet: Worksheet, relations: Sequence[Relation], given: Valuation) -> None:

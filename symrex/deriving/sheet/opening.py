@@ -14,7 +14,7 @@ from symrex.deriving.sheet.worksheet import Worksheet
 from symrex.deriving.sheet.writing import Writer, by_number
 from symrex.model.model import Model
 from symrex.model.system import FUTURE_NOTICE, LinearSystem
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 from symrex.solving.closed_form.solution import ClosedForm
 
 _SIDE_NOTE = 28  # characters; a longer comment goes into the text
@@ -144,7 +144,7 @@ def _restate_model(sheet: Worksheet, system: LinearSystem, preface: Preface) -> 
 
 
 def write_values(sheet: Worksheet, model: Model) -> None:
-    if values := model.parameters.values:
+    if values := model.parameters.values.keys() - model.parameters.implied:
         subject = by_number(values, "The given value is {}.", "The given values are {}.")
         sheet.say(subject, given_values(model.parameters))
 
@@ -173,8 +173,8 @@ def write_roles(sheet: Worksheet, model: Model, notices: Sequence[str]) -> None:
     if stocks := [stock for stock in stocks if stock not in chosen]:
         subject = by_number(stocks, "The value of {} is", "The values of {} are")
         sheet.say(subject + " predetermined, that is, set at date {}.", stocks, tree.TIME)
-    if model.parameters.assumptions:
-        sheet.say("We assume {}.", list(model.parameters.assumptions))
+    if assumed := [*model.parameters.assumptions, *model.text.about_functions]:
+        sheet.say("We assume {}.", assumed)
     for notice in joined(notices):
         is_said = notice.endswith(" is predetermined.")
         if not is_said and not (model.is_certain and notice == FUTURE_NOTICE):

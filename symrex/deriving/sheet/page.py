@@ -106,8 +106,10 @@ class Page:
     def shown_if(self, is_shown: bool) -> Iterator[None]:
         """Steps that are not shown are proved and recorded all the same."""
         before, self._is_shown = self._is_shown, self._is_shown and is_shown
-        yield
-        self._is_shown = before
+        try:
+            yield
+        finally:
+            self._is_shown = before
 
     @property
     def at_values(self) -> str:
@@ -149,8 +151,10 @@ class Page:
     @contextmanager
     def boxed(self) -> Iterator[None]:
         self._is_boxed = True
-        yield
-        self._is_boxed = False
+        try:
+            yield
+        finally:
+            self._is_boxed = False
 
     def go_on_from(self, earlier: Document) -> None:
         """Start with a copy of another sheet's pages, whose steps can then be cited."""

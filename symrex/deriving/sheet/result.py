@@ -32,12 +32,14 @@ class Preface:
 
 @dataclass(frozen=True)
 class Prepared:
-    """With no `linear` model the preface is the whole derivation."""
+    """With no `linear` model the preface is the whole derivation. With a `whole` one, the linear
+    model's solution is for programs, and is not shown."""
 
     model: Model
     linear: Model | None
     preface: Preface | None = None
     sequel: "Callable[[Work], None] | None" = None
+    whole: "Prepared | None" = None
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from symrex.algebra import tree
-from symrex.algebra.radicals import in_radical, quadratic_roots, square_part
+from symrex.algebra.radicals import in_radical, quadratic_formula, quadratic_roots, square_part
 from symrex.algebra.scalar import HALF, Kernel, Scalar, call
-from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.writing import as_inequality
 from symrex.solving.blocks import Factor
@@ -26,7 +25,7 @@ def root_formulas(
     tidy, values = glossary.tidy, scaled(factor, glossary).coefficients
     c, b, a = values
     discriminant = b * b - 4 * a * c
-    pair, provisos = _as_printed(values, printed, tidy), list[Relation]()
+    pair, provisos = quadratic_formula(values, printed, tidy), list[Relation]()
     if discriminant.weight < _HEAVIEST:
         outside = square_part(discriminant, glossary.generic.sign)
         short = list(map(tidy, quadratic_roots(values, outside)))
@@ -60,34 +59,3 @@ def with_radicals(value: Scalar, glossary: Glossary) -> Scalar | None:
     for kernel in (g for g in written.used if isinstance(g, Kernel) and g.arguments[-1] == HALF):
         written = in_radical(written, Scalar.of(kernel))
     return written if glossary.tidy.size(written) < glossary.tidy.size(value) else None
-
-
-def _as_printed(values: Sequence[Scalar], printed: Sequence[Node], tidy: Tidier) -> list[Node]:
-    (c, b, a), (c_node, b_node, a_node) = values, printed
-
-    def is_spelled_out(node: Node, value: Scalar) -> bool:
-        return node == tidy.as_factor(value)
-
-    square = tree.power(b_node.body if isinstance(b_node, tree.Negate) else b_node, 2)
-    if len(b.top) <= 1 and is_spelled_out(b_node, b):
-        square = tidy(b * b)
-    four_ac = tree.multiply(tree.number(4), a_node, c_node)
-    if is_spelled_out(a_node, a) and is_spelled_out(c_node, c):
-        four_ac = tidy.as_factor(4 * a * c)
-    options = [tree.subtract(square, four_ac)]
-    if (discriminant := b * b - 4 * a * c).weight < _HEAVIEST:
-        options.append(tidy(discriminant))
-    radical = tree.Call("sqrt", (min(options, key=tree.size),))
-    bottom = tidy(2 * a) if is_spelled_out(a_node, a) else tree.multiply(tree.number(2), a_node)
-    top = without_outer_minus(tree.negate(b_node))
-    return [tree.divide(tree.add(top, part), bottom) for part in (tree.Negate(radical), radical)]
-
-
-def without_outer_minus(node: Node) -> Node:
-    if (
-        isinstance(node, tree.Negate)
-        and isinstance(node.body, tree.Add)
-        and len(node.body.terms) < 3
-    ):
-        return tree.add(*map(tree.negate, node.body.terms))
-    return node

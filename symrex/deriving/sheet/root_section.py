@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from symrex.algebra import tree
 from symrex.algebra.decimals import decimal_unit
 from symrex.algebra.names import Name
+from symrex.algebra.radicals import without_outer_minus
 from symrex.algebra.scalar import Scalar, product
 from symrex.algebra.tree import Node, Relation
 from symrex.deriving.sheet.document import Detail, Sentence, Step
 from symrex.deriving.sheet.page import listed, sentence
-from symrex.deriving.sheet.root_formulas import root_formulas, without_outer_minus
+from symrex.deriving.sheet.root_formulas import root_formulas
 from symrex.deriving.sheet.worksheet import Homogeneous, Worksheet
 from symrex.deriving.sheet.writing import (
     Writer,

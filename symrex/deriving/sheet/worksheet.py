@@ -219,12 +219,9 @@ class Worksheet(Page):
         for sign, (left, right) in zip(
             relation.signs, pairwise(map(self.scalar, relation.sides)), strict=True
         ):
-            gap = self.facts.expanded(left - right)
-            found = (
-                0
-                if self.facts.is_zero(gap)
-                else self.model.parameters.sign(left - right) or self.model.parameters.sign(gap)
-            )
+            gaps = list(self.facts.expansions(left - right))
+            signs = filter(None, map(self.model.parameters.sign, gaps))
+            found = 0 if self.facts.is_zero(gaps[-1]) else next(signs, None)
             self._require(found == {"<": -1, "=": 0, ">": 1}[sign], relation)
         return self._write(relation, "proved", premises)
 

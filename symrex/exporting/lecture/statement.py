@@ -9,7 +9,7 @@ from symrex.algebra.forms import COUNTER, Atom, Dated, Form, Process, Series
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.scalar import Scalar
 from symrex.model.system import LinearSystem
-from symrex.notation.rex import Assignment
+from symrex.notation.text import Assignment
 from symrex.solving.closed_form.glossary import Definition, RootOf
 from symrex.solving.closed_form.motion import LawOfMotion
 from symrex.solving.closed_form.solution import ClosedForm

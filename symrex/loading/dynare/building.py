@@ -22,7 +22,7 @@ from symrex.notation.dynare.contents import Block, Command, Contents
 from symrex.notation.dynare.matlab.syntax import Statement, walk
 from symrex.notation.dynare.reader import read_mod
 from symrex.notation.excerpt import Document
-from symrex.notation.rex import Assignment, Equation
+from symrex.notation.text import Assignment, Equation
 
 
 def dynare_model(
@@ -56,6 +56,14 @@ def dynare_model(
     contents.remarks += remarks_on(session, wants_logs)
     _check_bounds(model, session)
     model = replace(model, calibration=tuple(assigned_formulas(contents.statements)))
+    if (planner := contents.planner).place:
+        from symrex.loading.dynare.planner import with_planner
+
+        if session.discount is None:
+            cause = "The file computes a solution before it asks for optimal policy."
+            raise InputError(cause, planner.place, "Move this command up.")
+        discount = session.discount if isinstance(session.discount, Fraction) else None
+        model = with_planner(model, contents, planner, discount)
     return _with_logarithms(model, contents)
 
 

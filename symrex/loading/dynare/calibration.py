@@ -10,7 +10,7 @@ from symrex.algebra.tree import Node
 from symrex.notation.dynare.contents import Setting
 from symrex.notation.dynare.matlab import syntax
 from symrex.notation.dynare.matlab.syntax import Formula, Statement
-from symrex.notation.rex import Assignment
+from symrex.notation.text import Assignment
 
 
 class _NotArithmeticError(Exception):

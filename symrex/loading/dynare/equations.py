@@ -12,13 +12,16 @@ from symrex.loading.matlab.values import Entry, Unknown
 from symrex.model.model import Model
 from symrex.model.parameters import Parameters, symbols_in
 from symrex.notation.dynare.contents import Contents
-from symrex.notation.rex import Assignment, ModelText
+from symrex.notation.text import Assignment, ModelText
 
 
 def model_without_values(contents: Contents, title: str) -> Model:
     _check_count(contents)
     relations = [e.relation for e in (*contents.equations, *contents.static_equations.values())]
-    used = symbols_in(relations)
+    planner = contents.planner
+    used = symbols_in(
+        [*relations, *filter(None, (planner.objective, planner.discount) if planner.place else ())]
+    )
     definitions: list[Assignment] = []
     for item in reversed(contents.definitions):
         if item.name in used:
@@ -54,6 +57,17 @@ def _check_count(contents: Contents) -> None:
     parts = (part for e in contents.equations for part in tree.walk(e.relation))
     used = {part.name for part in parts if isinstance(part, tree.Variable)}
     absent = [name for name in contents.variables if name not in used]
+    if (planner := contents.planner).place:
+        if planner.objective is None:
+            raise InputError("Optimal policy needs a planner_objective.", planner.place)
+        if len(contents.equations) >= len(contents.variables):
+            cause = "The equations leave the planner nothing to choose."
+            raise InputError(cause, planner.place, "Remove the instrument's own rule.")
+        used |= {
+            part.name for part in tree.walk(planner.objective) if isinstance(part, tree.Variable)
+        }
+        if used >= contents.variables.keys():
+            return
     if absent or len(contents.equations) != len(contents.variables):
         raise InputError(
             f"The model has {len(contents.equations)} equations for {len(contents.variables)}"

@@ -53,6 +53,7 @@ class Session(SteadyStates):
         self.correlations: dict[frozenset[str], Entry] = {}  # as they were stated
         self.shocks_place = Place(contents.source)
         self.remarks: list[str] = []
+        self.discount: Entry | None = None  # the planner's, where the file first names it
         self.shadowing: dict[str, Place] = {}  # MATLAB variables assigned under a parameter's name
 
     def run_file(self, statements: Sequence[Statement]) -> None:
@@ -188,6 +189,11 @@ class Session(SteadyStates):
         self._set_shocks([*kept, *moments] if moments else [])
 
     def _keep_options(self, command: Command) -> None:
+        if command.word in keywords.POLICY and self.discount is None:
+            given = command.options.get("planner_discount")
+            self.discount = (
+                self.entry(formula(Cursor(given), self.contents)) if given else Fraction(1)
+            )
         if command.word == "unit_root_vars":
             self.set_option(_FLAGS["nocheck"], number(1))
         for name, given in command.options.items():

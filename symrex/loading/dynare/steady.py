@@ -76,6 +76,8 @@ class SteadyStates(State):
         self._search()
 
     def _search(self) -> None:
+        if self.contents.planner.place:  # the model is closed only once the run has ended
+            return
         if self.doubt:
             for name in self.model.variables:
                 self.set_level(name, self.doubt)

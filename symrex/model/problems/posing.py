@@ -16,7 +16,7 @@ from symrex.model.problems.substitution import (
     with_variable,
 )
 from symrex.model.timing import left_variable, moved_by, on_line, outermost
-from symrex.notation.rex import Equation, Problem
+from symrex.notation.text import Equation, Problem
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Posed:
     equations: list[Equation]
     binding: list[Relation]
     named: list[Name | None]  # the user's name for the multiplier of each
+    typed: list[Equation]  # each as it was typed
     substituted: list[Equation]
     private: list[Equation]
     notices: list[str]
@@ -57,7 +58,7 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
         others = [objective, *(r for c, r in left.items() if c != constraint)]
         if (
             isinstance(defined, Variable)
-            and constraint not in problem.multipliers
+            and constraint not in (*problem.multipliers, *problem.bounds)
             and defined == dated[constraint].relation.left
             and defined.name not in (*chosen, *names_in(value))
             # In w_t = c_t + s_t, a wage that is set elsewhere makes a budget and no definition.
@@ -88,6 +89,9 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
         for r in left.values()
     ]
     in_use = names_in(problem.objective, *(c.relation for c in problem.constraints))
+    for bound in (bound for bound in problem.bounds if bound not in left):
+        fix = "Put a bound on parameters on an 'assume:' line."
+        raise InputError("Nothing is chosen in this inequality.", bound.relation.place, fix)
     for constraint, symbol in problem.multipliers.items():
         if constraint not in left:
             cause = f"Nothing is chosen in the constraint{on_line(constraint.relation.place)}."
@@ -114,6 +118,7 @@ def posed(problem: Problem, outside: Collection[Name], stocks: Collection[Name])
         equations,
         binding,
         named,
+        list(left),
         substituted,
         private,
         notices,

@@ -8,7 +8,7 @@ from symrex.algebra.tree import Node
 from symrex.errors import InputError, Place
 from symrex.notation.dynare.matlab.syntax import Formula, Statement
 from symrex.notation.dynare.options import Options
-from symrex.notation.rex import Assignment, Equation
+from symrex.notation.text import Assignment, Equation
 
 
 @dataclass
@@ -49,6 +49,16 @@ class Bound:
 
 
 @dataclass
+class Planner:
+    """The place is that of the command which asks for optimal policy."""
+
+    place: Place | None = None
+    objective: Node | None = None
+    discount: Node | None = None
+    is_discretionary: bool = False
+
+
+@dataclass
 class Contents:
     source: str
     is_strict: bool = True
@@ -67,6 +77,7 @@ class Contents:
     steady_program: list[Setting] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    planner: Planner = field(default_factory=Planner)
 
     def __contains__(self, name: object) -> bool:
         return name in self.variables or name in self.shocks or name in self.parameters

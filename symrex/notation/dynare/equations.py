@@ -14,7 +14,7 @@ from symrex.notation.dynare.expressions import ROLE_MARK, expression, inequaliti
 from symrex.notation.dynare.options import items_in_brackets
 from symrex.notation.dynare.source import NAME, Cursor
 from symrex.notation.dynare.symbols import distinct
-from symrex.notation.rex import Assignment, Equation
+from symrex.notation.text import Assignment, Equation
 
 _LARGEST_LOCAL = 20_000
 _ROLES = {"e": "var", "x": "varexo", "p": "parameters"}
@@ -124,6 +124,11 @@ class Equations:
         contents.static_equations = dict(zip(dynamic, map(self._equation, static), strict=True))
         contents.bounds += [row.bound for row in rows if row.bound]
         used = {name for row in rows for name in _dated_names(row.relation)}
+        used |= (
+            _dated_names(contents.planner.objective or tree.ZERO)
+            if contents.planner.place
+            else set()
+        )
         for text in self.unexplained:
             if (name := contents.variables.pop(text, None)) and name in used:
                 contents.shocks[text] = name

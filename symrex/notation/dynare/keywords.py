@@ -8,7 +8,7 @@ DECLARATIONS = (
 # These shape the model wherever they stand, even after the command that solves it.
 MODEL_STATEMENTS = (
     *DECLARATIONS, "model", "model_replace", "model_remove", "model_options", "steady_state_model",
-    "occbin_constraints",
+    "occbin_constraints", "planner_objective",
 )  # fmt: skip
 VALUE_BLOCKS = (
     "initval", "endval", "shocks", "homotopy_setup", "estimated_params", "priors",
@@ -24,7 +24,7 @@ IDLE_BLOCKS = (
 )  # fmt: skip
 IDLE_COMMANDS = (
     "varobs", "varexobs", "model_info", "model_diagnostics", "periods", "rplot", "dsample",
-    "osr_params", "save_params_and_steady_state", "planner_objective", "dynatype", "dynasave",
+    "osr_params", "save_params_and_steady_state", "dynatype", "dynasave",
     "histval_file", "set_time", "data", "std", "corr", "model_comparison", "compilation_setup",
     "write_latex_dynamic_model", "write_latex_static_model", "write_latex_original_model",
     "write_latex_steady_state_model", "print_bytecode_dynamic_model", "print_bytecode_static_model",
@@ -38,7 +38,7 @@ IDLE_COMMANDS = (
 )  # fmt: skip
 
 ESTIMATING = ("estimation", "method_of_moments")
-SOLVING = ("stoch_simul", *ESTIMATING)
+SOLVING = ("stoch_simul", "ramsey_policy", "discretionary_policy", *ESTIMATING)
 # These leave other values behind than they found.
 SEARCHING = (
     "osr", "identification", "sensitivity", "dynare_sensitivity", "prior_function",

@@ -9,6 +9,7 @@ from symrex.notation.dynare import blocks, keywords
 from symrex.notation.dynare.contents import Block, Command, Contents, Fault, Setting
 from symrex.notation.dynare.declarations import Declarations
 from symrex.notation.dynare.equations import Equations
+from symrex.notation.dynare.expressions import expression
 from symrex.notation.dynare.macros.expansion import expanded
 from symrex.notation.dynare.matlab.formulas import formula
 from symrex.notation.dynare.matlab.statements import matlab_statements, nested
@@ -106,12 +107,6 @@ class _Reader:
             yield from self.about_a_name(place)
             return
         cursor.take(NAME)
-        if word in keywords.POLICY:
-            raise InputError(
-                f"symrex does not read optimal policy ({word}).",
-                place,
-                "Write the resulting equations and values in the file.",
-            )
         if word in keywords.MODEL_STATEMENTS:
             self.model_statement(word, place)
         elif word == "sigma_e":
@@ -122,8 +117,21 @@ class _Reader:
         elif word in keywords.IDLE_COMMANDS:
             cursor.take(_REST)
         else:
-            yield Command(place, word, read_options(cursor, word))
+            command = Command(place, word, read_options(cursor, word))
+            if word in keywords.POLICY:
+                self.note_policy(command)
+            yield command
             cursor.take(";?" if word in ("steady", "check", "resid") else _REST)
+
+    def note_policy(self, command: Command) -> None:
+        planner, is_discretionary = self.contents.planner, command.word == "discretionary_policy"
+        if planner.place and planner.is_discretionary != is_discretionary:
+            raise InputError(
+                "A file asks for commitment or for discretion, but not for both.", command.place
+            )
+        planner.place, planner.is_discretionary = planner.place or command.place, is_discretionary
+        if given := command.options.get("planner_discount"):
+            planner.discount = planner.discount or expression(Cursor(given), self.equations.lookup)
 
     def about_a_name(self, place: Place) -> Iterator[Setting]:
         cursor = self.cursor
@@ -162,7 +170,9 @@ class _Reader:
         if word in keywords.DECLARATIONS:
             self.declarations.read(word, cursor)
             return
-        if word in ("model_remove", "model_replace"):
+        if word == "planner_objective":
+            contents.planner.objective = expression(cursor, self.equations.lookup)
+        elif word in ("model_remove", "model_replace"):
             self.equations.remove(cursor, with_variables=word == "model_remove")
         else:
             read_options(cursor, word)

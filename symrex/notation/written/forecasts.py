@@ -36,10 +36,13 @@ def _conditioned(
     use = use_at(given[0], 0)
     if use and use.stop == len(given[0]):
         is_history = any(token.kind == "dots" for token in rest[0])
-        if len(use.below) == 1 and (is_history or (use.base in _SETS and len(given) == 1)):
+        is_all = is_history and not parser.habits.has_signals
+        if len(use.below) == 1 and (is_all or (use.base in _SETS and len(given) == 1)):
             return body, _dated_information(use.below)
         if len(use.above) == 1 and not use.below and (date := index_of(use.above[0])) is not None:
-            return body, date if use.base in "sz" else text_of(rest[0])
+            return body, date if use.base in "sz" and not parser.habits.has_signals else text_of(
+                rest[0]
+            )
         if use.family in parser.habits.primed and not use.primes and not use.below:
             return body, NOW
     return body, text_of(rest[0])

@@ -33,9 +33,11 @@ class Habits:
     )  # the letters of arguments
     arguments: set[tuple[Family, str]] = field(default_factory=set)  # those that follow a prime
     indexed: set[Family] = field(default_factory=set)  # P_t(i), c(t)
+    members: frozenset[Family] = frozenset()  # which a model says run over a continuum
     timed: set[Family] = field(default_factory=set)  # a bare letter stands for its value at t
     primed: set[Family] = field(default_factory=set)  # the same, where k' is the next period's
     has_transposes: bool = False
+    has_signals: bool = False  # a history after a bar is less than all that is known
     has_variable_e: bool = False
     has_variable_delta: bool = False
     lag_letters: set[str] = field(default_factory=set)

@@ -322,6 +322,9 @@ class Parser:
             and (all(map(is_counting, arguments)) or names_a_member(bracket))
         ):
             extra = [index for argument in arguments if (index := index_of(argument)) is not None]
+        elif bracket and use.family in habits.members and bracket.text == "(":
+            is_name = len(arguments) == 1 and is_simple(arguments[0]) and len(arguments[0]) < 4
+            extra = [index_of(arguments[0]) or Index.of(text_of(arguments[0]))] * is_name
         if extra:
             if use.primes and extra == [NOW] and not habits.has_transposes:
                 use = replace(use, primes=0, dots=use.primes)

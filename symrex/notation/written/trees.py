@@ -5,6 +5,7 @@ from collections.abc import Callable
 from symrex.algebra import tree
 from symrex.algebra.names import GREEK, Look, Name
 from symrex.algebra.tree import Date, Node
+from symrex.algebra.unknown import Function
 from symrex.algebra.written import terms
 from symrex.algebra.written.terms import INFINITY, NOW, Index, Spelling, Term, make
 
@@ -17,14 +18,25 @@ def _text(look: Look) -> str:
     return f"\\{look.base}" if look.base in GREEK else look.base
 
 
+def letter_of(index: Name) -> str:
+    return _text(index.look)
+
+
+def _label(look: Look) -> str:
+    """With its own subscripts, which tell sigma_e1 from sigma_e2."""
+    base = f"\\{look.accent}{{{_text(look)}}}" if look.accent else _text(look)
+    marks = (("_", look.below), ("^", look.above))
+    return base + "".join(f"{mark}{{{','.join(map(_label, own))}}}" for mark, own in marks if own)
+
+
 def spelling_of(name: Name) -> tuple[Spelling, tuple[Index, ...]]:
     """As a document would write it. A digit below is an index there."""
     look = name.look
-    below = [_text(part) for part in look.below]
+    below = [_label(part) for part in look.below]
     digits = tuple(Index(int(text)) for text in below if text.isdigit() and len(text) == 1)
     labels = tuple(text for text in below if not (text.isdigit() and len(text) == 1))
     accents = (look.accent,) if look.accent else ()
-    return Spelling(_text(look), accents, labels, tuple(sorted(map(_text, look.above)))), digits
+    return Spelling(_text(look), accents, labels, tuple(sorted(map(_label, look.above)))), digits
 
 
 def _index(date: Date) -> Index:
@@ -58,6 +70,11 @@ def term_of(node: Node, symbol: Callable[[Name, tuple[Index, ...]], Term]) -> Te
             return terms.divide(of(top), of(bottom))
         case tree.Power(base, exponent):
             return terms.power(of(base), of(exponent))
+        case tree.Call(Function() as function, arguments):
+            spelling, digits = spelling_of(function.family.name)
+            return make("apply", (spelling, digits, tuple(function.places)), *map(of, arguments))
+        case tree.Integral(index, first, last, body):
+            return make("integral", letter_of(index), of(body), of(first), of(last))
         case tree.Call(function, arguments):
             return terms.call("log" if function == "ln" else function, *map(of, arguments))
         case tree.Expect(information, body):

@@ -45,6 +45,8 @@ def text_of(tokens: Tokens) -> str:
             own = name.get(token.kind, token.text) + "".join(
                 f"{{{part}}}" for part in inner if part
             )
+        elif token.kind == "dots":
+            own = "\\dots"
         elif token.kind == "words":
             own = re.sub(r"[^\w]", "", token.text)
         else:

@@ -51,7 +51,7 @@ class _Agent:
             r.left.name: (r.left, r.right) for r in definitions if isinstance(r.left, Variable)
         }
         controls = variables_in(*problem.controls, *optimum.moved)
-        relations = [constraint.relation for constraint in problem.constraints]
+        relations = [constraint.relation for constraint in problem.in_force]
         parts = variables_in(problem.objective, *relations, *controls)
         self.constraints = [
             (r, expected_at(r, model, problem)) for r in relations if r not in definitions

@@ -12,7 +12,7 @@ from symrex.algebra.worlds.chance import Undefined, Value
 from symrex.algebra.worlds.solved import Dates, SolvedWorld
 from symrex.model.model import Model
 from symrex.model.timing import outermost
-from symrex.notation.rex import Problem
+from symrex.notation.text import Problem
 from symrex.solving.as_written.motion import Candidate
 
 _STEP = 1e-30  # imaginary, so that nothing cancels

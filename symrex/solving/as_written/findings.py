@@ -14,8 +14,9 @@ from symrex.errors import InputError, Place, ProofError
 from symrex.model.model import Model
 from symrex.model.optimization import Optimum
 from symrex.model.timing import on_line
-from symrex.notation.rex import Problem
+from symrex.notation.text import Problem
 from symrex.solving.as_written.choices import ChoiceTest
+from symrex.solving.as_written.discretion import gap_to_markov_rules, has_states, one_period
 from symrex.solving.as_written.equations import EquationTest, expected_at
 from symrex.solving.as_written.exact_motion import ExactRules
 from symrex.solving.as_written.linear_motion import LinearRules
@@ -29,6 +30,7 @@ _EQUATION_GAP = 1e-6
 _GAIN = 1e-4
 _BEND = 1e-3
 _SAMPLES = 6
+_MOST_NODES = 1200  # the test's time grows with the cube of this
 _NO_VALUES = "No values were found at which to hold the solution against the typed equations."
 EQUATIONS = "Each equation holds as it was typed"
 CHOICES = "No small change of a control gains"
@@ -63,6 +65,7 @@ def findings(model: Model, numbers: Numbers, around: Approximation | None) -> li
 
 def findings_in_region(model: Model, hint: Mapping[Name, Fraction]) -> list[Finding]:
     """At the given values; those that are open come from the `hint`, or else are drawn."""
+    hint = model.parameters.hints or hint
     is_enough = model.parameters.unset and hint.keys() >= set(model.parameters.unset)
     hinted = [with_values(model, hint)] if is_enough else []
     drawn = (
@@ -89,7 +92,7 @@ def findings_for_laws(model: Model, laws: Mapping[tree.Variable, tree.Node]) -> 
 def findings_for(candidate: Candidate) -> list[Finding]:
     groups = (
         _equations(candidate),
-        (_choices(candidate, optimum) for optimum in candidate.model.optima),
+        (_choices(candidate, o) for o in candidate.model.optima if not o.is_cornered),
     )
     rank = {"checked numerically": 0, "undecided": 1, "failed": 2}
     worst = (max(g, key=lambda f: (rank[f.standing], f.gap), default=None) for g in groups)
@@ -113,7 +116,7 @@ def _equations(candidate: Candidate) -> Iterator[Finding]:
     owned += [
         (constraint.relation, optimum.problem)
         for optimum in model.optima
-        for constraint in optimum.problem.constraints
+        for constraint in optimum.problem.in_force
         if constraint not in optimum.private
     ]
     allowed = max(_EQUATION_GAP, 1000 * candidate.error)
@@ -134,17 +137,36 @@ def _equations(candidate: Candidate) -> Iterator[Finding]:
             yield Finding(EQUATIONS, "failed", gap, fault, relation.place)
 
 
+def _against_backward_induction(candidate: Candidate, optimum: Optimum) -> Finding:
+    assert isinstance(candidate, LinearRules)
+    gap = gap_to_markov_rules(candidate, optimum)
+    claim = "Backward induction gives the same responses"
+    if gap <= _EQUATION_GAP:
+        return Finding(claim, "checked numerically", gap)
+    fault = "Backward induction leads to another discretionary policy."
+    return Finding(claim, "failed", gap, fault, optimum.problem.objective.place)
+
+
 def _choices(candidate: Candidate, optimum: Optimum) -> Finding:
     place = optimum.problem.objective.place
+    if optimum.reactions:
+        return _against_backward_induction(candidate, optimum)
+    if optimum.problem.is_discretionary and not has_states(optimum, candidate.model):
+        optimum = one_period(optimum)
     objective = f"objective{on_line(place)}"
     way, goal = ("lowers", "minimum") if optimum.problem.is_minimum else ("raises", "maximum")
     try:
         test = ChoiceTest(candidate, optimum)
+        if len(test.nodes) > _MOST_NODES:
+            fault = f"The {objective} has too many controls to be tested against small changes."
+            return Finding(CHOICES, "undecided", 0.0, fault, place)
         if (gain := test.first_order()).share > _GAIN:
             gain = test.first_order(0.01)  # what is of second order shrinks with the shocks
         if gain.share > _GAIN:
             fault = f"A small feasible change of {gain.control} {way} the {objective}."
             return Finding(CHOICES, "failed", gain.share, fault, place)
+        if candidate.model.text.is_dynare:  # the file does not say whether it is a loss or a gain
+            return Finding(CHOICES, "checked numerically", gain.share)
         bend = test.second_order()
     except Undefined:
         fault = f"The {objective} could not be tested against small changes of the controls."

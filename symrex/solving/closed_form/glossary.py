@@ -192,11 +192,11 @@ class Glossary:
     def written_out(self, scalar: Scalar) -> Scalar:
         return scalar.substitute(self.explicit)
 
-    def in_parameters(self, scalar: Scalar) -> Scalar:
+    def in_parameters(self, scalar: Scalar, heaviest: int = _LIGHT) -> Scalar:
         """With every coefficient and abbreviation written out, as far as that stays light."""
         for entry in reversed(self.entries.values()):
             if isinstance(entry, Definition) and entry.name in scalar.names:
-                if scalar.weight * entry.value.weight > _LIGHT:
+                if scalar.weight * entry.value.weight > heaviest:
                     break
                 scalar = scalar.substitute({entry.name: entry.value})
         return scalar

@@ -16,7 +16,7 @@ from symrex.algebra.points import Valuation
 from symrex.algebra.scalar import ONE, Scalar
 from symrex.algebra.tidy import Tidier, factored_size
 from symrex.model.system import LinearSystem
-from symrex.notation.rex import Assignment
+from symrex.notation.text import Assignment
 from symrex.solving.blocks import Block, split_into_blocks, triangular_order
 from symrex.solving.numerical.regime import Regime
 

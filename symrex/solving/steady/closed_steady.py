@@ -22,6 +22,7 @@ from symrex.errors import InputError, LimitError
 from symrex.model.model import Model
 from symrex.model.optimization import typical_sign
 from symrex.solving.steady.blame import TrendError
+from symrex.solving.steady.elasticities import Elasticities
 from symrex.solving.steady.elimination import Elimination, Found
 from symrex.solving.steady.first_order import logged_names
 from symrex.solving.steady.kinks import smooth_branches
@@ -46,6 +47,8 @@ def _witness_levels(model: Model) -> Levels:
     parameters = model.parameters
     if not parameters.unset:
         return steady_levels(model, parameters.point(), BITS)
+    if parameters.has_hints:
+        return steady_levels(model, parameters.point(parameters.hints))
     best, failure = None, None
     points = list(islice(parameters.typical_points(random.Random(0), 0, 200), 6))
     for point in (*map(parameters.usual_point, points[:1]), *points):
@@ -93,7 +96,8 @@ class SteadyState:
         )
         self.unbranched = model
         self.model = model = self.branches.model
-        self.has_values = self.is_whole and not model.parameters.unset
+        is_drawn = any(family.is_drawn for family in model.text.functions)
+        self.has_values = self.is_whole and not model.parameters.unset and not is_drawn
         names = (*model.variables, *model.exogenous)
         looks = {n.look for n in (*names, *model.parameters.names, *model.parameters.defined)}
         self.bars = {name: self._bar(name, looks) for name in names}
@@ -113,8 +117,11 @@ class SteadyState:
         self.open = list(self.bars.values())
         self.unmet = self.levels.unmet if self.levels and self.levels.is_given else ()
         self.unused_rows = [row for row in range(len(model.equations)) if row not in self.unmet]
+        self.pending: dict[int, Scalar] = {}  # what is left of the rows that give no level
         with suppress(LimitError, ZeroDivisionError), limits.time_budget(_SECONDS):
             self._solve()
+        self.slopes = Elasticities(model, self._with_values, self.write, self.witness)
+        self.slopes.learn(self.pending.values() if model.text.functions else ())
         self.logged = (
             logged_names(model, self.levels.values) if self.levels else self._taken_as_positive()
         )
@@ -130,6 +137,12 @@ class SteadyState:
         bar.stands_for = tree.Symbol(Name(text, look))
         return bar
 
+    def bar_of(self, variable: tree.Variable) -> Node:
+        """Also of one that the model has lost, as it does an eliminated multiplier."""
+        return self.write(
+            Scalar.of(self.bars.get(variable.name) or self._bar(variable.name, set()))
+        )
+
     def at_rest(self, node: Node) -> Scalar:
         return self.powers.read(self.in_levels(node))
 
@@ -143,17 +156,20 @@ class SteadyState:
 
         return tree.rewrite(at_rest(node), rule)
 
-    def expanded(self, scalar: Scalar) -> Scalar:
+    def _with_values(self, scalar: Scalar) -> Scalar:
         return self.powers.expanded(scalar, self.values)
+
+    def expanded(self, scalar: Scalar) -> Scalar:
+        return self.slopes.expanded(scalar)
 
     def shortened(self, scalar: Scalar) -> Scalar:
         """With the values that are as short as their symbols put in."""
-        return self.powers.expanded(scalar, self.short)
+        return self.slopes.named(self.powers.expanded(scalar, self.short))
 
     def is_zero(self, scalar: Scalar) -> bool:
         """Whether the relations that were found make it so."""
         return self.powers.is_zero(scalar) or self.powers.is_zero(
-            self.powers.expanded(scalar, self.values | self.model.parameters.defined)
+            self.powers.expanded(self.slopes.written_out(scalar), self.model.parameters.defined)
         )
 
     def _solve(self) -> None:
@@ -174,12 +190,14 @@ class SteadyState:
         holds = {
             row: self.powers.is_zero(self.powers.expanded(e, definitions))
             for row, e in equations.items()
-            if row not in search.pending or not search.open or not search.pending[row]
+            if not (search.open and search.pending.get(row))
+            or e.names & model.parameters.defined.keys()
         }
         if all(holds[found.row] for found in search.found):
             self.found, self.values, self.short = search.found, search.values, search.short
             self.open = [*search.open, *(self.bars[name] for name in model.exogenous)]
             self.unused_rows = [row for row in equations if not holds.get(row)]
+            self.pending = {r: e for r, e in search.pending.items() if r in self.unused_rows}
 
     def _with_starts(self, equations: dict[int, Scalar], search: Elimination) -> Elimination:
         """A level that an open model does not fix may be set to zero or one, as inflation is."""

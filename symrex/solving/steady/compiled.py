@@ -11,6 +11,7 @@ from symrex.algebra import tree
 from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
+from symrex.algebra.unknown import Function
 
 # The levels must be NumPy's floats, which give NaN where Python's would raise an error.
 Compiled: TypeAlias = Callable[[Mapping[Name, Any]], Any]
@@ -47,6 +48,8 @@ class Compiler:
                 return self._joined(operator.pow, base, exponent)
             case tree.Expect(_, body):
                 return self._part(body)
+            case tree.Call(Function() as unknown, arguments):
+                return self._part(unknown.in_numbers(arguments))
             case tree.Call("exp" | "log" | "sqrt" as name, (argument,)):
                 function, inner = getattr(np, name), self._part(argument)
                 return (

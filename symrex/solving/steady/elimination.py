@@ -12,6 +12,7 @@ from symrex.algebra.power_writing import PowerWriter, bases_of
 from symrex.algebra.powers import Powers, grouped_by, kernel_of, names_of, terms_in
 from symrex.algebra.scalar import HALF, Kernel, Scalar
 from symrex.algebra.tree import Node
+from symrex.algebra.unknown import Function
 
 _SHORT = 3.3  # a value this short is substituted, and a longer one keeps its symbol
 _LONGEST = 400
@@ -117,6 +118,7 @@ class Elimination:
                 if self.powers.is_zero(self.powers.substitute(equation, {name: other}))
                 else None
             )
+        yield from self._at_pins(equation, name)
         if not self.witness:
             return
         if self.witness.sign(Scalar.of(name)) < 0 and not _is_in_kernel(equation, name):
@@ -127,6 +129,20 @@ class Elimination:
             c, b, a = equation.numerator.coefficients(name)
             root = self.powers.raised(b * b - a * c * 4, HALF)
             yield from ((root * sign - b) / (a * 2) for sign in (1, -1))
+
+    def _at_pins(self, equation: Scalar, name: Name) -> Iterator[Scalar]:
+        """The user may have said where an unknown function has the value that is needed."""
+        for kernel in equation.used:
+            if isinstance(kernel, Kernel) and isinstance(kernel.function, Function):
+                points = (point[0] for _, point in kernel.function.family.pins)
+                for point in (p for p in points if not isinstance(p, tree.Infinity)):
+                    value = isolated(
+                        self.powers, kernel.arguments[0] - self.powers.read(point), name
+                    )
+                    if value and self.powers.is_zero(
+                        self.powers.substitute(equation, {name: value})
+                    ):
+                        yield value
 
     def _is_meant(self, name: Name, value: Scalar) -> bool:
         if not self.witness:

@@ -14,6 +14,7 @@ from symrex.algebra import tree
 from symrex.algebra.calculus import STEADY, at_rest, gradient
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
+from symrex.algebra.unknown import Function
 from symrex.model.model import Model
 from symrex.solving.graphs import matched_columns, strong_components
 from symrex.solving.steady.compiled import Compiled, Compiler
@@ -61,6 +62,8 @@ class Row:
             match part:
                 case tree.Power(base, tree.Number(value)) if value.denominator == 1:
                     found[1].update(_factor_names(base))
+                case tree.Call(Function() as function, arguments) if not function.family.pins:
+                    found[0].update(name for node in arguments for name in _factor_names(node))
                 case (
                     tree.Power(base, _) | tree.Divide(_, base) | tree.Call("log" | "sqrt", (base,))
                 ):

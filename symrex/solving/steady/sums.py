@@ -15,7 +15,7 @@ from symrex.algebra.tree import Date, Node, Variable
 from symrex.errors import InputError, LimitError
 from symrex.model.model import Model
 from symrex.model.optimization import typical_sign
-from symrex.notation.rex import Equation
+from symrex.notation.text import Equation
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What a first-year problem starts from: unknown functions, Bellman equations and integrals."""
