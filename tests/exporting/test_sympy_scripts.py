@@ -89,16 +89,20 @@ def assert_verifies(script):
 def worked_models():
     """Each model that a worked example derives, found without working the examples."""
     found = {(path.stem, ()): path.stem for path in sorted((ROOT / "derivations").glob("*.rex"))}
+    real = symrex.derive
+
+    def relations_only(model, **options):  # a later model may be built from one
+        return real(model, **options) if "for_" in options else mock.DEFAULT
+
     for path in sorted((ROOT / "derivations").glob("*.py")):
-        with mock.patch.multiple(
-            symrex, derive=mock.Mock(), solve=mock.Mock(), linearize=mock.Mock()
-        ):
+        derive = mock.Mock(side_effect=relations_only)
+        with mock.patch.multiple(symrex, derive=derive, solve=mock.Mock(), linearize=mock.Mock()):
             runpy.run_path(str(path))
-            calls = symrex.derive.call_args_list
-        for number, call in enumerate(calls):
+        for number, call in enumerate(derive.call_args_list):
             if "for_" not in call.kwargs:  # a single relation needs no whole model
+                model = tuple(call.args[0]) if isinstance(call.args[0], list) else call.args[0]
                 values = tuple(call.kwargs.get("values", {}).items())
-                found.setdefault((call.args[0], values), f"{path.stem}-{number}")
+                found.setdefault((model, values), f"{path.stem}-{number}")
     return [pytest.param(*key, id=name) for key, name in found.items()]
 
 
@@ -111,7 +115,11 @@ def test_every_worked_example_is_verified_or_has_no_unique_solution(model, value
     else:
         assert_verifies(script)
         return
-    verdict = symrex.derive(model, values=dict(values)).verdict
+    derivation = symrex.derive(model, values=dict(values))
+    if "elasticities" in derivation.results:  # the script ends with numbers
+        assert "has no formula" in refusal
+        return
+    verdict = derivation.verdict
     reasons = {
         "indeterminate": "indeterminate",
         "none": "no stable solution",

@@ -1,6 +1,7 @@
 """Inequality constraints: the Kuhn-Tucker conditions, and why each binds or is slack."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from symrex.algebra import tree
 from symrex.algebra.powers import Powers, kernel_of
@@ -42,7 +43,8 @@ def write_kuhn_tucker(sheet: Worksheet, optimum: Optimum, steps: dict[Relation, 
         sheet.say("Suppose that {} {}:", typed, by_number(typed, "binds", "bind"))
     for bound in binding:
         if bound.relation not in steps:
-            steps[bound.relation] = sheet.state(bound.relation, "assumption")
+            as_typed = replace(problem.bounds[bound], signs=("=",))
+            steps[bound.relation] = sheet.state(as_typed, "assumption")
 
 
 def write_regime(

@@ -346,7 +346,7 @@ def _write_transversality(sheet: Worksheet, model: Model, optimum: Optimum) -> N
             by_number(optimum.transversality, "condition is", "conditions are"),
         )
     for worth in optimum.transversality:
-        index = Name(unused_letter("TN", model.letters), is_index=True)
+        index = Name(unused_letter("TNJn", model.letters), is_index=True)
         far = tree.Expect(Date(), tree.shifted(worth, Date(0, ((index, 1),))))
         limit = tree.Limit(
             index, tree.multiply(tree.Power(optimum.discount, tree.Symbol(index)), far)

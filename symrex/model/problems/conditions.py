@@ -90,9 +90,7 @@ class Lagrangian:
             weight = tree.power(self.discount, lead)
             constants = [f for f in tree.factors_of(inner) if not tree.is_dated(f)]
             merged = self.tidy(tree.multiply(weight, *constants))
-            is_lone = len(tree.factors_of(inner)) == len(constants) + 1 and all(
-                isinstance(f, tree.Symbol | tree.Variable) for f in tree.factors_of(inner)
-            )
+            is_lone = len(tree.factors_of(inner)) == len(constants) + 1
             if lead < 0 or tree.size(merged) < tree.size(weight):  # the discount cancels
                 inner = tree.multiply(*(f for f in tree.factors_of(inner) if f not in constants))
                 weight = merged
