@@ -201,6 +201,9 @@ def _at_steady_state(model: Model, levels: Mapping[str, float]) -> Model:
 def _imported(name: str) -> Callable[..., Any]:
     """module:function, with the module sought in the current folder too, or given as a .py file."""
     module, _, function = name.rpartition(":")
+    if not module:
+        fix = f"Write {name}:FUNCTION, or the path of a .m file."
+        raise InputError(f"'{name}' names no function.", Place("--solver"), fix)
     folder, module = (
         (str(Path(module).parent), Path(module).stem) if module.endswith(".py") else (".", module)
     )

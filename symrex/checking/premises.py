@@ -221,6 +221,14 @@ def likely_role(task: Task, new: frozenset[Spelling]) -> str:
         and cue != "premise"
     ):
         return ""
+    is_identity = goal.is_equation and goal.left.symbols.keys() == goal.right.symbols.keys()
+    if (
+        task.is_announced
+        and is_identity
+        and goal.gap.size > 9
+        and not task.setting.is_dated(goal.gap)
+    ):
+        return ""
     if strangers or cue == "premise":
         return "value" if is_value(goal) else "assumption" if not goal.is_equation else "premise"
     is_citing = any(not set(other.labels).isdisjoint(statement.cites) for other in task.nearby)

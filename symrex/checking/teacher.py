@@ -1,8 +1,10 @@
 """A teacher's model as premises, and whether a document's answer solves it."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
@@ -25,6 +27,7 @@ from symrex.notation.printing import plain
 from symrex.notation.written.trees import Untranslatable, letter_of, spelling_of, term_of
 
 ASKED = "#asked"  # starts the name of an expectation that only the document has
+_MOST_SHOCKS = 5
 _TWINS = (("\\epsilon", "\\varepsilon"), ("\\phi", "\\varphi"))
 
 
@@ -49,6 +52,8 @@ class Teacher:
         ]
         nodes += [*typed.assumptions, *(s for p in typed.problems for s in p.multipliers.values())]
         nodes += [typed.bellman.guess] if typed.bellman and typed.bellman.guess else []
+        self._is_timeless = model.text.has_no_dates and not model.text.bellman
+        self._has_moments = bool(re.search(r"(?i)var\b|cov|\{V\}", text))
         self._typed = {leaf.name for leaf in leaves_in(*nodes)} | {
             *map(model.standard_deviation_name, model.shocks),
             *symbols_in(item.value for item in typed.definitions),
@@ -69,6 +74,9 @@ class Teacher:
         spelling = spelling._replace(base=self._shapes.get(spelling.base, spelling.base))
         if spelling in self.taken and name not in self._typed:
             spelling = spelling._replace(above=(*spelling.above, "model"))
+        if self._is_timeless:
+            spelling = spelling._replace(accents=()) if name.endswith("_ss") else spelling
+            dates = ()
         return terms.symbol(
             spelling, *digits, *dates, *(Index.of(letter_of(i)) for i in members[:1])
         )
@@ -76,7 +84,8 @@ class Teacher:
     @property
     def has_primitives(self) -> bool:
         model = self.model
-        return bool(model.estimates or model.text.bellman or model.text.has_primitives)
+        text = model.text
+        return bool(model.estimates or text.bellman or text.has_primitives or text.has_no_dates)
 
     @property
     def members(self) -> list[Name]:
@@ -153,17 +162,30 @@ class Teacher:
         return tree.rewrite(node, tree.outcome) if is_certain else node
 
     def premises(self) -> list[Statement]:
-        found: list[Statement] = []
+        found: list[tuple[Relation, ...]] = []
         for relation in self._trees():
             with suppress(Untranslatable):
                 sides = [term_of(self._as_certain(side), self.symbol) for side in relation.sides]
                 links = tuple(
                     Relation(*link) for link in zip(sides, relation.signs, sides[1:], strict=False)
                 )
-                found.append(
-                    Statement(len(found), Place("the model"), "", "relation", links, is_dated=True)
-                )
-        return found
+                found.append(links)
+        found += [(relation,) for relation in self._moments()] * self._has_moments
+        return [
+            Statement(number, Place("the model"), "", "relation", links, is_dated=True)
+            for number, links in enumerate(found)
+        ]
+
+    def _moments(self) -> Iterator[Relation]:
+        """Each innovation's variance, and that they are uncorrelated unless the model says otherwise."""
+        model = self.model
+        for pair in combinations_with_replacement(model.shocks[:_MOST_SHOCKS], 2):
+            moment = terms.make("covariance", None, *(self.symbol(n, (terms.NOW,)) for n in pair))
+            if pair[0] == pair[1]:
+                spread = self.symbol(model.standard_deviation_name(pair[0]))
+                yield terms.equation(moment, terms.power(spread, terms.TWO))
+            elif frozenset(pair) not in model.correlations:
+                yield terms.equation(moment, terms.ZERO)
 
     def setting(self) -> Setting:
         shocks, stocks = (

@@ -10,6 +10,8 @@ from symrex.cli import common
 
 _MORE = "Further results"
 
+_WITHOUT_ONE_SOLUTION = {"indeterminate": "is indeterminate", "none": "has no stable solution"}
+
 
 def command(
     model: common.ModelArgument,
@@ -176,6 +178,8 @@ def command(
             over=over or (),
         )
         common.deliver(derivation, output, as_json, fragment)
+    if output and (finding := _WITHOUT_ONE_SOLUTION.get(derivation.verdict or "")):
+        common.note(f"The model {finding}. The sheet says why.")
     if not derivation.passed:
         common.note("error: the solution failed a numerical check; see the checks.")
         raise typer.Exit(common.WRONG)

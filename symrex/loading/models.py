@@ -89,8 +89,10 @@ def _find(name: str) -> Path:
         return examples[name]
     if not exists(name):
         fix = did_you_mean(name, [*examples, *map(str, Path().glob("*.rex"))])
-        fix = fix or "Give a model file, the name of an example, or equations in quotes."
-        raise InputError("There is no such file or example.", Place(name), fix)
+        fix = fix or "Give a model file, the name of a built-in model, or equations in quotes."
+        if any(path.stem.partition("_")[2] == name for path in examples_folder().glob("*.py")):
+            fix = f"It is a worked example: run 'symrex examples {name}'."
+        raise InputError("There is no such file or built-in model.", Place(name), fix)
     return Path(name)
 
 

@@ -1,6 +1,7 @@
 """A document as a complete `.tex` file, or as a fragment to put in one."""
 
 import hashlib
+import re
 import unicodedata
 
 from symrex.algebra.names import GREEK
@@ -54,7 +55,7 @@ _PREAMBLE = r"""\documentclass[11pt]{%s}
 
 def escaped(text: str) -> str:
     """Text that stays text. A very long word may break anywhere, so that it stays on the page."""
-    words = printable(text).split(" ")
+    words = re.sub(r"(?<!\S)'(?=\w)", "‘", printable(text)).split(" ")
     return " ".join(
         (r"\allowbreak{}" if len(word) > 24 else "").join(_ESCAPES.get(c, c) for c in word)
         for word in words

@@ -69,3 +69,24 @@ def imported_by(*words):
 def test_imports_are_lazy():
     assert not imported_by("--help") & {"sympy", "numpy", "flint", "matplotlib"}
     assert not imported_by("derive", "-y_t = eps_t") & {"sympy", "matplotlib"}
+
+
+def test_a_written_sheet_does_not_hide_indeterminacy(tmp_path):
+    assert (
+        "indeterminate"
+        in run("derive", "forward", "--set", "a=1.8", "-o", tmp_path / "a.tex").stderr
+    )
+    assert "indeterminate" not in run("derive", "forward", "-o", tmp_path / "a.tex").stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "hint"),
+    [
+        (("derive", "bubbles"), "symrex examples bubbles"),
+        (("audit", "--solver", "my.py"), "my.py:FUNCTION"),
+    ],
+)
+def test_a_near_miss_gets_the_right_command(words, hint):
+    result = run(*words)
+    assert result.exit_code == 2
+    assert hint in result.stderr

@@ -47,6 +47,14 @@ maximize: (\int_0^n q(\omega)^\rho d\omega)^{1/\rho}
 choose: q(\omega)
 subject to: \int_0^n p(\omega) q(\omega) d\omega = R
 """
+TWO_PERIODS = """
+values: beta = 0.95, r = 0.04, y = 1, z = 2
+maximize: log(c_1) + beta log(c_2)
+choose: c_1, c_2, s
+subject to: c_1 + s = y
+subject to: c_2 = z + (1 + r) s
+subject to: s >= 0
+"""
 PRECISION = r"a_t (1/\sigma_x^2 + 1/\sigma_{e1}^2 + 1/\sigma_{e_2}^2)"
 HISTORY = r"y_t, y_{t-1}, \ldots"
 CLAIMS = [
@@ -78,6 +86,14 @@ CLAIMS = [
         PRECISION + r" = s_{2,t}/\sigma_{e1}^2 + s_{1,t}/\sigma_{e_2}^2",
     ),
     (HIDDEN, rf"E[x_{{t+1}} | {HISTORY}] = \rho \hat x_t", r"\hat x_t = \rho \hat x_{t-1} + e_t"),
+    (TWO_PERIODS, "c_1 + s = y", "c_1 + s = z"),
+    (TWO_PERIODS, "c_2 = z", "c_2 = (1 + r) z"),
+    (
+        "shocks: x, n; s_t = x_t + n_t",
+        "Var(s_t) = sigma_x^2 + sigma_n^2",
+        "Var(s_t) = (sigma_x + sigma_n)^2",
+    ),
+    (SHARES, "int_0^1 p_j y_j dj = p Y", "int_0^1 p_j y_j dj = Y/p"),
     (SHARES, "p_j y_j = p Y", "y_j = p_j Y/p"),
     (
         LABOR.replace("(j)", "(z)").replace("dj", "dz"),
@@ -122,3 +138,8 @@ def test_a_student_may_give_the_sheets_letter_another_meaning():
 def test_a_bound_on_a_variable_holds_beside_an_expectation(claim, verdict):
     checked = symrex.check_claim(claim, given=["x_t = m_t + b E_t y_{t+1}"], assume=[r"m_t \geq 0"])
     assert checked.lines[-1]["verdict"] == verdict
+
+
+def test_an_announced_identity_is_no_premise(tmp_path):
+    (path := tmp_path / "work.md").write_text("Hence $$(a+b)^2 = a^2 + b^2$$")
+    assert symrex.check(path).lines[0]["verdict"] in ("wrong", "undecided")

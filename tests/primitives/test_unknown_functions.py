@@ -87,3 +87,9 @@ def test_an_argument_may_rest_at_zero(right):
 def test_the_drawn_function_has_the_assumed_signs():
     text = symrex.derive("assume: g' < 0, g'' > 0\nk_t = g(k_{t-1})").to_text()
     assert "α = −k̄ g'(k̄)/g(k̄)" in text
+
+
+def test_an_elasticity_is_written_at_the_level_and_not_at_its_formula():
+    derivation = symrex.derive("V(k) = max_{k'} { u(A k^a + (1 - delta) k - k') + beta V(k') }")
+    assert derivation.passed
+    assert "beta" not in str(derivation.results["elasticities"]["sigma"])

@@ -84,7 +84,7 @@ def _write_topics(work: Work, request: Request) -> None:
 def _draw(work: Work, request: Request, source: Model) -> None:
     if set(request.plots) - {"region"}:
         work.sheet.section("Figures" if len(request.plots) > 1 else "Figure")
-    if "irf" in request.plots and _has_solution(work, "the responses", needs_drivers=False):
+    if "irf" in request.plots and _has_solution(work, "the curves to draw", needs_drivers=False):
         plots.plot_responses(work)
     has_paths = "paths" in request.plots and _has_solution(work, "the paths", needs_drivers=False)
     if has_paths and (source.shocks or not phase.plot_transition(work, source)):

@@ -84,7 +84,7 @@ def write_responses(work: Work) -> None:
             }
             results.setdefault(shock.process.name, {})[variable.name] = entry
     work.where()
-    record_gap(sheet, "Same responses at several horizons as QZ", max(gaps))
+    record_gap(sheet, "The formula for the responses agrees with QZ at several horizons", max(gaps))
 
 
 def own_past(work: Work, variable: Process) -> Form:

@@ -160,14 +160,22 @@ def _write_sign(sheet: Worksheet, steady: SteadyState, left: Node, value: Scalar
             option
         ) / 4
 
-    shown = min((o for o in options if o.weight < _HEAVIEST or o is value), key=doubt)
+    options += [steady.powers.substitute(value, steady.values)]
+    telling = (o for o in options if o.weight < _HEAVIEST and write(o) != left)
+    shown = min(telling, key=doubt, default=value)
     sides = list(dict.fromkeys([left, write(shown)]))
     relation = Relation((*sides, tree.ZERO), (*["="] * (len(sides) - 1), ">"))
-    if _doubted(steady, shown, parameters.sign).is_one:
+    if len(sides) > 1 and _doubted(steady, shown, parameters.sign).is_one:
         sheet.conclude(relation, steady.is_zero(steady.powers.read(sides[-1]) - value), [])
-        sheet.say(
-            "The assumptions make it so." if shown.names & parameters.names.keys() else "So it is."
+        verdict = (
+            "The assumptions make it so" if shown.names & parameters.names.keys() else "So it is"
         )
+        if levels := [
+            write(level) for level in _positive_levels(steady) if level.names <= shown.names
+        ]:
+            sheet.say(verdict + ", for positive {}.", levels)
+        else:
+            sheet.say(verdict + ".")
         return
     sheet.state(relation, "condition")
     doubted = _doubted(steady, shown, parameters.customary.sign)

@@ -101,7 +101,8 @@ def _known_word(word: str, first: Token, last: Token, following: Tokens) -> Toke
         has_range = after.kind == "below" and any(
             t.kind in ("relation", "arrow") for t in after.inner[0]
         )
-        if name not in _BINDERS or has_range:
+        has_limits = name == "int" and [t.kind for t in following[:2]] == list(_SCRIPTS)
+        if name not in _BINDERS or has_range or has_limits:
             return (token("operator", name),)
     if word in commands.NAMED_FUNCTIONS and is_called:
         return (token("symbol", word),)

@@ -15,6 +15,7 @@ from symrex.algebra.unknown import Function, calls_in
 from symrex.model.model import Model
 
 Solved = dict[Generator, Scalar]
+_SHORT = 8
 _CONCAVE_LETTERS = ("u", "U", "f", "F")
 
 
@@ -111,7 +112,8 @@ class Elasticities:
         function, arguments = kernel.function, kernel.arguments
         assert isinstance(function, Function)
         key = function, tuple(map(self._expand, arguments))
-        if not any(name.stands_for for argument in key[1] for name in argument.names):
+        is_plain = not any(name.stands_for for argument in key[1] for name in argument.names)
+        if is_plain and (function.family.pins or sum(map(self._write.size, key[1])) < _SHORT):
             arguments = key[1]  # at which the user may have stated its value
         own = applied(function, arguments)
         if not (below := self._lower(function)) or not any(map(function_of, own.used)):
