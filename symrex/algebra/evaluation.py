@@ -17,6 +17,7 @@ from symrex.algebra.points import is_whole, rounded_call
 from symrex.algebra.rounded import Rounded, may_be_zero, working_bits
 from symrex.algebra.tree import Node
 from symrex.algebra.unknown import Function
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.errors import InputError
 
 
@@ -65,7 +66,7 @@ class Floats:
             case tree.Difference(body):
                 return self._value(body) - self._value(tree.shifted(body, tree.Date(-1)))
             case tree.Call(Function() as function, arguments):
-                return self._value(function.in_numbers(arguments))
+                return self._value(formula_at(function, arguments))
             case tree.Call(function, arguments):
                 parts = list(map(self._value, arguments))
                 if function == STEADY:

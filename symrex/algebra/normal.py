@@ -12,6 +12,7 @@ from symrex.algebra.scalar import Kernel, Scalar, call, product, raised
 from symrex.algebra.sums import as_date, tail
 from symrex.algebra.tree import Date, Node
 from symrex.algebra.unknown import Function
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.errors import InputError, LimitError, NonlinearError
 
 # An operator takes part in arithmetic as a symbol until it meets the variable that it acts on.
@@ -211,7 +212,7 @@ def stand_in_for(kernel: Kernel) -> Scalar:
     """The formula that gives an unknown function its numbers, at the kernel's arguments."""
     assert isinstance(kernel.function, Function)
     slots = [slot.name for slot in kernel.function.family.slots]
-    formula = Normalizer().scalar(kernel.function.in_numbers(list(map(tree.Symbol, slots))))
+    formula = Normalizer().scalar(formula_at(kernel.function, list(map(tree.Symbol, slots))))
     return formula.substitute(dict(zip(slots, kernel.arguments, strict=True)))
 
 

@@ -1,6 +1,5 @@
 """Functions that a model names without a formula, such as u and f, and their derivatives."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -64,21 +63,6 @@ class Function(Name):
     def places(self) -> list[int]:
         return [place for place, n in enumerate(self.orders) for _ in range(n)]
 
-    def in_numbers(self, arguments: Sequence[Node]) -> Node:
-        """The formula that stands in for it, at these arguments."""
-        given = dict[Node, Node](zip(self.family.slots, arguments, strict=True))
-        return tree.rewrite(self._formula(), given.get)
-
-    def _formula(self) -> Node:
-        from symrex.algebra.calculus import Argument, gradient  # which differentiates these in turn
-
-        family = self.family
-        if self.orders not in family.formulas:
-            *earlier, last = self.places
-            slopes = gradient(family.member(*earlier)._formula())
-            family.formulas[self.orders] = slopes.get(Argument(family.slots[last].name), tree.ZERO)
-        return family.formulas[self.orders]
-
 
 def calls_in(*nodes: Node) -> list[tuple[Function, tuple[Node, ...]]]:
     parts = (part for node in nodes for part in tree.walk(node))
@@ -87,14 +71,3 @@ def calls_in(*nodes: Node) -> list[tuple[Function, tuple[Node, ...]]]:
         for part in parts
         if isinstance(part, tree.Call) and isinstance(part.function, Function)
     ]
-
-
-def with_formulas(node: Node) -> Node:
-    """With the formula that stands in for each unknown function."""
-
-    def rule(part: Node) -> Node | None:
-        if isinstance(part, tree.Call) and isinstance(part.function, Function):
-            return part.function.in_numbers([with_formulas(a) for a in part.arguments])
-        return None
-
-    return tree.rewrite(node, rule)

@@ -21,10 +21,10 @@ from symrex.deriving.sheet.document import Check, Document
 from symrex.deriving.sheet.finishing import finish
 from symrex.deriving.sheet.result import Derived, Prepared
 from symrex.deriving.sheet.writing import Writer
-from symrex.errors import InputError, LimitError
+from symrex.errors import InputError
 from symrex.loading.models import ModelSource, Values, load_model, values_of
 from symrex.model.model import Model
-from symrex.model.specialize import fewer_symbols, with_only_symbols
+from symrex.model.specialize import with_only_symbols, within_reach
 from symrex.render.report import (
     converted_results,
     converted_tree,
@@ -395,24 +395,7 @@ def _beside_its_linear_solution(
 def _within_reach(
     prepared: Prepared, model: Model, request: asked.Request, seconds: float
 ) -> Derived:
-    """If the algebra is too large, with fewer symbols. The later tries share as much time again."""
-    fallbacks = [] if request.needs_symbols else fewer_symbols(model)
-    failure = None
-    for kept in (None, *fallbacks):
-        try:
-            with limits.time_budget(seconds if kept is None else seconds / len(fallbacks)):
-                smaller = model if kept is None else with_only_symbols(model, kept, _OUT_OF_REACH)
-                return derived_from(
-                    smaller, request, prepared.preface, prepared.sequel, prepared.model
-                )
-        except LimitError as error:
-            if error.fix or error.place:  # a limit that fewer symbols do not lift
-                raise
-            failure = failure or error
-    assert failure
-    failure.fix = (
-        "With a 'values:' line, symrex falls back on fewer symbols by itself."
-        if model.parameters.unset
-        else "'symrex solve' gives the numbers."
-    )
-    raise failure
+    def job(own: Model) -> Derived:
+        return derived_from(own, request, prepared.preface, prepared.sequel, prepared.model)
+
+    return within_reach(job, model, seconds, _OUT_OF_REACH, not request.needs_symbols)

@@ -9,12 +9,12 @@ from symrex.deriving.analyses.assembly import derived_from
 from symrex.deriving.analyses.request import Request
 from symrex.deriving.preparation import prepare
 from symrex.deriving.sheet.result import Derived, Prepared
-from symrex.errors import InputError, LimitError, Place, ProofError
+from symrex.errors import InputError, Place, ProofError
 from symrex.exporting.dynare import to_mod
 from symrex.exporting.programs import LANGUAGES, to_program
 from symrex.loading.models import ModelSource, Values, load_model
 from symrex.model.model import Model
-from symrex.model.specialize import fewer_symbols, with_only_symbols
+from symrex.model.specialize import within_reach
 from symrex.model.system import linear_system
 from symrex.notation.files import noting_reads, spare
 from symrex.render.output import checked_suffix, write_atomically
@@ -75,7 +75,6 @@ def _derived(prepared: Prepared, linear: Model) -> Derived:
 
 
 def _for_sympy(prepared: Prepared, is_notebook: bool) -> str:
-    """If the algebra is too large, with fewer symbols. The later tries share as much time again."""
     from symrex.exporting.lecture.cells import to_notebook, to_script
     from symrex.exporting.lecture.sections import lecture
 
@@ -84,28 +83,14 @@ def _for_sympy(prepared: Prepared, is_notebook: bool) -> str:
             "This model has no linear form to solve, and a script for SymPy needs one.",
             fix="'symrex derive' gives what can be said of it.",
         )
-    fallbacks = fewer_symbols(prepared.linear)
-    failure = None
-    for kept in (None, *fallbacks):
-        try:
-            with limits.time_budget(limits.SECONDS / (1 if kept is None else len(fallbacks))):
-                linear = prepared.linear
-                linear = linear if kept is None else with_only_symbols(linear, kept, _TOO_LONG)
-                if (verdict := regime_of(linear_system(linear)).reference.verdict) != "unique":
-                    raise InputError(
-                        f"The model {_VERDICTS[verdict]}, and a script for SymPy verifies a unique one.",
-                        fix="'symrex derive' says why.",
-                    )
-                cells = lecture(_derived(prepared, linear), prepared, is_notebook)
-                return to_notebook(cells) if is_notebook else to_script(cells)
-        except LimitError as error:
-            if error.fix or error.place:  # a limit that fewer symbols do not lift
-                raise
-            failure = failure or error
-    assert failure
-    failure.fix = (
-        "With a 'values:' line, symrex falls back on fewer symbols by itself."
-        if prepared.linear.parameters.unset
-        else "'symrex solve' gives the numbers."
-    )
-    raise failure
+
+    def job(linear: Model) -> str:
+        if (verdict := regime_of(linear_system(linear)).reference.verdict) != "unique":
+            raise InputError(
+                f"The model {_VERDICTS[verdict]}, and a script for SymPy verifies a unique one.",
+                fix="'symrex derive' says why.",
+            )
+        cells = lecture(_derived(prepared, linear), prepared, is_notebook)
+        return to_notebook(cells) if is_notebook else to_script(cells)
+
+    return within_reach(job, prepared.linear, limits.SECONDS, _TOO_LONG)

@@ -1,20 +1,24 @@
 """Puts values in the place of all but a few parameters, which keeps a large closed form short."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
+from symrex import limits
 from symrex.algebra import tree
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
-from symrex.errors import InputError
+from symrex.errors import InputError, LimitError
 from symrex.model.model import Model, did_you_mean
 from symrex.model.parameters import Parameters, symbols_in
 from symrex.notation.excerpt import excerpt_of
 from symrex.notation.lines import names_in
 from symrex.notation.words import Scope
+
+Result = TypeVar("Result")
 
 _LONGEST = 10**20
 
@@ -101,3 +105,26 @@ def _number(value: Fraction) -> Node:
             else Tidier()(Scalar.of(Fraction(f"{float(value):.12f}")))
         )
     return Tidier()(Scalar.of(value))
+
+
+def within_reach(
+    job: Callable[[Model], Result], model: Model, seconds: float, why: str, may_drop: bool = True
+) -> Result:
+    """If the algebra is too large, with fewer symbols. The later tries share as much time again."""
+    fallbacks = fewer_symbols(model) if may_drop else []
+    failure = None
+    for kept in (None, *fallbacks):
+        try:
+            with limits.time_budget(seconds if kept is None else seconds / len(fallbacks)):
+                return job(model if kept is None else with_only_symbols(model, kept, why))
+        except LimitError as error:
+            if error.fix or error.place:  # a limit that fewer symbols do not lift
+                raise
+            failure = failure or error
+    assert failure
+    failure.fix = (
+        "With a 'values:' line, symrex falls back on fewer symbols by itself."
+        if model.parameters.unset
+        else "'symrex solve' gives the numbers."
+    )
+    raise failure

@@ -19,6 +19,7 @@ from symrex.algebra.normal import Normalizer
 from symrex.algebra.scalar import Scalar
 from symrex.algebra.sums import as_date
 from symrex.algebra.tree import TIME, Date, Node
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.errors import InputError, LimitError, Place
 from symrex.notation.applications import INFORMATION_SETS, MOMENTS, function_error
 from symrex.notation.excerpt import Excerpt
@@ -304,7 +305,7 @@ class _Parser:
                 f"{function.family.name} has another number of arguments elsewhere.", word.place
             )
         elif function.family.name in scope.spelled_out:
-            return self.raised(replace(function.in_numbers(arguments), place=word.place), powers)
+            return self.raised(replace(formula_at(function, arguments), place=word.place), powers)
         return self.raised(tree.Call(function or reading.name, arguments, place=word.place), powers)
 
     def note_bracket(self, word: Word, node: Node, following: _Branch) -> None:

@@ -22,6 +22,7 @@ from symrex.algebra.functions import PIECEWISE
 from symrex.algebra.names import Name
 from symrex.algebra.tree import TIME, Date, Node
 from symrex.algebra.unknown import Function
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.algebra.worlds.chance import Undefined, Value
 from symrex.algebra.worlds.lag_series import lag_weights
 
@@ -80,7 +81,7 @@ class SolvedWorld:
             case tree.Call(function, (body,)) if function == STEADY:
                 return replace(self, paths=self.at_rest).value(body)
             case tree.Call(Function() as unknown, arguments):
-                return self.value(unknown.in_numbers(arguments))
+                return self.value(formula_at(unknown, arguments))
             case tree.Call(function, arguments):
                 return _call(function, list(map(self.value, arguments)))
             case tree.Sum():

@@ -1,14 +1,12 @@
 """Reads the loss of --minimize: a weighted sum of variances and covariances."""
 
 import re
-from dataclasses import dataclass
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.scalar import Scalar
-from symrex.algebra.tree import Node
-from symrex.deriving.analyses.request import expressions
+from symrex.deriving.analyses.request import Loss, expressions
 from symrex.errors import InputError, Place
 from symrex.model.model import Model
 from symrex.notation.excerpt import excerpt_of
@@ -20,15 +18,6 @@ _MOMENT = re.compile(
 )
 _OPTION = "--minimize"
 _FORM = 'Write "Var(y_t)" or "Var(pi_t) + lambda Var(x_t)".'
-
-
-@dataclass(frozen=True)
-class Loss:
-    """`terms` has the weight on each Var or Cov. `over` are the coefficients to choose."""
-
-    written: Node
-    terms: dict[tree.Call, Scalar]
-    over: tuple[Name, ...]
 
 
 def _closing(text: str, start: int) -> int:

@@ -20,9 +20,9 @@ from symrex.algebra.scalar import ZERO, Kernel, Scalar, total
 from symrex.algebra.signs import Inequality
 from symrex.algebra.tidy import Tidier
 from symrex.algebra.tree import Node, Relation
-from symrex.deriving.analyses.losses import Loss
 from symrex.deriving.analyses.projection import realized
 from symrex.deriving.analyses.referee import relative_gap
+from symrex.deriving.analyses.request import Loss
 from symrex.deriving.analyses.second_moments import SecondMoments
 from symrex.deriving.sheet.check_section import record_gap
 from symrex.deriving.sheet.document import Step

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
 from symrex.algebra.normal import Normalizer
 from symrex.algebra.points import Point
+from symrex.algebra.scalar import Scalar
 from symrex.algebra.tree import Node
 from symrex.errors import InputError, Place
 from symrex.model.model import Model, did_you_mean
@@ -21,9 +21,6 @@ from symrex.notation.lines import names_in
 from symrex.notation.parser import parse
 from symrex.notation.survey import family_spelling
 from symrex.notation.words import Scope, looks_like_latex
-
-if TYPE_CHECKING:
-    from symrex.deriving.analyses.losses import Loss
 
 TOPICS = (
     "determinacy",
@@ -49,6 +46,15 @@ class Announcement:
 
 
 @dataclass(frozen=True)
+class Loss:
+    """`terms` has the weight on each Var or Cov. `over` are the coefficients to choose."""
+
+    written: Node
+    terms: dict[tree.Call, Scalar]
+    over: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
 class Request:
     method: str | None = None
     show: tuple[str, ...] = ()
@@ -61,7 +67,7 @@ class Request:
     announcement: Announcement | None = None
     changes: Mapping[Name, Fraction | None] = field(default_factory=dict)
     is_brief: bool = False
-    loss: "Loss | None" = None
+    loss: Loss | None = None
 
     @property
     def needs_symbols(self) -> bool:

@@ -13,7 +13,8 @@ from symrex.algebra.evaluation import Floats, Fractions
 from symrex.algebra.names import Name, subscripted, unused_letter
 from symrex.algebra.scalar import Kernel, Scalar, product
 from symrex.algebra.tree import Node, Relation
-from symrex.algebra.unknown import calls_in, with_formulas
+from symrex.algebra.unknown import calls_in
+from symrex.algebra.unknown_formulas import with_formulas
 from symrex.deriving.nonlinear.linear_section import LinearSection
 from symrex.deriving.nonlinear.linearizing import Group, Linearized
 from symrex.deriving.sheet.check_section import record_gap

@@ -5,6 +5,7 @@ from math import ceil, log10
 
 from symrex.algebra import tree
 from symrex.algebra.names import Name
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.deriving.sheet.document import Check
 from symrex.deriving.sheet.page import sentence
 from symrex.deriving.sheet.worksheet import Worksheet
@@ -45,7 +46,7 @@ def _write_stand_ins(sheet: Worksheet) -> None:
         for family in (f for f in sheet.model.text.functions if f.is_drawn == is_drawn):
             letters = [tree.Symbol(n if n[0].isalpha() else Name(f"x{n}")) for n in family.labels]
             own = family.member()
-            formulas.append(tree.equation(tree.Call(own, tuple(letters)), own.in_numbers(letters)))
+            formulas.append(tree.equation(tree.Call(own, tuple(letters)), formula_at(own, letters)))
         if formulas:
             how = "The checks in numbers use the example" if is_drawn else "Numbers are for"
             sheet.say("{}{} {}.", how, "s" * (is_drawn and len(formulas) > 1), formulas)

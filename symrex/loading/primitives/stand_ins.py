@@ -13,6 +13,7 @@ from symrex.algebra.calculus import at_rest, degree
 from symrex.algebra.evaluation import Floats
 from symrex.algebra.tree import Node
 from symrex.algebra.unknown import Family, Function, calls_in
+from symrex.algebra.unknown_formulas import formula_at
 from symrex.errors import InputError, LimitError
 from symrex.loading.primitives.witnesses import trial_points, tried_at
 from symrex.model.model import Model
@@ -132,7 +133,7 @@ def _has_pins(family: Family, formula: Node) -> bool:
             continue  # a limit, which says nothing of the steady state
         letters = symbols_in([*point, value, formula])
         number = Floats({name: 0.3 + 0.07 * n for n, name in enumerate(letters)})
-        if not np.isclose(number(Function(trial, orders).in_numbers(point)), number(value)):
+        if not np.isclose(number(formula_at(Function(trial, orders), point)), number(value)):
             return False
     return True
 
@@ -165,7 +166,7 @@ def _merit(model: Model) -> int:
     value = Floats(around.levels.values)
     for function, arguments in calls_in(*(at_rest(e.relation) for e in around.model.equations)):
         for orders, sign in function.family.signs.items():
-            if not value(Function(function.family, orders).in_numbers(arguments)) * sign > 0:
+            if not value(formula_at(Function(function.family, orders), arguments)) * sign > 0:
                 return 0
         zeros = {n for n, part in enumerate(arguments) if abs(value(part)) < 1e-9}
         if zeros - _zero_places(function.family, model.text) and not function.family.pins:

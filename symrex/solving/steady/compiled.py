@@ -12,6 +12,7 @@ from symrex.algebra.evaluation import Floats
 from symrex.algebra.names import Name
 from symrex.algebra.tree import Node
 from symrex.algebra.unknown import Function
+from symrex.algebra.unknown_formulas import formula_at
 
 # The levels must be NumPy's floats, which give NaN where Python's would raise an error.
 Compiled: TypeAlias = Callable[[Mapping[Name, Any]], Any]
@@ -49,7 +50,7 @@ class Compiler:
             case tree.Expect(_, body):
                 return self._part(body)
             case tree.Call(Function() as unknown, arguments):
-                return self._part(unknown.in_numbers(arguments))
+                return self._part(formula_at(unknown, arguments))
             case tree.Call("exp" | "log" | "sqrt" as name, (argument,)):
                 function, inner = getattr(np, name), self._part(argument)
                 return (
