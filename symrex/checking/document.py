@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from symrex.algebra.tree import Relation
 from symrex.algebra.written.setting import Setting
@@ -10,7 +11,7 @@ from symrex.checking.deciding import Decision, Judge
 from symrex.checking.reading.script import read
 from symrex.checking.reading.statements import Script, Statement
 from symrex.checking.respelling import respelled
-from symrex.checking.results import Checked
+from symrex.checking.results import Checked, Line
 from symrex.checking.teacher import Teacher
 from symrex.checking.wording import Wording
 from symrex.errors import InputError, Place
@@ -70,13 +71,16 @@ def _is_range(script: Script, statement: Statement, decision: Decision) -> bool:
     )
 
 
-def _checked(source: str, script: Script, decisions: Mapping[int, Decision]) -> Checked:
+def _checked(
+    source: str, script: Script, decisions: Mapping[int, Decision], first: int = 0
+) -> Checked:
+    """`first` is the number of lines that the report has before these."""
     shown = [
         s for s in script.statements if s.scope and s.kind != "expression" and s.number in decisions
     ]
     ranges = {s.number: s for s in shown if _is_range(script, s, decisions[s.number])}
     lines = [statement for statement in shown if statement.number not in ranges]
-    wording = Wording(script, {statement.number: n for n, statement in enumerate(lines)})
+    wording = Wording(script, {statement.number: n for n, statement in enumerate(lines, first)})
     assumptions: list[Statement] = []
     for statement in ranges.values():
         if statement.before in ranges:  # the links of 0 < a < 1 are one assumption
@@ -106,16 +110,27 @@ def check_document(
     derived: Sequence[Relation] = (),
 ) -> Checked:
     """`derived` is what else is known to follow from the model."""
-    script, teacher = _read_beside(passages, model, derived)
-    decisions = Judge(script, seconds).run()
-    checked = _checked(source, script, decisions)
-    if not checked.lines and not checked.assumptions:
+    lines, assumptions, answer = list[Line](), list[Line](), None
+    for part in _parts(passages):
+        script, teacher = _read_beside(part, model, derived)
+        decisions = Judge(script, seconds).run()
+        checked = _checked(source, script, decisions, len(lines))
+        lines += checked.lines
+        assumptions += checked.assumptions
+        answer = (teacher and teacher.answer(script, decisions)) or answer
+    if not lines and not assumptions:
         raise InputError(
             "No equation was found in this file.",
             Place(source),
             "Mathematics stands between $ signs, in a display, or alone on its line.",
         )
-    return replace(checked, answer=teacher.answer(script, decisions)) if teacher else checked
+    return Checked(source, lines, answer, assumptions)
+
+
+def _parts(passages: Sequence[Passage]) -> list[list[Passage]]:
+    """After a reset nothing carries over: no premise, and no habit or role of a letter."""
+    runs = groupby(passages, lambda p: p.kind == "directive" and p.note == "reset")
+    return [list(run) for is_reset, run in runs if not is_reset]
 
 
 def _passages(document: Document) -> list[Passage]:

@@ -53,13 +53,7 @@ class Ledger:
         self.undecided: set[int] = set()
         self.revised = 0
         self.pinned: list[int] = []  # the teacher's model
-        self._reset(0)
-
-    def _reset(self, epoch: int) -> None:
-        self.epoch = epoch
-        self.seen: set[Spelling] = {
-            name for n in self.pinned for name in self.script.statements[n].names
-        }
+        self.seen: set[Spelling] = set()
         self.order: dict[int, int] = {}  # counts only the statements that say something
         self.recent: list[int] = []
         self.by_root: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
@@ -69,8 +63,6 @@ class Ledger:
 
     def enter(self, statement: Statement) -> frozenset[Spelling]:
         """Returns the names that it is the first to use."""
-        if statement.scope and statement.scope[0] != self.epoch:
-            self._reset(statement.scope[0])
         self.introduced[statement.number] = frozenset(statement.names.keys() - self.seen)
         return self.introduced[statement.number]
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import islice
 
 from symrex.algebra.proving.normal import Algebra
 from symrex.algebra.written.setting import Setting
@@ -13,7 +13,6 @@ from symrex.checking.in_numbers import in_numbers
 from symrex.checking.ledger import Ledger, facts_of, root, subject_of
 from symrex.checking.moves.functions import abbreviations
 from symrex.checking.reading.cues import CONDITIONAL
-from symrex.checking.reading.roles import with_own_lags
 from symrex.checking.reading.statements import Statement, names_in
 
 _RECENT, _FOR_EACH_NAME, _MOST_LINES, _MOST_FOREIGN, _AHEAD = 14, 12, 60, 24, 6
@@ -27,10 +26,6 @@ class Support:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.script = ledger, ledger.script
         self._algebras: dict[Setting, Algebra] = {}
-        # After a reset, the letter of another model's innovation may have a law of its own.
-        setting, parts = self.script.setting, groupby(self.script.statements, lambda s: s.scope[:1])
-        lagged = {part: with_own_lags(list(own), setting) & setting.shocks for part, own in parts}
-        self._persistent = lagged if len(lagged.keys() - {()}) > 1 else {}
 
     def _ranked(self, statement: Statement, goal: Relation) -> list[tuple[float, int]]:
         statements = self.script.statements
@@ -304,8 +299,6 @@ class Support:
 
     def _algebra(self, statement: Statement, equations: Sequence[Fact]) -> Algebra:
         setting = self.script.setting
-        if persistent := self._persistent.get(statement.scope[:1]):
-            setting = replace(setting, shocks=setting.shocks - persistent)
         if statement.number in self.script.are_matricial:
             setting = replace(setting, matrices=self.script.matrices)
         if "expect" in statement.whole.ops or any(

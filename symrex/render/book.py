@@ -68,7 +68,7 @@ _CHAPTERS = r"""\setcounter{tocdepth}{0}
 \renewcommand{\chapter}{\par\penalty-300\vspace{5ex plus 8ex}\secdef\@chapter\@schapter}
 \renewcommand{\@makechapterhead}[1]{{\Large\bfseries\thechapter\quad #1\par}\nobreak\vspace{1.5ex}}
 \renewcommand{\@makeschapterhead}[1]{{\Large\bfseries #1\par}\nobreak\vspace{1.5ex}}
-\renewcommand{\l@chapter}{\vspace{0.6ex}\@dottedtocline{0}{0pt}{2em}}
+\renewcommand{\l@chapter}{\@dottedtocline{0}{0pt}{2em}}
 \renewcommand{\@pnumwidth}{2em}
 \makeatother
 \IfFileExists{hyperref.sty}{\usepackage[hidelinks]{hyperref}}{}

@@ -214,6 +214,25 @@ def test_a_forecast_that_is_stated_from_one_period_on(bound, is_proved):
     assert (symrex.check(text).lines[-1]["verdict"] == "proved") == is_proved
 
 
+def test_a_later_problem_does_not_change_how_an_earlier_one_is_read():
+    text = r"""
+    Suppose that \[ y_t = \sum_{k=0}^\infty a^k E_t x_{t+k} \] and \[ E_t z_{t+1} = z_t. \]
+    So \[ y_t = x_t + \sum_{k=1}^\infty a^k E_t x_{t+k}. \]
+    So \[ E_t[b z_{t+1}] = b z_t. \]
+    % symrex: reset
+    Here $z_t$ is an innovation. Suppose that \[ k' = s k \] and \[ c = k - k'. \]
+    So \[ c = (1 - s) k. \]
+    """
+    lines = symrex.check(text).lines
+    assert [line["verdict"] for line in lines] == [
+        *["given"] * 2,
+        *["proved"] * 2,
+        *["given"] * 2,
+        "proved",
+    ]
+    assert lines[-1]["support"] == [4, 5]
+
+
 def test_after_a_reset_a_letter_is_no_longer_an_innovation():
     text = r"""
     Here $u_t$ is an innovation, and suppose that \[ y_t = a + u_t. \]

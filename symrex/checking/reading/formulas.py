@@ -37,7 +37,7 @@ class _Walk:
     def __init__(self) -> None:
         self.found: list[Formula] = []
         self.headings: list[tuple[int, int]] = []  # depths and serial numbers
-        self.resets = self.serial = self.equations = 0
+        self.serial = self.equations = 0
         self.text = self.recent = self.directive = ""
 
     def prose(self, text: str) -> None:
@@ -58,9 +58,7 @@ class _Walk:
     def instruction(self, passage: Passage) -> None:
         last = self.found[-1] if self.found else None
         place = passage.excerpt.place()
-        if passage.note == "reset":
-            self.resets += 1
-        elif (
+        if (
             last
             and (end := last.excerpt.place(len(last.excerpt.text))).line == place.line
             and end.source == place.source
@@ -83,7 +81,7 @@ class _Walk:
                 excerpt,
                 tuple(_changed(chain, words.with_known_words) for chain in chains),
                 passage.kind == "inline",
-                (self.resets, *(serial for _, serial in self.headings)),
+                (0, *(serial for _, serial in self.headings)),
                 Prose(last_sentence(self.text), len(self.text)),
                 citations(self.text[-500:]),
                 self.labels(passage, chains),

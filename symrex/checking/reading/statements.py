@@ -35,7 +35,7 @@ class Statement:
     head: Term | None = None  # the first side of its chain, if it is a later link
     before: int | None = None  # the link before it
     display: int = 0  # counts the formulas of the document
-    scope: tuple[int, ...] = ()  # the first item counts resets
+    scope: tuple[int, ...] = ()  # the document, then its headings; empty for a teacher's model
     labels: tuple[str, ...] = ()
     cites: tuple[str, ...] = ()
     prose: Prose = field(default_factory=Prose)
