@@ -33,6 +33,6 @@ if __name__ == "__main__":
         results = pool.map(one_example, list(symrex.examples())[::-1], 1)
     print("Untouched:", dict(sum((r[0] for r in results), Counter())))
     print("Slips:", dict(sum((r[1] for r in results), Counter())))
-    for folder in sys.argv[1:]:  # to keep the documents that were misjudged
+    for folder in sys.argv[2:]:  # to keep the documents that were misjudged
         for file, text in (pair for result in results for pair in result[2]):
             Path(folder, file).write_text(text)
