@@ -95,6 +95,28 @@ def test_the_change_of_a_martingale_has_no_forecast():
     assert next(line for line in lines if line.startswith("E_t[c_{t+1} - c_t]")).endswith(" = 0")
 
 
+def test_a_zero_that_follows_from_other_zeros():
+    derivation = symrex.derive(
+        "(1 - b) n_t - b y_t = -z_t; z_t + a s_t = 0; y_t = c s_t; s_t = 0; w_t = n_t + 2 eps_t"
+    )
+    assert derivation.passed
+    assert derivation.solution["w"] == {"eps": 2}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_chain_of_zeros_through_leads_and_lags(seed):
+    rng, names = random.Random(seed), "squvxz"
+    equations = ["s_t = 0", "w_t = rho w_{t-1} + z_t + x_t + 2 eps_t"]
+    for n, name in enumerate(names[1:], 1):
+        forms = ["a #_t", "b #_{t-1}", "c E_t #_{t+1}"]
+        terms = (rng.choice(forms).replace("#", o) for o in rng.sample(names[:n], min(n, 2)))
+        equations.append(f"{name}_t = {' + '.join(terms)}")
+    rng.shuffle(equations)
+    derivation = symrex.derive("; ".join(equations))
+    assert derivation.passed
+    assert derivation.solution["w"]["eps"] == 2
+
+
 def test_a_variable_that_is_always_zero_is_no_state():
     model = "b_t = 0; c_t + b_t = R b_{t-1} + y_t; y_t = rho y_{t-1} + eps_t"
     assert "c_t = y_t" in boxed(derived(model))

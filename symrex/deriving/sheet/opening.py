@@ -81,7 +81,9 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
     elif shown:
         sheet.say("Gather the like terms of {}{}:", shown, using)
     equations = list(stated)
-    for row in rows:
+    # A zero may follow from others, so those are proved first, and serve in their short form.
+    zeros = [row for row in reduction.eliminated.values() if len(closed.system.forms[row]) == 1]
+    for row in dict.fromkeys([*(row for row in zeros if row in rows), *rows]):
         form = closed.system.forms[row]
         own = blocks[row].own_atoms(form)
         current = [atom for atom in own if atom == Dated(atom.process)]
@@ -102,8 +104,10 @@ def _reduce(sheet: Worksheet, writer: Writer, closed: ClosedForm, stated: list[S
         with sheet.shown_if(row in is_shown):
             right = writer.grouped(writer.ordered(left - form, *blocks[row].variables))
             relation = tree.equation(writer.form(left), right)
+            sources = sorted(reduction.uses.get(row, ()))
             equations[row] = sheet.deduce(
-                relation, [stated[row], *(stated[n] for n in sorted(reduction.uses.get(row, ())))]
+                relation,
+                [stated[row], *((equations if n in zeros else stated)[n] for n in sources)],
             )
     if composites:
         sheet.say("where")

@@ -50,6 +50,9 @@ def reduced(regime: Regime, backward_too: bool = False) -> Reduction:
         }
         for row, form in enumerate(system.forms)
     }
+    for zero in eliminated.values():  # it may itself be zero only because earlier ones are
+        for used in (used for used in uses.values() if zero in used):
+            used |= uses[zero]
     waiting = [
         replace(block, forms=tuple(forms[row] for row in block.rows))
         for block in regime.blocks
