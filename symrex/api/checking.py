@@ -106,7 +106,7 @@ def _derived_from(model: Model | None) -> list[Relation]:
             Place(model.text.source),
             "Give every parameter and standard deviation a value.",
         )
-    if not (model.text.bellman or model.text.has_primitives or model.text.has_no_dates):
+    if not model.text.starts_from_primitives:
         return []
     from symrex.deriving.primitives.findings import derived_relations
 

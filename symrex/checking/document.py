@@ -52,7 +52,9 @@ def _read_beside(
     )
     taken = {r.left.name for statement in own for r in statement.relations if r.left.op == "symbol"}
     if not model.estimates:
-        return read_with(teacher := Teacher(model, text, derived, taken)), teacher
+        if taken:
+            script = read_with(teacher := Teacher(model, text, derived, taken))
+        return script, teacher
     from symrex.checking import signals  # loads the closed form
 
     givens = signals.givens_in(script, teacher)

@@ -52,7 +52,6 @@ class Teacher:
         ]
         nodes += [*typed.assumptions, *(s for p in typed.problems for s in p.multipliers.values())]
         nodes += [typed.bellman.guess] if typed.bellman and typed.bellman.guess else []
-        self._is_timeless = model.text.has_no_dates and not model.text.bellman
         self._has_moments = bool(re.search(r"(?i)var\b|cov|\{V\}", text))
         self._typed = {leaf.name for leaf in leaves_in(*nodes)} | {
             *map(model.standard_deviation_name, model.shocks),
@@ -74,7 +73,7 @@ class Teacher:
         spelling = spelling._replace(base=self._shapes.get(spelling.base, spelling.base))
         if spelling in self.taken and name not in self._typed:
             spelling = spelling._replace(above=(*spelling.above, "model"))
-        if self._is_timeless:
+        if self.model.text.is_timeless:
             spelling = spelling._replace(accents=()) if name.endswith("_ss") else spelling
             dates = ()
         return terms.symbol(
@@ -83,9 +82,7 @@ class Teacher:
 
     @property
     def has_primitives(self) -> bool:
-        model = self.model
-        text = model.text
-        return bool(model.estimates or text.bellman or text.has_primitives or text.has_no_dates)
+        return bool(self.model.estimates) or self.model.text.starts_from_primitives
 
     @property
     def members(self) -> list[Name]:
@@ -170,7 +167,8 @@ class Teacher:
                     Relation(*link) for link in zip(sides, relation.signs, sides[1:], strict=False)
                 )
                 found.append(links)
-        found += [(relation,) for relation in self._moments()] * self._has_moments
+        if self._has_moments:
+            found += [(relation,) for relation in self._moments()]
         return [
             Statement(number, Place("the model"), "", "relation", links, is_dated=True)
             for number, links in enumerate(found)

@@ -117,6 +117,16 @@ class ModelText:
         return (part for node in self.formulas() for part in tree.walk(node))
 
     @property
+    def is_timeless(self) -> bool:
+        """A static problem whose variables were typed bare."""
+        return self.has_no_dates and not self.bellman
+
+    @property
+    def starts_from_primitives(self) -> bool:
+        """Also a Bellman equation or an undated problem, neither of which needs settling when loaded."""
+        return bool(self.bellman) or self.has_no_dates or self.has_primitives
+
+    @property
     def has_primitives(self) -> bool:
         return bool(
             self.functions

@@ -16,7 +16,6 @@ from symrex.checking.linearization.names import by_name, steady_meaning
 from symrex.checking.linearization.reference import Reference
 from symrex.errors import InputError
 from symrex.model.model import Model
-from symrex.model.parameters import symbols_in
 from symrex.model.system import linear_system
 from symrex.model.timing import left_variable
 
@@ -167,9 +166,3 @@ class Hand:
             if name not in known.values or known.formula(name) or name not in known.assigned
         }
         return {name: room for name, room in rooms.items() if room}
-
-    def uses_of(self, name: Name) -> int:
-        """How often the parameter is written, in equations and in other parameters."""
-        nodes = (*self.relations, *(item.value for item in self.calibration.assigned.values()))
-        wanted = (node for node in nodes if name in symbols_in([node]))
-        return sum(part == tree.Symbol(name) for node in wanted for part in tree.walk(node))

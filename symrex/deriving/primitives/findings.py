@@ -37,11 +37,9 @@ def derived_relations(model: Model) -> Iterator[Relation]:
     sheet = Worksheet(model, "")
     if model.text.continua:
         yield from write_continua(sheet).equations
-    is_static = model.text.has_no_dates and not model.text.bellman
     has_bounds = any(optimum.prices for optimum in model.optima)
-    if (model.text.functions or has_bounds or is_static) and len(model.equations) == len(
-        model.variables
-    ):
+    is_whole = len(model.equations) == len(model.variables)
+    if is_whole and (model.text.functions or has_bounds or model.text.is_timeless):
         with suppress(InputError):
             yield from _at_rest(model)
     if model.text.bellman and (guess := guess_for(model)):
